@@ -1,0 +1,44 @@
+//! Arithmetic on rationals that outgrew a machine word.
+//!
+//! `num-rational` reduces every result by a binary gcd of the full operands, which is slow when one
+//! of them is small. These routines cancel first and use remainders. All results are in lowest terms.
+
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_rational::BigRational;
+use num_traits::{One, Signed, ToPrimitive, Zero};
+
+pub(super) fn gcd(a: &BigInt, b: &BigInt) -> BigInt {
+    if a.is_one() || b.is_one() {
+        return BigInt::one();
+    }
+    let (mut a, mut b) = (a.abs(), b.abs());
+    while !b.is_zero() {
+        if let (Some(x), Some(y)) = (a.to_u128(), b.to_u128()) {
+            return x.gcd(&y).into();
+        }
+        a %= &b;
+        std::mem::swap(&mut a, &mut b);
+    }
+    a
+}
+
+pub(super) fn add(a: &BigRational, b: &BigRational) -> BigRational {
+    let shared = gcd(a.denom(), b.denom());
+    if shared.is_one() {
+        let numerator = a.numer() * b.denom() + b.numer() * a.denom();
+        return BigRational::new_raw(numerator, a.denom() * b.denom());
+    }
+    let rest = a.denom() / &shared;
+    let numerator = a.numer() * (b.denom() / &shared) + b.numer() * &rest;
+    let common = gcd(&numerator, &shared);
+    BigRational::new_raw(numerator / &common, rest * (b.denom() / &common))
+}
+
+pub(super) fn multiply(a: &BigRational, b: &BigRational) -> BigRational {
+    let (left, right) = (gcd(a.numer(), b.denom()), gcd(b.numer(), a.denom()));
+    if left.is_one() && right.is_one() {
+        return BigRational::new_raw(a.numer() * b.numer(), a.denom() * b.denom());
+    }
+    BigRational::new_raw((a.numer() / &left) * (b.numer() / &right), (a.denom() / &right) * (b.denom() / &left))
+}

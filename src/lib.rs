@@ -1,0 +1,9 @@
+//! A reasoner for function-free first-order clauses over linear arithmetic.
+#![allow(dead_code, unused_imports)]
+
+mod arith;
+mod budget;
+mod certificate;
+mod logic;
+
+pub use arith::Rational;

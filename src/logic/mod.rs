@@ -1,0 +1,19 @@
+//! Sorts, symbols, terms, problems and constrained clauses.
+
+mod build;
+mod clause;
+mod evaluate;
+mod problem;
+mod signature;
+mod substitute;
+mod system;
+mod term;
+mod traverse;
+
+pub(crate) use clause::{Argument, Clause, Literal};
+pub(crate) use evaluate::Evaluator;
+pub use problem::Problem;
+pub(crate) use problem::{Assertion, Conjecture};
+pub(crate) use signature::{Sort, SortId, SortInfo, Symbol, SymbolInfo};
+pub(crate) use system::{Assignment, ClauseSystem, Definitions, GroundInstance};
+pub(crate) use term::{Comparison, Node, Term, Terms};

@@ -1,0 +1,39 @@
+//! A problem as it was written: declarations and closed formulas, before any preprocessing.
+
+use std::sync::Arc;
+
+use super::{Sort, Symbol, Term, Terms};
+
+/// A set of formulas whose satisfiability is in question.
+#[derive(Clone, Default)]
+pub struct Problem {
+    pub(crate) terms: Arc<Terms>,
+    /// The declared enumerations and uninterpreted sorts, with distinct names.
+    pub(crate) sorts: Vec<Sort>,
+    /// The declared symbols, with distinct names. A model defines each of them.
+    pub(crate) symbols: Vec<Symbol>,
+    pub(crate) assertions: Vec<Assertion>,
+    pub(crate) conjecture: Option<Conjecture>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Assertion {
+    /// Closed. Its bound variables are numbered from 0 in the order of their binders, so that the
+    /// formula does not depend on the rest of the file.
+    pub formula: Term,
+    /// The user's name of each variable, by index. Variables from macros are fresh and have none.
+    pub variable_names: Vec<String>,
+    /// Where it starts, counting from 1.
+    pub line: usize,
+    /// The statement as written, on one line, cut short if it is long.
+    pub text: String,
+}
+
+/// Marks that one assertion is a negated conjecture.
+#[derive(Clone, Debug)]
+pub(crate) struct Conjecture {
+    /// The position of the negation among the assertions.
+    pub assertion: usize,
+    /// The declared constants that stand for its universal variables; their values show a failure.
+    pub constants: Vec<Symbol>,
+}
