@@ -4,6 +4,7 @@
 mod arith;
 mod budget;
 mod certificate;
+mod input;
 mod logic;
 
 pub use arith::Rational;

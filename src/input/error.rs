@@ -1,0 +1,186 @@
+//! Diagnostics. Readers raise a `Fault` at a byte offset; it becomes an `InputError` once it is
+//! placed in its file.
+
+use std::fmt;
+
+use super::Source;
+use crate::budget::Exhausted;
+
+/// How many characters of a long line are shown on each side of the place.
+const CONTEXT: usize = 60;
+
+/// Why input was refused.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A mistake in the input: syntax, names or sorts.
+    Malformed,
+    /// A construct outside the logic, such as a product of variables.
+    Unsupported,
+    /// The input is beyond a limit on nesting, digits or size.
+    Limit,
+    /// The file could not be read.
+    Unreadable,
+    /// A limit on time, steps or memory was reached, or the run was cancelled.
+    Interrupted,
+}
+
+/// Input that was refused. It displays as a diagnostic with the file, line and column, and the line.
+#[derive(Clone, Debug)]
+pub struct InputError {
+    fault: Fault,
+    file: String,
+    place: Option<Box<Place>>,
+}
+
+#[derive(Clone, Debug)]
+struct Place {
+    line: usize,
+    column: usize,
+    /// The text of the line before the column, and from it on.
+    before: String,
+    after: String,
+}
+
+impl InputError {
+    /// Why the input was refused.
+    pub fn kind(&self) -> ErrorKind {
+        self.fault.0.kind
+    }
+
+    /// What is wrong, on one line and without the place.
+    pub fn message(&self) -> &str {
+        &self.fault.0.message
+    }
+
+    /// The line, counting from 1.
+    pub fn line(&self) -> Option<usize> {
+        self.place.as_ref().map(|place| place.line)
+    }
+
+    /// The column in characters, counting from 1.
+    pub fn column(&self) -> Option<usize> {
+        self.place.as_ref().map(|place| place.column)
+    }
+
+    pub(crate) fn exhausted(&self) -> Option<Exhausted> {
+        self.fault.0.exhausted
+    }
+
+    /// For a construct that is found to be outside the logic after reading.
+    pub(crate) fn unsupported_at_line(source: &Source, line: usize, construct: &str) -> InputError {
+        let start: usize = source.text.split_inclusive('\n').take(line.saturating_sub(1)).map(str::len).sum();
+        let rest = &source.text[start..];
+        let indentation = rest.len() - rest.trim_start_matches([' ', '\t']).len();
+        Fault::unsupported(start + indentation, construct).placed(&source.name, &source.text)
+    }
+
+    pub(super) fn of_file(file: &str, kind: ErrorKind, message: String) -> InputError {
+        InputError { fault: Fault::new(kind, 0, message), file: file.to_owned(), place: None }
+    }
+}
+
+impl fmt::Display for InputError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Some(place) = &self.place else { return write!(f, "{}: {}", self.file, self.message()) };
+        let Place { line, column, before, after } = &**place;
+        let margin = " ".repeat(line.to_string().len());
+        writeln!(f, "{}:{line}:{column}: {}", self.file, self.message())?;
+        writeln!(f, " {line} | {before}{after}")?;
+        write!(f, " {margin} | {}^", " ".repeat(before.chars().count()))?;
+        self.fault.0.hint.iter().try_for_each(|hint| write!(f, "\n {margin} = hint: {hint}"))
+    }
+}
+
+impl std::error::Error for InputError {}
+
+pub(super) type Result<T> = std::result::Result<T, Fault>;
+
+#[derive(Clone, Debug)]
+pub(super) struct Fault(Box<Details>);
+
+#[derive(Clone, Debug)]
+struct Details {
+    kind: ErrorKind,
+    at: usize,
+    message: String,
+    hint: Option<String>,
+    exhausted: Option<Exhausted>,
+}
+
+impl Fault {
+    fn new(kind: ErrorKind, at: usize, message: String) -> Fault {
+        Fault(Box::new(Details { kind, at, message, hint: None, exhausted: None }))
+    }
+
+    pub fn malformed(at: usize, message: impl Into<String>) -> Fault {
+        Fault::new(ErrorKind::Malformed, at, message.into())
+    }
+
+    pub fn unsupported(at: usize, construct: impl fmt::Display) -> Fault {
+        Fault::new(ErrorKind::Unsupported, at, format!("outside the logic: {construct}"))
+    }
+
+    pub fn limit(at: usize, message: impl Into<String>) -> Fault {
+        Fault::new(ErrorKind::Limit, at, message.into())
+    }
+
+    pub fn with_hint(mut self, hint: impl Into<String>) -> Fault {
+        self.0.hint = Some(hint.into());
+        self
+    }
+
+    pub fn placed(self, file: &str, text: &str) -> InputError {
+        let place = self.0.exhausted.is_none().then(|| Box::new(Place::new(text, self.0.at)));
+        InputError { fault: self, file: file.to_owned(), place }
+    }
+}
+
+impl From<Exhausted> for Fault {
+    fn from(exhausted: Exhausted) -> Fault {
+        let mut fault = Fault::new(ErrorKind::Interrupted, 0, exhausted.to_string());
+        fault.0.exhausted = Some(exhausted);
+        fault
+    }
+}
+
+impl Place {
+    fn new(text: &str, at: usize) -> Place {
+        let (earlier, later) = text.split_at(at.min(text.len()));
+        let start = &earlier[earlier.rfind('\n').map_or(0, |newline| newline + 1)..];
+        let width = start.chars().count();
+        let mut before: String = start.chars().skip(width.saturating_sub(CONTEXT)).map(visible).collect();
+        if width > CONTEXT {
+            before.insert(0, '…');
+        }
+        let mut rest = later.chars().take_while(|&character| character != '\n').map(visible);
+        let mut after: String = rest.by_ref().take(CONTEXT).collect();
+        after.extend(rest.next().map(|_| '…'));
+        Place { line: newlines(earlier) + 1, column: width + 1, before, after }
+    }
+}
+
+pub(super) fn newlines(text: &str) -> usize {
+    text.bytes().filter(|&byte| byte == b'\n').count()
+}
+
+/// Keeps control characters from the terminal.
+fn visible(character: char) -> char {
+    match character {
+        _ if character.is_whitespace() => ' ',
+        _ if character.is_control() => char::REPLACEMENT_CHARACTER,
+        _ => character,
+    }
+}
+
+/// A piece of the input in backquotes, cut short if it is long.
+pub(super) fn shown(text: &str) -> String {
+    let mut characters = text.chars().map(visible);
+    let start: String = characters.by_ref().take(CONTEXT).collect();
+    format!("`{start}{}`", if characters.next().is_some() { "…" } else { "" })
+}
+
+/// `1 argument`, `2 arguments`.
+pub(super) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

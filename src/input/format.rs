@@ -1,0 +1,114 @@
+//! The input formats, and how to tell them apart.
+
+use std::path::Path;
+
+use super::Source;
+
+/// A language in which problems are written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Format {
+    /// sclt's own clause files, `.scl`.
+    Scl,
+    /// The language of SPASS-SPL, `.ftcnf`.
+    Ftcnf,
+    /// SMT-LIB 2.6, `.smt2`.
+    SmtLib,
+    /// TPTP's `cnf`, `fof` and `tff`: `.p`, `.ax` and `.tptp`.
+    Tptp,
+    /// Two-counter machines, `.cm`.
+    CounterMachine,
+}
+
+/// How a counter machine becomes clauses.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Encoding {
+    /// A state is `R(line, k1, k2)`, with one more argument for each start variable.
+    #[default]
+    Ternary,
+    /// A state is `S(2^k1 · 3^k2 · p)`, where p is the prime of the line.
+    Monadic,
+}
+
+impl Format {
+    /// The format with this name or file extension, in any case.
+    pub fn from_name(name: &str) -> Option<Format> {
+        Some(match name.to_ascii_lowercase().as_str() {
+            "scl" => Format::Scl,
+            "ftcnf" => Format::Ftcnf,
+            "smtlib" | "smt2" | "smt" => Format::SmtLib,
+            "tptp" | "p" | "ax" => Format::Tptp,
+            "cm" => Format::CounterMachine,
+            _ => return None,
+        })
+    }
+
+    /// Its name on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Format::Scl => "scl",
+            Format::Ftcnf => "ftcnf",
+            Format::SmtLib => "smtlib",
+            Format::Tptp => "tptp",
+            Format::CounterMachine => "cm",
+        }
+    }
+}
+
+/// The format that the extension names, or else the one that the content suggests.
+pub(crate) fn detect(source: &Source) -> Format {
+    let extension = Path::new(&source.name).extension().and_then(|extension| extension.to_str());
+    extension.and_then(Format::from_name).unwrap_or_else(|| from_content(&source.text))
+}
+
+fn from_content(text: &str) -> Format {
+    let mut lines =
+        text.lines().map(|line| line.split('%').next().unwrap_or(line).trim()).filter(|line| !line.is_empty());
+    let Some(first) = lines.clone().next() else { return Format::Scl };
+    let (word, rest) = leading_word(first);
+    if first.starts_with(';') || first.strip_prefix('(').is_some_and(|rest| is_command(rest.trim_start())) {
+        Format::SmtLib
+    } else if first.starts_with("/*") || (is_tptp_keyword(word) && rest.starts_with('(')) {
+        Format::Tptp
+    } else if is_machine_line(word, rest) {
+        Format::CounterMachine
+    } else if lines.any(is_ftcnf_line) {
+        Format::Ftcnf
+    } else {
+        Format::Scl
+    }
+}
+
+fn leading_word(line: &str) -> (&str, &str) {
+    let (word, rest) = line.split_at(line.find(|character: char| !character.is_alphanumeric()).unwrap_or(line.len()));
+    (word, rest.trim_start())
+}
+
+/// A clause may begin with a parenthesis too.
+fn is_command(text: &str) -> bool {
+    let starts = ["set-", "declare-", "define-", "get-", "check-sat", "reset-"];
+    text.is_empty()
+        || starts.iter().any(|start| text.starts_with(start))
+        || matches!(leading_word(text).0, "assert" | "push" | "pop" | "echo" | "exit" | "reset" | "rule" | "query")
+}
+
+fn is_tptp_keyword(word: &str) -> bool {
+    matches!(word, "cnf" | "fof" | "tff" | "tcf" | "thf" | "include")
+}
+
+fn is_machine_line(word: &str, rest: &str) -> bool {
+    let next = leading_word(rest.trim_start_matches([':', '.']).trim_start()).0;
+    let is_label = !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit());
+    (word == "start" && next.starts_with('k')) || (is_label && matches!(next, "inc" | "td" | "goto" | "halt"))
+}
+
+/// A preamble entry, a prefix comparison, or a marked clause. Without them, only constants would tell.
+fn is_ftcnf_line(line: &str) -> bool {
+    let (word, rest) = leading_word(line);
+    let is_marked = matches!(word, "t" | "g") && (rest.starts_with("->") || rest.starts_with("||"));
+    let constraint = if matches!(word, "t" | "g") { rest } else { line };
+    let is_prefix = ["<(", "<=(", ">(", ">=(", "=(", "!=("].iter().any(|start| constraint.starts_with(start));
+    let has_comma_inside = constraint.split(')').next().is_some_and(|arguments| arguments.contains(','));
+    (word == "p" && rest.starts_with('(') && rest.contains(':')) || is_marked || (is_prefix && has_comma_inside)
+}

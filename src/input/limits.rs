@@ -1,0 +1,40 @@
+//! The limits on input, and the reading of numerals within them.
+
+use super::error::{Fault, Result, shown};
+use crate::arith::Rational;
+
+pub(super) const FILE_BYTES: u64 = 1 << 30;
+pub(super) const SMTLIB_NESTING: usize = 100_000;
+/// The grammars repeat this number.
+pub(super) const NESTING: usize = 1_000;
+pub(super) const DIGITS: usize = 100_000;
+/// The size of a number that arithmetic on numerals may produce: a million digits.
+const COMPUTED_WORDS: u64 = 52_000;
+
+pub(super) fn too_deep(at: usize, limit: &str) -> Fault {
+    Fault::limit(at, format!("nesting is beyond the limit of {limit} levels"))
+}
+
+pub(super) fn too_many_digits(at: usize) -> Fault {
+    Fault::limit(at, "this numeral is beyond the limit of 100,000 digits")
+}
+
+/// A whole number, a decimal or a fraction.
+pub(super) fn numeral(text: &str, at: usize) -> Result<Rational> {
+    let digits = |part: &str| part.bytes().filter(u8::is_ascii_digit).count();
+    if text.len() > DIGITS && text.split('/').any(|part| digits(part) > DIGITS) {
+        return Err(too_many_digits(at));
+    }
+    text.parse().map_err(|_| {
+        let fault = Fault::malformed(at, format!("expected a number, found {}", shown(text)));
+        if text.contains(',') { fault.with_hint("write decimals with a point, as in 1.5") } else { fault }
+    })
+}
+
+/// Repeated squaring would otherwise turn a few lines into numbers that fill the memory.
+pub(super) fn check_computed(number: &Rational, at: usize) -> Result<()> {
+    if number.words() > COMPUTED_WORDS {
+        return Err(Fault::limit(at, "the value of this term is beyond the limit of 1,000,000 digits"));
+    }
+    Ok(())
+}

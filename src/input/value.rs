@@ -1,0 +1,177 @@
+//! What a piece of input denotes, with the sort that it was written in.
+//!
+//! A sum stays a list of parts until it is needed as a term. Storing each partial sum of
+//! `a + (b + (c + …))` would take quadratic time and space.
+
+use smallvec::SmallVec;
+
+use crate::arith::{Linear, Rational};
+use crate::logic::{Node, Sort, Term, Terms};
+
+/// A term with its sort as written: `to_real` of an Int is Real, and a formula is Bool.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Typed {
+    pub term: Term,
+    pub sort: Sort,
+}
+
+impl Typed {
+    pub fn formula(term: Term) -> Typed {
+        Typed { term, sort: Sort::Bool }
+    }
+
+    /// What the name of a variable denotes.
+    pub fn variable(terms: &Terms, variable: Term, sort: Sort) -> Typed {
+        Typed { term: if sort == Sort::Bool { terms.holds(variable) } else { variable }, sort }
+    }
+
+    pub fn at(self, at: usize) -> Value {
+        Value { content: Content::Term(self.term), sort: self.sort, at }
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Value {
+    content: Content,
+    pub sort: Sort,
+    /// Its offset in the text.
+    pub at: usize,
+}
+
+#[derive(Debug)]
+enum Content {
+    Term(Term),
+    Number(Rational),
+    Sum(Box<Parts>),
+}
+
+/// `±(Σ factor·term + constant)`.
+#[derive(Debug, Default)]
+struct Parts {
+    parts: SmallVec<[(Term, Rational); 4]>,
+    constant: Rational,
+    negated: bool,
+}
+
+impl Value {
+    pub fn number(number: Rational, sort: Sort, at: usize) -> Value {
+        Value { content: Content::Number(number), sort, at }
+    }
+
+    pub fn is_numeric(&self) -> bool {
+        matches!(self.sort, Sort::Int | Sort::Real)
+    }
+
+    /// The number that it is, if that shows without collecting the parts of a sum.
+    pub fn as_number<'a>(&'a self, terms: &'a Terms) -> Option<&'a Rational> {
+        match &self.content {
+            Content::Term(term) => terms.as_number(*term),
+            Content::Number(number) => Some(number),
+            Content::Sum(_) => None,
+        }
+    }
+
+    pub fn linear(&self, terms: &Terms) -> Linear<Term> {
+        match &self.content {
+            Content::Term(term) => terms.linear(*term),
+            Content::Number(number) => Linear::constant(number.clone()),
+            Content::Sum(sum) => {
+                let linear = terms.combine(sum.parts.iter().cloned(), sum.constant.clone());
+                if sum.negated { linear.negated() } else { linear }
+            }
+        }
+    }
+
+    pub fn term(&self, terms: &Terms) -> Term {
+        match &self.content {
+            Content::Term(term) => *term,
+            Content::Number(number) => terms.number(number.clone()),
+            Content::Sum(_) => terms.sum(self.linear(terms)),
+        }
+    }
+
+    pub fn typed(&self, terms: &Terms) -> Typed {
+        Typed { term: self.term(terms), sort: self.sort }
+    }
+
+    /// The work, in steps, of collecting or scaling it.
+    pub fn cost(&self, terms: &Terms) -> u64 {
+        let of_term = |term: Term| match terms.node(term) {
+            Node::Sum(sum) => sum.monomials().iter().map(|monomial| monomial.1.words()).sum(),
+            Node::Number(number) => number.words(),
+            _ => 1,
+        };
+        match &self.content {
+            Content::Term(term) => of_term(*term) / 8,
+            Content::Number(number) => number.words() / 8,
+            Content::Sum(sum) => sum.parts.iter().map(|part| of_term(part.0) + part.1.words()).sum::<u64>() / 8,
+        }
+    }
+
+    fn into_parts(self) -> Box<Parts> {
+        match self.content {
+            Content::Term(term) => {
+                let mut sum = Box::<Parts>::default();
+                sum.parts.push((term, Rational::ONE));
+                sum
+            }
+            Content::Number(constant) => Box::new(Parts { constant, ..Parts::default() }),
+            Content::Sum(sum) => sum,
+        }
+    }
+
+    fn len(&self) -> usize {
+        match &self.content {
+            Content::Number(_) => 0,
+            Content::Term(_) => 1,
+            Content::Sum(sum) => sum.parts.len() + 1,
+        }
+    }
+
+    /// The same number as a Real.
+    pub fn widened(self) -> Value {
+        Value { sort: Sort::Real, ..self }
+    }
+
+    pub fn negated(self) -> Value {
+        let (sort, at) = (self.sort, self.at);
+        if let Content::Number(number) = &self.content {
+            return Value::number(-number, sort, at);
+        }
+        let mut sum = self.into_parts();
+        sum.negated = !sum.negated;
+        Value { content: Content::Sum(sum), sort, at }
+    }
+
+    /// The shorter sum is moved into the longer one.
+    pub fn plus(self, other: Value) -> Value {
+        let (sort, at) = (if self.sort == other.sort { self.sort } else { Sort::Real }, self.at);
+        if let (Content::Number(a), Content::Number(b)) = (&self.content, &other.content) {
+            return Value::number(a + b, sort, at);
+        }
+        let (long, short) = if self.len() >= other.len() { (self, other) } else { (other, self) };
+        let mut sum = long.into_parts();
+        let signed = |number: Rational, negate: bool| if negate { -number } else { number };
+        match short.content {
+            Content::Number(number) => sum.constant += signed(number, sum.negated),
+            Content::Term(term) => sum.parts.push((term, signed(Rational::ONE, sum.negated))),
+            Content::Sum(short) => {
+                let negate = sum.negated != short.negated;
+                sum.constant += signed(short.constant, negate);
+                sum.parts.extend(short.parts.into_iter().map(|(term, factor)| (term, signed(factor, negate))));
+            }
+        }
+        Value { content: Content::Sum(sum), sort, at }
+    }
+
+    pub fn scaled(self, factor: &Rational) -> Value {
+        let (sort, at) = (self.sort, self.at);
+        if let Content::Number(number) = &self.content {
+            return Value::number(number * factor, sort, at);
+        }
+        let mut sum = self.into_parts();
+        sum.constant *= factor;
+        sum.parts.iter_mut().for_each(|part| part.1 *= factor);
+        Value { content: Content::Sum(sum), sort, at }
+    }
+}
