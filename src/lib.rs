@@ -6,5 +6,6 @@ mod budget;
 mod certificate;
 mod input;
 mod logic;
+mod lra;
 
 pub use arith::Rational;
