@@ -4,8 +4,13 @@
 mod arith;
 mod budget;
 mod certificate;
+mod check;
 mod input;
 mod logic;
 mod lra;
+mod model;
+mod scl;
+mod solve;
 
 pub use arith::Rational;
+pub use scl::{Grow, GrowStrategy, Growth, ParseGrowError, Rule, Stuck};

@@ -3,7 +3,14 @@
 mod axioms;
 mod interpretation;
 mod proof;
+mod read;
+mod write;
 
 pub(crate) use axioms::{congruence_clause, defining_clauses, witness_instance};
 pub(crate) use interpretation::Interpretation;
 pub(crate) use proof::{Instance, Proof, Rule, Step, StepId};
+pub(crate) use read::{Certificate, Malformed, read, recorded_encoding};
+pub(crate) use write::{write_model, write_refutation};
+
+/// The first line of a certificate, with the version of its format.
+const HEADER: &str = "sclt-certificate 1";

@@ -1,0 +1,102 @@
+//! Counts rule applications, and reports them to whoever traces the run.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+/// A rule of the calculus. The last three belong to the tuned run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Rule {
+    /// Puts on the trail the only literal of a clause instance that is not false.
+    Propagate,
+    /// Guesses a literal.
+    Decide,
+    /// Takes a false clause instance as the conflict.
+    Conflict,
+    /// Resolves the conflict with the clause that propagated the last literal.
+    Resolve,
+    /// Merges two literals of the conflict that are equal under its grounding.
+    Factorize,
+    /// Drops the last literal of the trail.
+    Skip,
+    /// Learns the conflict, and returns to where it propagates.
+    Backtrack,
+    /// Adds constants to B.
+    Grow,
+    /// Empties the trail.
+    Restart,
+    /// Adds a consequence of the clauses.
+    Learn,
+    /// Replaces a constraint by a simpler one.
+    Simplify,
+    /// Drops a learned clause.
+    Forget,
+}
+
+impl Rule {
+    pub(crate) const ALL: [Rule; 12] = [
+        Rule::Propagate,
+        Rule::Decide,
+        Rule::Conflict,
+        Rule::Resolve,
+        Rule::Factorize,
+        Rule::Skip,
+        Rule::Backtrack,
+        Rule::Grow,
+        Rule::Restart,
+        Rule::Learn,
+        Rule::Simplify,
+        Rule::Forget,
+    ];
+}
+
+/// One application of a rule.
+#[derive(Clone, Debug)]
+pub(crate) struct Event {
+    /// The method that applied it. Methods that run side by side each have a trail of their own.
+    pub method: String,
+    pub rule: Rule,
+    /// What it did, in the paper's notation.
+    pub text: String,
+    /// The foreground literals on the trail afterwards.
+    pub trail_length: usize,
+    /// The literal that it put at the end of the trail.
+    pub pushed: Option<String>,
+}
+
+pub(crate) type Tracer = Box<dyn Fn(Event) + Send + Sync>;
+
+/// Shared by all workers of a run; any thread may read it at any time.
+#[derive(Default)]
+pub(crate) struct Monitor {
+    counts: [AtomicU64; Rule::ALL.len()],
+    constants: AtomicU64,
+    tracer: Option<Tracer>,
+}
+
+impl Monitor {
+    pub fn new(tracer: Option<Tracer>) -> Monitor {
+        Monitor { tracer, ..Monitor::default() }
+    }
+
+    /// The applications so far, summed over the workers.
+    pub fn count(&self, rule: Rule) -> u64 {
+        self.counts[rule as usize].load(Relaxed)
+    }
+
+    /// The largest size that B has had.
+    pub fn constants(&self) -> u64 {
+        self.constants.load(Relaxed)
+    }
+
+    pub(super) fn add(&self, rule: Rule, applications: u64) {
+        self.counts[rule as usize].fetch_add(applications, Relaxed);
+    }
+
+    pub(super) fn note_constants(&self, count: usize) {
+        self.constants.fetch_max(count as u64, Relaxed);
+    }
+
+    pub(super) fn tracer(&self) -> Option<&Tracer> {
+        self.tracer.as_ref()
+    }
+}
