@@ -8,6 +8,17 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
+/// Neither may be `i64::MIN`. One remainder first, since the two often differ much in size.
+#[inline]
+pub(super) fn word_gcd(a: i64, b: i64) -> i64 {
+    let (a, b) = (a.unsigned_abs(), b.unsigned_abs());
+    (match (a.min(b), a.max(b)) {
+        (1, _) => 1,
+        (0, high) => high,
+        (low, high) => low.gcd(&(high % low)),
+    }) as i64
+}
+
 pub(super) fn gcd(a: &BigInt, b: &BigInt) -> BigInt {
     if a.is_one() || b.is_one() {
         return BigInt::one();

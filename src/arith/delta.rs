@@ -15,6 +15,31 @@ impl Delta {
     pub fn new(real: Rational, infinitesimal: i64) -> Delta {
         Delta { real, infinitesimal: infinitesimal.into() }
     }
+
+    pub fn is_integer(&self) -> bool {
+        self.real.is_integer() && self.infinitesimal.is_zero()
+    }
+
+    pub fn floor(&self) -> Rational {
+        let just_below = self.real.is_integer() && self.infinitesimal.is_negative();
+        if just_below { &self.real - Rational::ONE } else { self.real.floor() }
+    }
+
+    /// `self += factor·other`.
+    #[inline]
+    pub fn add_scaled(&mut self, factor: &Rational, other: &Delta) {
+        if !other.real.is_zero() {
+            self.real += &other.real * factor;
+        }
+        if !other.infinitesimal.is_zero() {
+            self.infinitesimal += &other.infinitesimal * factor;
+        }
+    }
+
+    /// The value for a chosen δ.
+    pub fn at(&self, delta: &Rational) -> Rational {
+        if self.infinitesimal.is_zero() { self.real.clone() } else { &self.real + &self.infinitesimal * delta }
+    }
 }
 
 impl Add for &Delta {

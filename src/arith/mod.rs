@@ -2,9 +2,11 @@
 
 mod big;
 mod delta;
+mod integer;
 mod linear;
 mod rational;
 
 pub(crate) use delta::Delta;
+pub(crate) use integer::Integer;
 pub(crate) use linear::{Atom, Linear, Relation};
 pub use rational::{ParseRationalError, Rational};

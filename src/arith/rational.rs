@@ -12,11 +12,12 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use num_bigint::BigInt;
-use num_integer::Integer;
+use num_integer::Integer as _;
 use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive};
 
-use super::big;
+use super::Integer;
+use super::big::{self, word_gcd};
 
 const UNIT: NonZeroI64 = NonZeroI64::new(1).unwrap();
 
@@ -42,6 +43,29 @@ impl Rational {
     /// Panics if the denominator is zero.
     pub(crate) fn ratio(numerator: i64, denominator: i64) -> Rational {
         Rational::from(numerator) / Rational::from(denominator)
+    }
+
+    /// The denominator is positive.
+    #[inline]
+    pub(crate) fn quotient(numerator: &Integer, denominator: &Integer) -> Rational {
+        if let (Integer::Small(whole), Integer::Small(1)) = (numerator, denominator) {
+            return Rational(Small(*whole, UNIT));
+        }
+        let common = numerator.gcd(denominator);
+        match (numerator.over(&common), denominator.over(&common)) {
+            (Integer::Small(n), Integer::Small(d)) => Rational::reduced(n.into(), d.into()),
+            (n, d) => Rational::from_big(BigRational::new_raw(n.big().into_owned(), d.big().into_owned())),
+        }
+    }
+
+    /// The value of a whole number.
+    #[inline]
+    pub(crate) fn to_integer(&self) -> Integer {
+        debug_assert!(self.is_integer());
+        match &self.0 {
+            Small(n, _) => Integer::Small(*n),
+            Big(value) => Integer::from_big(value.numer().clone()),
+        }
     }
 
     /// From a fraction in lowest terms with a positive denominator.
@@ -267,12 +291,6 @@ fn wide(a: i64, b: i64) -> i128 {
     i128::from(a) * i128::from(b)
 }
 
-#[inline]
-fn word_gcd(a: i64, b: i64) -> i64 {
-    let (a, b) = (a.unsigned_abs(), b.unsigned_abs());
-    if a == 1 || b == 1 { 1 } else { a.gcd(&b) as i64 }
-}
-
 macro_rules! operator {
     ($operator:ident, $method:ident, $assign:ident, $assign_method:ident, $work:ident) => {
         operator!(@binary $operator, $method, $work, Rational, Rational);
@@ -351,6 +369,13 @@ impl From<i64> for Rational {
     #[inline]
     fn from(value: i64) -> Rational {
         Rational::reduced(value.into(), 1)
+    }
+}
+
+impl From<&Integer> for Rational {
+    #[inline]
+    fn from(value: &Integer) -> Rational {
+        Rational::quotient(value, &Integer::ONE)
     }
 }
 

@@ -1,0 +1,17 @@
+//! The simplex for satisfiability: bounds that come and go on a fixed set of linear forms.
+//!
+//! `Tableau` is the engine, for callers that do their own splitting; `Simplex` decides conjunctions.
+
+mod branch;
+mod conjunction;
+mod cube;
+mod lattice;
+mod matrix;
+mod repair;
+mod tableau;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use branch::{Brancher, Split};
+pub(crate) use conjunction::Simplex;
+pub(crate) use tableau::{Premise, Side, Tableau, Variable};
