@@ -20,6 +20,15 @@ impl<'a, F: FnMut(Term, &[Rational]) -> Rational> Evaluator<'a, F> {
         Evaluator { terms, valuation, known: FxHashMap::default() }
     }
 
+    /// Goes on from the values that `into_known` took out of an evaluator with the same valuation.
+    pub fn resume(terms: &'a Terms, valuation: F, known: FxHashMap<Term, Rational>) -> Self {
+        Evaluator { terms, valuation, known }
+    }
+
+    pub fn into_known(self) -> FxHashMap<Term, Rational> {
+        self.known
+    }
+
     pub fn holds(&mut self, formula: Term) -> bool {
         self.value(formula).is_one()
     }

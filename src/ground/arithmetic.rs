@@ -1,0 +1,193 @@
+//! Linear arithmetic as the theory of the propositional core.
+//!
+//! Each inequality is a rung on the ladder of its form: the literal `form ≤ limit`, whose negation is
+//! the next lower bound. A literal settles the rungs beyond it, which stands in for bound axioms
+//! without any clause. Invariant: the tableau holds the bounds of the relevant literals and the facts
+//! among the first `head` literals of the trail.
+
+use rustc_hash::FxHashMap;
+
+use super::Laziness;
+use super::sat::{Literal, Proposition, Reason, Theory, Trail};
+use crate::arith::{Delta, Linear, Rational};
+use crate::budget::{Budget, Exhausted};
+use crate::logic::{Comparison, Term};
+use crate::lra::simplex::{Side, Tableau, Variable};
+
+struct Rung {
+    /// Says that the form is at most `upper`; its negation, that it is at least `lower`.
+    literal: Literal,
+    upper: Delta,
+    lower: Delta,
+}
+
+struct Ladder {
+    form: Term,
+    rungs: Vec<Rung>,
+    /// That the rungs ascend.
+    sorted: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Place {
+    variable: Variable,
+    rung: u32,
+}
+
+#[derive(Default)]
+pub(super) struct Arithmetic {
+    pub tableau: Tableau,
+    pub laziness: Laziness,
+    variables: FxHashMap<Term, Variable>,
+    /// By variable.
+    ladders: Vec<Ladder>,
+    /// By proposition, for the inequalities.
+    places: Vec<Option<Place>>,
+    head: usize,
+    /// For each bound in the tableau, the position of its literal on the trail.
+    positions: Vec<usize>,
+}
+
+impl Arithmetic {
+    /// The variable of a leaf or a form.
+    pub fn variable(&self, term: Term) -> Option<Variable> {
+        self.variables.get(&term).copied()
+    }
+
+    pub fn term(&self, variable: Variable) -> Term {
+        self.ladders[variable.index()].form
+    }
+
+    pub fn add_leaf(&mut self, leaf: Term, integral: bool) -> Variable {
+        let variable = self.tableau.add_variable(integral);
+        self.register(leaf, variable)
+    }
+
+    pub fn add_form(&mut self, form: Term, sum: &Linear<Variable>) -> Variable {
+        let variable = self.tableau.add_slack(sum);
+        self.register(form, variable)
+    }
+
+    fn register(&mut self, form: Term, variable: Variable) -> Variable {
+        self.variables.insert(form, variable);
+        self.ladders.push(Ladder { form, rungs: Vec::new(), sorted: true });
+        variable
+    }
+
+    /// Gives a new proposition the meaning `variable ⋈ bound`, for an inequality in normal form.
+    pub fn add_inequality(
+        &mut self,
+        proposition: Proposition,
+        variable: Variable,
+        comparison: Comparison,
+        bound: &Rational,
+    ) {
+        let at_most = comparison == Comparison::AtMost;
+        let upper = Delta::new(bound.clone(), if at_most { 0 } else { -1 });
+        let lower = match self.tableau.is_integral(variable) {
+            true => Delta::new(bound + Rational::ONE, 0),
+            false => Delta::new(bound.clone(), i64::from(at_most)),
+        };
+        let ladder = &mut self.ladders[variable.index()];
+        ladder.sorted &= ladder.rungs.last().is_none_or(|last| last.upper < upper);
+        self.places.resize(proposition.index(), None);
+        self.places.push(Some(Place { variable, rung: ladder.rungs.len() as u32 }));
+        ladder.rungs.push(Rung { literal: proposition.literal(at_most), upper, lower });
+    }
+
+    #[inline]
+    fn place(&self, proposition: Proposition) -> Option<Place> {
+        *self.places.get(proposition.index())?
+    }
+
+    /// The place of an inequality, on a ladder that is sorted.
+    #[inline]
+    fn sorted_place(&mut self, proposition: Proposition) -> Option<Place> {
+        let variable = self.place(proposition)?.variable;
+        let ladder = &mut self.ladders[variable.index()];
+        if !ladder.sorted {
+            ladder.sorted = true;
+            ladder.rungs.sort_by(|a, b| a.upper.cmp(&b.upper));
+            for (rung, Rung { literal, .. }) in (0..).zip(&ladder.rungs) {
+                self.places[literal.proposition().index()] = Some(Place { variable, rung });
+            }
+        }
+        self.place(proposition)
+    }
+
+    /// Takes in the literal at `head`.
+    #[inline]
+    fn accept(&mut self, literal: Literal, trail: &mut Trail) -> Option<Reason> {
+        let Place { variable, rung } = self.sorted_place(literal.proposition())?;
+        let (below, rest) = self.ladders[variable.index()].rungs.split_at(rung as usize);
+        let (rung, above) = rest.split_first()?;
+        let side = Side::upper_if(rung.literal == literal);
+        let mut needed = trail.is_relevant(literal) || trail.level_of(literal) == 0;
+        if let Reason::Bound(tighter) = *trail.reason(literal) {
+            needed &= !trail.is_relevant(!tighter);
+        } else {
+            let conflict = match side {
+                Side::Upper => imply_weaker(literal, above.iter().map(|rung| rung.literal), trail),
+                Side::Lower => imply_weaker(literal, below.iter().rev().map(|rung| !rung.literal), trail),
+            };
+            if conflict.is_some() {
+                return conflict;
+            }
+        }
+        if needed {
+            let limit = if side == Side::Upper { &rung.upper } else { &rung.lower };
+            if !self.tableau.assert(variable, side, limit.clone(), literal.0) {
+                return Some(self.conflict(trail));
+            }
+            self.positions.resize(self.tableau.mark(), self.head);
+        }
+        None
+    }
+
+    fn conflict(&self, trail: &mut Trail) -> Reason {
+        trail.lemma(self.tableau.conflict().iter().map(|premise| (!Literal(premise.tag), &premise.factor)))
+    }
+}
+
+/// Assigns ever weaker bounds up to the first that is true, which has seen to the rest.
+#[inline]
+fn imply_weaker(literal: Literal, weaker: impl Iterator<Item = Literal>, trail: &mut Trail) -> Option<Reason> {
+    for implied in weaker {
+        if trail.is_true(implied) {
+            break;
+        } else if trail.is_true(!implied) {
+            return Some(trail.lemma([(!literal, &Rational::ONE), (implied, &Rational::ONE)]));
+        }
+        trail.assign(implied, Reason::Bound(!literal));
+    }
+    None
+}
+
+impl Theory for Arithmetic {
+    fn propagate(&mut self, trail: &mut Trail, complete: bool, budget: &Budget) -> Result<Option<Reason>, Exhausted> {
+        let low_water = trail.take_low_water();
+        if low_water < self.head {
+            self.head = low_water;
+            self.positions.truncate(self.positions.partition_point(|&position| position < low_water));
+            self.tableau.undo(self.positions.len());
+        }
+        let length = trail.literals().len();
+        while let Some(&literal) = trail.literals().get(self.head) {
+            if let Some(conflict) = self.accept(literal, trail) {
+                return Ok(Some(conflict));
+            }
+            self.head += 1;
+        }
+        // Clauses are cheaper than pivots, so they see the implied literals first.
+        if trail.literals().len() > length || (self.laziness == Laziness::Full && !complete) {
+            return Ok(None);
+        }
+        Ok((!self.tableau.repair(budget)?).then(|| self.conflict(trail)))
+    }
+
+    fn phase(&self, proposition: Proposition) -> Option<Literal> {
+        let Place { variable, rung } = self.place(proposition).filter(|_| self.laziness == Laziness::Less)?;
+        let rung = &self.ladders[variable.index()].rungs[rung as usize];
+        Some(rung.literal.negated_if(*self.tableau.value(variable) > rung.upper))
+    }
+}

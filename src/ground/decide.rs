@@ -1,0 +1,39 @@
+//! Deciding a quantifier-free problem in one go.
+
+use super::Solver;
+use crate::budget::{Budget, Exhausted};
+use crate::certificate::{Interpretation, Proof, Rule, StepId};
+use crate::logic::Problem;
+
+/// When the simplex is consulted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Laziness {
+    /// Before every decision, which it also guides.
+    #[default]
+    Less,
+    /// Only on complete assignments.
+    Full,
+}
+
+pub(crate) enum Decision {
+    Sat(Interpretation),
+    /// With a proof, the step of the empty clause.
+    Unsat(Option<StepId>),
+}
+
+pub(crate) fn decide(
+    problem: &Problem,
+    laziness: Laziness,
+    proof: Option<&Proof>,
+    seed: u64,
+    budget: &Budget,
+) -> Result<Decision, Exhausted> {
+    let mut solver = Solver::configured(&problem.terms, proof, laziness, seed);
+    for assertion in &problem.assertions {
+        solver.add_clause(&[assertion.formula], proof.map(|proof| proof.add([assertion.formula], Rule::Input)));
+    }
+    Ok(match solver.check(&[], budget)? {
+        true => Decision::Sat(solver.interpretation(problem)),
+        false => Decision::Unsat(proof.map(|_| solver.refutation())),
+    })
+}

@@ -1,0 +1,117 @@
+//! What the propositions stand for, and the proof steps for the clauses that search derives.
+//!
+//! The hints of a step are found by a walk of their own over the reasons, so that analysis costs the
+//! same with and without a proof. Invariant: a fact has its unit step before its reason is forgotten.
+
+use super::clauses::Clauses;
+use super::{Literal, Reason, Trail};
+use crate::certificate::{Proof, Rule, StepId};
+use crate::logic::Term;
+
+pub(super) struct Log<'a> {
+    pub proof: Option<&'a Proof>,
+    /// By proposition.
+    formulas: Vec<Term>,
+    /// By proposition, for those of level 0.
+    units: Vec<Option<StepId>>,
+    facts_logged: usize,
+    /// By proposition, the last derivation in which it had its value.
+    stamps: Vec<u64>,
+    stamp: u64,
+}
+
+impl<'a> Log<'a> {
+    pub fn new(proof: Option<&'a Proof>) -> Log<'a> {
+        Log { proof, formulas: Vec::new(), units: Vec::new(), facts_logged: 0, stamps: Vec::new(), stamp: 0 }
+    }
+
+    pub fn add_proposition(&mut self, formula: Term) {
+        self.formulas.push(formula);
+        if self.proof.is_some() {
+            self.units.push(None);
+            self.stamps.push(0);
+        }
+    }
+
+    pub fn formula(&self, literal: Literal) -> Term {
+        self.formulas[literal.proposition().index()].negated_if(literal.is_negated())
+    }
+
+    fn formulas(&self, literals: &[Literal]) -> Box<[Term]> {
+        literals.iter().map(|&literal| self.formula(literal)).collect()
+    }
+
+    /// Gives each fact its unit step.
+    pub fn log_facts(&mut self, trail: &Trail, clauses: &Clauses) {
+        let Some(proof) = self.proof else { return };
+        for &fact in &trail.facts()[self.facts_logged..] {
+            let step = self.chain(proof, &[fact], trail.reason(fact), trail, clauses);
+            self.units[fact.proposition().index()] = Some(step);
+        }
+        self.facts_logged = trail.facts().len();
+    }
+
+    /// The step for a clause whose negation makes `conflict` false through the reasons on the trail.
+    pub fn derive(
+        &mut self,
+        clause: &[Literal],
+        conflict: &Reason,
+        trail: &Trail,
+        clauses: &Clauses,
+    ) -> Option<StepId> {
+        self.log_facts(trail, clauses);
+        Some(self.chain(self.proof?, clause, conflict, trail, clauses))
+    }
+
+    fn chain(
+        &mut self,
+        proof: &Proof,
+        clause: &[Literal],
+        conflict: &Reason,
+        trail: &Trail,
+        clauses: &Clauses,
+    ) -> StepId {
+        self.stamp += 1;
+        clause.iter().for_each(|literal| self.stamps[literal.proposition().index()] = self.stamp);
+        let mut hints = Vec::new();
+        let mut pending = vec![(conflict, trail.clause(conflict, clauses).iter())];
+        while let Some((reason, literals)) = pending.last_mut() {
+            if let Some(&literal) = literals.next() {
+                let index = literal.proposition().index();
+                if std::mem::replace(&mut self.stamps[index], self.stamp) != self.stamp {
+                    let reason = trail.reason(literal);
+                    match self.units[index] {
+                        Some(unit) => hints.push(unit),
+                        None => pending.push((reason, trail.clause(reason, clauses).iter())),
+                    }
+                }
+                continue;
+            }
+            hints.extend(match **reason {
+                Reason::Clause(id) => clauses.step(id),
+                Reason::Lemma(lemma) => {
+                    let literals = self.formulas(trail.clause(reason, clauses));
+                    Some(proof.add(literals, Rule::Farkas(trail.factors(lemma).into())))
+                }
+                // The checker compares bounds on one form by itself.
+                Reason::Bound(_) | Reason::None => None,
+            });
+            pending.pop();
+        }
+        match (conflict, &hints[..]) {
+            (Reason::Clause(id), &[only]) if clauses.literals(*id) == clause => only,
+            _ => proof.add(self.formulas(clause), Rule::Propagation(hints.into())),
+        }
+    }
+
+    /// The step of a literal of level 0, after `log_facts`.
+    pub fn unit(&self, fact: Literal) -> Option<StepId> {
+        *self.units.get(fact.proposition().index())?
+    }
+
+    /// The step for the clause of `step` without its literals that are false at level 0.
+    pub fn shorten(&self, step: StepId, old: &[Literal], new: &[Literal]) -> Option<StepId> {
+        let hints = old.iter().filter_map(|&literal| self.unit(literal)).chain([step]).collect();
+        Some(self.proof?.add(self.formulas(new), Rule::Propagation(hints)))
+    }
+}

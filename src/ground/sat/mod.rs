@@ -1,0 +1,160 @@
+//! The propositional core: conflict-driven clause learning with assumptions and proof logging.
+//!
+//! Clauses and propositions may be added at any point of the search; the trail is cut back only as
+//! far as they require.
+
+mod analyze;
+mod clauses;
+mod literal;
+mod log;
+mod order;
+mod reduce;
+mod schedule;
+mod search;
+mod trail;
+
+use std::cmp::Reverse;
+
+pub(super) use clauses::Role;
+pub(super) use literal::{Literal, Proposition};
+pub(super) use search::{Failure, Theory};
+pub(super) use trail::{Reason, Trail};
+
+use crate::certificate::{Proof, StepId};
+use crate::logic::Term;
+
+pub(super) struct Sat<'a> {
+    trail: Trail,
+    clauses: clauses::Clauses,
+    order: order::Order,
+    analysis: analyze::Analysis,
+    schedule: schedule::Schedule,
+    log: log::Log<'a>,
+    assumptions: Vec<Literal>,
+    /// The next decision, if it is still open by then.
+    suggestion: Option<Literal>,
+    /// Set once the clauses alone are contradictory.
+    contradiction: Option<Failure>,
+    steps_charged: u64,
+    /// Orders propositions at random; without it the oldest come first.
+    shuffle: Option<fastrand::Rng>,
+}
+
+impl<'a> Sat<'a> {
+    pub fn new(proof: Option<&'a Proof>, seed: u64) -> Sat<'a> {
+        Sat {
+            trail: Trail::new(proof.is_some()),
+            clauses: Default::default(),
+            order: Default::default(),
+            analysis: Default::default(),
+            schedule: Default::default(),
+            log: log::Log::new(proof),
+            assumptions: Vec::new(),
+            suggestion: None,
+            contradiction: None,
+            steps_charged: 0,
+            shuffle: (seed != 0).then(|| fastrand::Rng::with_seed(seed)),
+        }
+    }
+
+    pub fn trail(&self) -> &Trail {
+        &self.trail
+    }
+
+    pub fn formula(&self, literal: Literal) -> Term {
+        self.log.formula(literal)
+    }
+
+    /// A measure of the work so far, in the unit of `size`.
+    pub fn work(&self) -> u64 {
+        self.clauses.visits
+    }
+
+    /// A measure of the work of one pass over all clauses and propositions.
+    pub fn size(&self) -> usize {
+        self.clauses.words() + self.trail.relevant.len()
+    }
+
+    pub fn conflicts(&self) -> u64 {
+        self.schedule.conflicts
+    }
+
+    /// A new proposition for a formula without negation. Neither literal is relevant yet.
+    pub fn add_proposition(&mut self, formula: Term) -> Proposition {
+        let proposition = self.trail.add_proposition();
+        self.clauses.add_proposition();
+        let by_age = 1.0 / (2.0 + f64::from(proposition.0));
+        self.order.add_proposition(self.shuffle.as_mut().map_or(by_age, fastrand::Rng::f64));
+        self.analysis.add_proposition();
+        self.log.add_proposition(formula);
+        proposition
+    }
+
+    /// Makes a literal relevant. The theory has passed over it if it is true, so it is undone.
+    pub fn make_relevant(&mut self, literal: Literal) {
+        self.trail.relevant[literal.index()] = true;
+        if self.trail.is_true(literal) && !self.trail.is_fact(literal) {
+            self.backtrack(self.trail.level_of(literal) - 1);
+        }
+        if !self.trail.is_assigned(literal) {
+            self.order.insert(literal.proposition());
+        }
+    }
+
+    /// Goes to level 0, makes nothing relevant, and returns the literals that must be made so again:
+    /// the relevant facts, and those of the required clauses that no such fact satisfies.
+    pub fn reset_relevance(&mut self) -> Vec<Literal> {
+        self.backtrack(0);
+        let Sat { trail, clauses, .. } = self;
+        let settled = |literal: &Literal| trail.is_true(*literal) && trail.is_relevant(*literal);
+        let mut roots: Vec<Literal> = trail.facts().iter().copied().filter(settled).collect();
+        for id in clauses.ids().filter(|&id| clauses.header(id).role == Role::Required) {
+            if !clauses.literals(id).iter().any(settled) {
+                roots.extend(clauses.literals(id));
+            }
+        }
+        trail.relevant.fill(false);
+        roots
+    }
+
+    /// The value that a decision gives a proposition, unless the theory or a later value overrides it.
+    pub fn set_phase(&mut self, literal: Literal) {
+        self.order.save_phase(literal);
+    }
+
+    pub fn suggest(&mut self, decision: Literal) {
+        self.suggestion = Some(decision);
+    }
+
+    /// Adds a clause, which it is free to rearrange. With a proof, `step` derives it.
+    pub fn add_clause(&mut self, literals: &mut Vec<Literal>, role: Role, step: Option<StepId>) {
+        debug_assert_eq!(step.is_some(), self.log.proof.is_some());
+        literals.sort_unstable();
+        literals.dedup();
+        let trail = &self.trail;
+        let valid = literals.windows(2).any(|pair| pair[0] == !pair[1]);
+        if valid || self.contradiction.is_some() || literals.iter().any(|&literal| trail.is_fact(literal)) {
+            return;
+        }
+        let false_since = |literal: Literal| trail.is_true(!literal).then(|| trail.level_of(literal));
+        literals.sort_by_key(|&literal| false_since(literal).map(Reverse));
+        let id = self.clauses.add(literals, clauses::Header { role, glue: 0, grace: 0 }, step);
+        let Some(level) = literals.get(1).map_or(Some(0), |&second| false_since(second)) else { return };
+        match literals.first() {
+            Some(&first) if trail.is_true(first) && trail.level_of(first) <= level => {}
+            Some(&first) if false_since(first) != Some(level) => {
+                self.backtrack(level);
+                self.trail.assign(first, Reason::Clause(id));
+            }
+            _ if level > 0 => self.backtrack(level - 1),
+            _ => self.resolve(Reason::Clause(id)),
+        }
+    }
+
+    fn backtrack(&mut self, level: u32) {
+        self.trail.backtrack(level, |literal| {
+            self.order.save_phase(literal);
+            self.order.insert(literal.proposition());
+        });
+    }
+}

@@ -1,0 +1,154 @@
+//! The CDCL loop, under assumptions and beside a theory.
+//!
+//! Invariant: the assumption at position `i` owns level `i + 1`, which is empty if it was true already.
+
+use super::clauses::{Header, Role};
+use super::reduce::grace;
+use super::{Literal, Proposition, Reason, Sat, Trail};
+use crate::budget::{Budget, Exhausted};
+use crate::certificate::StepId;
+
+/// About this many visits make a step of the budget.
+const VISITS_PER_STEP: u64 = 128;
+
+pub(crate) trait Theory {
+    /// Catches up with the trail, and may add implied literals to it. `complete` says that nothing is
+    /// left to decide. Returns a lemma that is false.
+    fn propagate(&mut self, trail: &mut Trail, complete: bool, budget: &Budget) -> Result<Option<Reason>, Exhausted>;
+
+    /// The literal of a proposition that suits the theory's present solution.
+    fn phase(&self, proposition: Proposition) -> Option<Literal>;
+}
+
+/// Why there is no solution.
+#[derive(Clone, Default)]
+pub(crate) struct Failure {
+    /// The assumptions that were used.
+    pub core: Vec<Literal>,
+    /// Derives the clause of their negations.
+    pub step: Option<StepId>,
+}
+
+impl Sat<'_> {
+    /// Sets the assumptions, and keeps as much of the trail as they allow.
+    pub fn assume(&mut self, assumptions: Vec<Literal>) {
+        if assumptions != self.assumptions {
+            let shared = assumptions.iter().zip(&self.assumptions).take_while(|(new, old)| new == old).count();
+            self.backtrack(shared as u32);
+            self.assumptions = assumptions;
+        }
+    }
+
+    /// Goes on until every relevant proposition has a value that the theory accepts, or that fails.
+    pub fn search(&mut self, theory: &mut impl Theory, budget: &Budget) -> Result<Option<Failure>, Exhausted> {
+        let mut complete = false;
+        while self.contradiction.is_none() {
+            self.charge(budget)?;
+            let conflict = match self.clauses.propagate(&mut self.trail) {
+                Some(clause) => Some(Reason::Clause(clause)),
+                None => theory.propagate(&mut self.trail, complete, budget)?,
+            };
+            if let Some(conflict) = conflict {
+                self.resolve(conflict);
+            } else if !self.trail.is_propagated() {
+                // The theory has implied something.
+            } else if complete {
+                return Ok(None);
+            } else if self.tidy() {
+                // Back at level 0.
+            } else if let Some(&assumption) = self.assumptions.get(self.trail.level() as usize) {
+                if self.trail.is_true(!assumption) {
+                    return Ok(Some(self.blame(assumption)));
+                }
+                self.decide(assumption);
+            } else if let Some(decision) = self.choose(theory) {
+                self.decide(decision);
+            } else {
+                complete = true;
+                continue;
+            }
+            complete = false;
+        }
+        Ok(self.contradiction.clone())
+    }
+
+    fn charge(&mut self, budget: &Budget) -> Result<(), Exhausted> {
+        self.clauses.visits += 8;
+        let steps = self.clauses.visits / VISITS_PER_STEP;
+        budget.spend(steps - std::mem::replace(&mut self.steps_charged, steps))
+    }
+
+    fn decide(&mut self, literal: Literal) {
+        self.trail.open_level();
+        if !self.trail.is_true(literal) {
+            self.trail.assign(literal, Reason::None);
+        }
+    }
+
+    fn choose(&mut self, theory: &impl Theory) -> Option<Literal> {
+        if let Some(suggestion) = self.suggestion.take().filter(|&literal| !self.trail.is_assigned(literal)) {
+            return Some(suggestion);
+        }
+        loop {
+            let proposition = self.order.pop()?;
+            let saved = self.order.phase(proposition);
+            if !self.trail.is_assigned(saved) && (self.trail.is_relevant(saved) || self.trail.is_relevant(!saved)) {
+                return Some(theory.phase(proposition).unwrap_or(saved));
+            }
+        }
+    }
+
+    /// Restarts and deletes clauses as scheduled; true if that changed the trail.
+    fn tidy(&mut self) -> bool {
+        let level = self.trail.level();
+        if level == 0 {
+            let (facts, reduce) = (self.trail.literals().len(), self.schedule.reduction_due());
+            if reduce {
+                self.reduce();
+                self.schedule.note_reduction();
+            }
+            if reduce || self.schedule.collection_due(facts, self.clauses.visits, self.size()) {
+                self.collect_garbage();
+                self.schedule.note_collection(facts, self.clauses.visits);
+            }
+        } else if self.schedule.reduction_due() {
+            self.backtrack(0);
+        } else if self.schedule.take_restart() {
+            self.backtrack(self.assumptions.len() as u32);
+        }
+        self.trail.level() < level
+    }
+
+    /// Learns from a false clause and jumps back.
+    pub(super) fn resolve(&mut self, conflict: Reason) {
+        let levels = self.trail.clause(&conflict, &self.clauses).iter().map(|&literal| self.trail.level_of(literal));
+        let Some(level) = levels.max().filter(|&level| level > 0) else {
+            let step = self.log.derive(&[], &conflict, &self.trail, &self.clauses);
+            self.contradiction = Some(Failure { core: Vec::new(), step });
+            return;
+        };
+        let glue = self.analysis.learn(conflict, level, &self.trail, &mut self.clauses, &mut self.order);
+        let learned = &self.analysis.learned;
+        let step = self.log.derive(learned, &conflict, &self.trail, &self.clauses);
+        let clause = self.clauses.add(learned, Header { role: Role::Learned, glue, grace: grace(glue) }, step);
+        let implied = learned[0];
+        self.backtrack(learned.get(1).map_or(0, |&second| self.trail.level_of(second)));
+        self.trail.assign(implied, Reason::Clause(clause));
+        self.order.decay();
+        self.schedule.note_conflict(glue);
+    }
+
+    /// Finds the earlier assumptions that make this one false.
+    fn blame(&mut self, assumption: Literal) -> Failure {
+        let mut core = self.analysis.decisions_behind(!assumption, &self.trail, &self.clauses);
+        core.push(assumption);
+        let clause: Vec<Literal> = core.iter().map(|&literal| !literal).collect();
+        let step = if self.trail.is_fact(!assumption) {
+            self.log.log_facts(&self.trail, &self.clauses);
+            self.log.unit(!assumption)
+        } else {
+            self.log.derive(&clause, self.trail.reason(assumption), &self.trail, &self.clauses)
+        };
+        Failure { core, step }
+    }
+}

@@ -1,0 +1,195 @@
+//! The assignment, in order, with the reason for each literal.
+//!
+//! Invariant: the other literals of a reason are false and come earlier. A theory lemma lives as long
+//! as the decision level at which it was made.
+
+use super::clauses::{ClauseId, Clauses};
+use super::{Literal, Proposition};
+use crate::arith::Rational;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Reason {
+    /// A decision, or a literal of level 0 whose reason is of no more use.
+    None,
+    Clause(ClauseId),
+    /// This false literal is the negation of a tighter bound on the same form.
+    Bound(Literal),
+    /// A position among the theory lemmas.
+    Lemma(u32),
+}
+
+#[derive(Clone, Copy)]
+struct Origin {
+    level: u32,
+    reason: Reason,
+}
+
+#[derive(Clone, Copy)]
+struct Level {
+    literals: usize,
+    lemmas: usize,
+}
+
+/// Clauses of inequalities, end to end, with their Farkas factors if a proof is kept.
+#[derive(Default)]
+struct Lemmas {
+    starts: Vec<usize>,
+    literals: Vec<Literal>,
+    factors: Option<Vec<Rational>>,
+}
+
+impl Lemmas {
+    #[inline]
+    fn range(&self, lemma: u32) -> std::ops::Range<usize> {
+        self.starts[lemma as usize]..self.starts.get(lemma as usize + 1).copied().unwrap_or(self.literals.len())
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Trail {
+    /// By literal, whether it is true.
+    truth: Vec<bool>,
+    /// By literal, whether it may be what satisfies a clause that matters. Only such literals are
+    /// decided and need to hold in the theory.
+    pub(super) relevant: Vec<bool>,
+    origins: Vec<Origin>,
+    literals: Vec<Literal>,
+    levels: Vec<Level>,
+    lemmas: Lemmas,
+    propagated: usize,
+    /// The shortest that the trail has been since the theory last asked.
+    low_water: usize,
+}
+
+impl Trail {
+    pub(super) fn new(keep_factors: bool) -> Trail {
+        Trail { lemmas: Lemmas { factors: keep_factors.then(Vec::new), ..Lemmas::default() }, ..Trail::default() }
+    }
+
+    pub(super) fn add_proposition(&mut self) -> Proposition {
+        self.truth.extend([false; 2]);
+        self.relevant.extend([false; 2]);
+        self.origins.push(Origin { level: 0, reason: Reason::None });
+        Proposition(self.origins.len() as u32 - 1)
+    }
+
+    #[inline]
+    pub fn is_true(&self, literal: Literal) -> bool {
+        self.truth[literal.index()]
+    }
+
+    #[inline]
+    pub fn is_assigned(&self, literal: Literal) -> bool {
+        self.is_true(literal) || self.is_true(!literal)
+    }
+
+    /// True at level 0.
+    pub fn is_fact(&self, literal: Literal) -> bool {
+        self.is_true(literal) && self.level_of(literal) == 0
+    }
+
+    #[inline]
+    pub fn is_relevant(&self, literal: Literal) -> bool {
+        self.relevant[literal.index()]
+    }
+
+    #[inline]
+    pub fn literals(&self) -> &[Literal] {
+        &self.literals
+    }
+
+    /// The literals of level 0.
+    pub fn facts(&self) -> &[Literal] {
+        &self.literals[..self.levels.first().map_or(self.literals.len(), |level| level.literals)]
+    }
+
+    #[inline]
+    pub fn level(&self) -> u32 {
+        self.levels.len() as u32
+    }
+
+    #[inline]
+    pub fn level_of(&self, literal: Literal) -> u32 {
+        self.origins[literal.proposition().index()].level
+    }
+
+    #[inline]
+    pub fn reason(&self, literal: Literal) -> &Reason {
+        &self.origins[literal.proposition().index()].reason
+    }
+
+    pub(super) fn forget_reasons(&mut self) {
+        debug_assert_eq!(self.level(), 0);
+        self.literals.iter().for_each(|literal| self.origins[literal.proposition().index()].reason = Reason::None);
+    }
+
+    /// The literals of a reason; the one that it implies may be among them.
+    #[inline]
+    pub(super) fn clause<'a>(&'a self, reason: &'a Reason, clauses: &'a Clauses) -> &'a [Literal] {
+        match reason {
+            Reason::None => &[],
+            Reason::Clause(id) => clauses.literals(*id),
+            Reason::Bound(literal) => std::slice::from_ref(literal),
+            Reason::Lemma(lemma) => &self.lemmas.literals[self.lemmas.range(*lemma)],
+        }
+    }
+
+    pub(super) fn factors(&self, lemma: u32) -> &[Rational] {
+        self.lemmas.factors.as_ref().map_or(&[], |factors| &factors[self.lemmas.range(lemma)])
+    }
+
+    /// Stores a clause of inequalities with its Farkas factors, to serve as a reason or a conflict.
+    pub fn lemma<'a>(&mut self, parts: impl IntoIterator<Item = (Literal, &'a Rational)>) -> Reason {
+        self.lemmas.starts.push(self.lemmas.literals.len());
+        for (literal, factor) in parts {
+            self.lemmas.literals.push(literal);
+            if let Some(factors) = &mut self.lemmas.factors {
+                factors.push(factor.clone());
+            }
+        }
+        Reason::Lemma(self.lemmas.starts.len() as u32 - 1)
+    }
+
+    #[inline]
+    pub fn assign(&mut self, literal: Literal, reason: Reason) {
+        debug_assert!(!self.is_assigned(literal));
+        self.truth[literal.index()] = true;
+        self.origins[literal.proposition().index()] = Origin { level: self.level(), reason };
+        self.literals.push(literal);
+    }
+
+    pub(super) fn open_level(&mut self) {
+        self.levels.push(Level { literals: self.literals.len(), lemmas: self.lemmas.starts.len() });
+    }
+
+    #[inline]
+    pub(super) fn next_to_propagate(&mut self) -> Option<Literal> {
+        self.literals.get(self.propagated).copied().inspect(|_| self.propagated += 1)
+    }
+
+    pub(super) fn is_propagated(&self) -> bool {
+        self.propagated == self.literals.len()
+    }
+
+    /// Undoes the levels above `level`, if there are any.
+    pub(super) fn backtrack(&mut self, level: u32, mut unassigned: impl FnMut(Literal)) {
+        let Some(&Level { literals, lemmas }) = self.levels.get(level as usize) else { return };
+        self.levels.truncate(level as usize);
+        for literal in self.literals.drain(literals..) {
+            self.truth[literal.index()] = false;
+            unassigned(literal);
+        }
+        if let Some(&start) = self.lemmas.starts.get(lemmas) {
+            self.lemmas.starts.truncate(lemmas);
+            self.lemmas.literals.truncate(start);
+            self.lemmas.factors.iter_mut().for_each(|factors| factors.truncate(start));
+        }
+        self.propagated = self.propagated.min(literals);
+        self.low_water = self.low_water.min(literals);
+    }
+
+    /// No literal before this position has been unassigned since the last call.
+    pub fn take_low_water(&mut self) -> usize {
+        std::mem::replace(&mut self.low_water, usize::MAX)
+    }
+}

@@ -1,0 +1,129 @@
+//! The incremental solver for quantifier-free formulas.
+//!
+//! The propositional core and the simplex find a solution over the rationals. Integers and congruence
+//! then either accept it, or add a split or lemmas that exclude it, and the search goes on from where
+//! it stood.
+
+use super::Laziness;
+use super::encode::Encoder;
+use super::model::Model;
+use crate::arith::{Rational, Relation};
+use crate::budget::{Budget, Exhausted};
+use crate::certificate::{Interpretation, Proof, Rule, StepId, congruence_clause};
+use crate::logic::{Problem, Term, Terms};
+use crate::lra::simplex::{Brancher, Side, Split};
+
+/// Search does this many times the work of a sweep between two sweeps.
+const SWEEP_INTERVAL: u64 = 32;
+
+/// Variables, witnesses and constants are all unknowns; functions and predicates are uninterpreted;
+/// quantified formulas are opaque. Proof steps are never `Entailed`.
+pub(crate) struct Solver<'a> {
+    encoder: Encoder<'a>,
+    brancher: Brancher,
+    model: Model,
+    core: Vec<Term>,
+    refutation: Option<StepId>,
+    /// The work of the propositional core at the last sweep.
+    swept_at: u64,
+}
+
+impl<'a> Solver<'a> {
+    pub fn new(terms: &'a Terms, proof: Option<&'a Proof>) -> Solver<'a> {
+        Solver::configured(terms, proof, Laziness::Less, 0)
+    }
+
+    /// A seed other than 0 shuffles the first decisions.
+    pub(super) fn configured(terms: &'a Terms, proof: Option<&'a Proof>, laziness: Laziness, seed: u64) -> Solver<'a> {
+        let mut encoder = Encoder::new(terms, proof, seed);
+        encoder.arithmetic.laziness = laziness;
+        let (brancher, model) = Default::default();
+        Solver { encoder, brancher, model, core: Vec::new(), refutation: None, swept_at: 0 }
+    }
+
+    /// Only for a solver without a proof.
+    pub fn assert(&mut self, formula: Term) {
+        self.add_clause(&[formula], None);
+    }
+
+    /// With a proof, `step` derives exactly these literals. The last solution can still be read.
+    pub fn add_clause(&mut self, literals: &[Term], step: Option<StepId>) {
+        assert!(self.encoder.proof.is_none() || step.is_some(), "a proof needs a step for each clause");
+        self.encoder.add_clause(literals, self.encoder.proof.and(step));
+    }
+
+    /// Whether the clauses and the assumptions have a model. After an error it can be called again.
+    pub fn check(&mut self, assumptions: &[Term], budget: &Budget) -> Result<bool, Exhausted> {
+        let encoder = &mut self.encoder;
+        if encoder.sat.work() - self.swept_at > SWEEP_INTERVAL * encoder.sat.size() as u64 {
+            encoder.sweep();
+            self.swept_at = encoder.sat.work();
+        }
+        let assumptions = assumptions.iter().map(|&assumption| encoder.require(assumption)).collect();
+        encoder.sat.assume(assumptions);
+        loop {
+            self.encoder.finish(budget)?;
+            let Encoder { sat, arithmetic, .. } = &mut self.encoder;
+            if let Some(failure) = sat.search(arithmetic, budget)? {
+                self.core = failure.core.iter().map(|&literal| sat.formula(literal)).collect();
+                self.refutation = failure.step;
+                return Ok(false);
+            }
+            if self.settle_integers(budget)? && self.settle_applications(budget)? {
+                return Ok(true);
+            }
+        }
+    }
+
+    fn settle_integers(&mut self, budget: &Budget) -> Result<bool, Exhausted> {
+        let encoder = &mut self.encoder;
+        let Some(split) = self.brancher.split(&mut encoder.arithmetic.tableau, budget)? else { return Ok(true) };
+        let Split { form, floor, preferred } = split;
+        let mut excess = form.renamed(|variable| encoder.arithmetic.term(variable));
+        excess.constant = -floor;
+        let first = encoder.terms.atom(excess, Relation::Le).negated_if(preferred == Side::Lower);
+        encoder.require(!first);
+        let decision = encoder.require(first);
+        encoder.sat.suggest(decision);
+        Ok(false)
+    }
+
+    fn settle_applications(&mut self, budget: &Budget) -> Result<bool, Exhausted> {
+        budget.spend(self.encoder.applications.len() as u64 / 2)?;
+        let clashes;
+        (self.model, clashes) = Model::read(&self.encoder);
+        for &(a, b) in &clashes {
+            let directions = if self.encoder.terms.is_formula(a) { &[(a, b), (b, a)][..] } else { &[(a, b)] };
+            for &(a, b) in directions {
+                let clause = congruence_clause(self.encoder.terms, a, b).expect("both apply one symbol");
+                self.encoder.add_axiom(&clause, Rule::Congruence(a, b));
+            }
+        }
+        Ok(clashes.is_empty())
+    }
+
+    /// After `check` gave true: the value of any term. Leaves that the solver has not met are 0.
+    pub fn value(&self, term: Term) -> Rational {
+        self.model.value(&self.encoder, term)
+    }
+
+    /// After `check` gave true: the value of any formula.
+    pub fn holds(&self, formula: Term) -> bool {
+        self.value(formula).is_one()
+    }
+
+    /// After `check` gave true. The elements of uninterpreted sorts are renumbered from 0.
+    pub fn interpretation(&self, problem: &Problem) -> Interpretation {
+        self.model.interpretation(&self.encoder, problem)
+    }
+
+    /// After `check` gave false: the assumptions that were used, in their order.
+    pub fn core(&self) -> &[Term] {
+        &self.core
+    }
+
+    /// After `check` gave false, with a proof: derives a clause within the negated core.
+    pub fn refutation(&self) -> StepId {
+        self.refutation.expect("a failed check with a proof")
+    }
+}
