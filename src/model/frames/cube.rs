@@ -1,0 +1,98 @@
+//! Cubes: conjunctions of literals over the formals of one predicate.
+
+use rustc_hash::FxHashMap;
+
+use crate::arith::Rational;
+use crate::budget::{Budget, Exhausted};
+use crate::ground::Solver;
+use crate::logic::{Comparison, Evaluator, Node, Term, Terms};
+use crate::lra;
+
+pub(super) type Cube = Vec<Term>;
+
+/// Values for the formals of one predicate.
+#[derive(Clone)]
+pub(super) struct Point(FxHashMap<Term, Rational>);
+
+impl Point {
+    /// The values that the solver's model gives the arguments.
+    pub fn read(solver: &Solver, formals: &[Term], arguments: &[Term]) -> Point {
+        Point(formals.iter().zip(arguments).map(|(&formal, &argument)| (formal, solver.value(argument))).collect())
+    }
+
+    pub fn get(&self, formal: Term) -> Option<&Rational> {
+        self.0.get(&formal)
+    }
+
+    pub fn is_in(&self, terms: &Terms, cube: &[Term]) -> bool {
+        let mut evaluator = Evaluator::new(terms, |leaf, _| self.get(leaf).cloned().unwrap_or_default());
+        cube.iter().all(|&literal| evaluator.holds(literal))
+    }
+}
+
+/// A cube over `kept` around the valuation, each point of which extends to a model of the formulas.
+pub(super) fn project(
+    terms: &Terms,
+    formulas: &[Term],
+    kept: &[Term],
+    value: &mut dyn FnMut(Term) -> Rational,
+    budget: &Budget,
+) -> Result<Cube, Exhausted> {
+    let literals = lra::implicant(terms, formulas, value);
+    let mut variables = terms.subterms(literals.iter().copied(), |term| terms.has_variable(term));
+    budget.spend(10 + 2 * variables.len() as u64)?;
+    variables.retain(|term| terms.as_variable(*term).is_some() && !kept.contains(term));
+    Ok(lra::project(terms, &literals, &variables, value).literals)
+}
+
+/// The same set with each equation as two bounds, so that a lemma can keep one, and with no bound
+/// that another implies.
+pub(super) fn bounds(terms: &Terms, cube: &[Term]) -> Cube {
+    let mut literals = Vec::new();
+    for &literal in cube {
+        match terms.node(literal) {
+            Node::Compare { form, comparison: Comparison::Equal, bound } if !literal.is_negated() => {
+                literals.extend(
+                    [Comparison::AtMost, Comparison::AtLeast].map(|side| terms.bound(*form, side, bound.clone())),
+                );
+            }
+            _ => literals.push(literal),
+        }
+    }
+    literals.sort_unstable();
+    literals.dedup();
+    let redundant = |weak: Term| literals.iter().any(|&strong| strong != weak && implies(terms, strong, weak));
+    literals.iter().copied().filter(|&literal| !redundant(literal)).collect()
+}
+
+/// Whether every literal of `large` follows from one of `small`.
+pub(super) fn contains(terms: &Terms, large: &[Term], small: &[Term]) -> bool {
+    large.iter().all(|&weak| small.iter().any(|&strong| implies(terms, strong, weak)))
+}
+
+/// Whether a literal implies another, as far as bounds on one form show it.
+fn implies(terms: &Terms, strong: Term, weak: Term) -> bool {
+    use Comparison::{AtLeast, AtMost, Equal};
+    let (Node::Compare { form, comparison, bound }, Node::Compare { form: other, comparison: wanted, bound: limit }) =
+        (terms.node(strong), terms.node(weak))
+    else {
+        return strong == weak;
+    };
+    if form != other || strong == weak {
+        return strong == weak;
+    }
+    let sides = |comparison: Comparison, negated: bool| match (comparison, negated) {
+        (AtMost, false) | (AtLeast, true) => (true, false),
+        (AtLeast, false) | (AtMost, true) => (false, true),
+        (Equal, _) => (!negated, !negated),
+    };
+    let (upper, lower) = sides(*comparison, strong.is_negated());
+    let touches = bound == limit && (strong.is_negated() || !weak.is_negated());
+    let (below, above) = (upper && (bound < limit || touches), lower && (bound > limit || touches));
+    match sides(*wanted, weak.is_negated()) {
+        (true, false) => below,
+        (false, true) => above,
+        (true, true) => below && above,
+        (false, false) => below || above,
+    }
+}
