@@ -4,10 +4,12 @@ mod arithmetic;
 mod decide;
 mod encode;
 mod model;
+mod quantifier;
 mod sat;
 mod solver;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use decide::{Decision, Laziness, decide};
+pub(crate) use quantifier::{cells, decide_quantified, is_decidable, outermost_quantifiers, prove};
 pub(crate) use solver::Solver;

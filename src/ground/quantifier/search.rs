@@ -1,0 +1,238 @@
+//! The descent through the quantifier tree, on a stack of its own.
+
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::level::{Level, Reasons};
+use super::separate::{Point, separate};
+use crate::budget::{Budget, Exhausted};
+use crate::certificate::{Instance, Proof, Rule, StepId};
+use crate::logic::{Node, Sort, Term, Terms};
+use crate::lra::project;
+
+/// The steps charged for a walk over a whole formula.
+const WALK: u64 = 32;
+
+/// The truth value of a quantifier in a region.
+struct Answer {
+    /// The quantifier or its negation.
+    literal: Term,
+    /// Literals over its unknowns that together imply `literal`.
+    guard: Vec<Term>,
+    /// Derives that implication.
+    step: Option<StepId>,
+}
+
+/// What is known about one quantifier.
+struct Record<'a> {
+    /// The free variables and the constants on which its truth depends.
+    unknowns: Vec<Term>,
+    answers: Vec<Rc<Answer>>,
+    /// The search for counterexamples to its body, while no question is using it.
+    level: Option<Level<'a>>,
+}
+
+/// Whether a quantifier holds at a point.
+struct Question<'a> {
+    quantifier: Term,
+    variables: &'a [Term],
+    body: Term,
+    point: Point,
+    level: Level<'a>,
+    /// A counterexample whose quantifiers are being tested; those that passed have given way to their guards.
+    candidate: Option<Reasons>,
+}
+
+pub(super) struct Search<'a> {
+    terms: &'a Terms,
+    proof: Option<&'a Proof>,
+    budget: &'a Budget,
+    records: FxHashMap<Term, Record<'a>>,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(terms: &'a Terms, proof: Option<&'a Proof>, budget: &'a Budget) -> Self {
+        Search { terms, proof, budget, records: FxHashMap::default() }
+    }
+
+    /// Whether the outermost level has a solution in which the quantifiers mean what they say.
+    pub fn solve(&mut self, root: &mut Level<'a>, assumptions: &[Term]) -> Result<bool, Exhausted> {
+        while root.solver.check(assumptions, self.budget)? {
+            let quantifiers = root.reasons(self.budget)?.quantifiers;
+            let mut refined = false;
+            // One solver is better at constants and witnesses together than two that trade lemmas.
+            for &literal in quantifiers.iter().filter(|literal| literal.is_negated()) {
+                let is_alone = self.record(!literal)?.unknowns.is_empty();
+                refined |= !is_alone && root.skolemise(!literal, self.budget)?;
+            }
+            if refined {
+                continue;
+            }
+            for literal in quantifiers {
+                let answer = self.ask(literal.positive(), root)?;
+                if answer.literal != literal {
+                    root.learn(answer.literal, &answer.guard, answer.step);
+                    refined = true;
+                }
+            }
+            if !refined {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn record(&mut self, quantifier: Term) -> Result<&mut Record<'a>, Exhausted> {
+        let terms = self.terms;
+        self.budget.spend(if self.records.contains_key(&quantifier) { 1 } else { WALK })?;
+        let new = || Record { unknowns: unknowns(terms, quantifier), answers: Vec::new(), level: None };
+        Ok(self.records.entry(quantifier).or_insert_with(new))
+    }
+
+    /// Answers a quantifier at the solution of the level above it.
+    fn ask(&mut self, quantifier: Term, above: &Level<'a>) -> Result<Rc<Answer>, Exhausted> {
+        if let Some(answer) = self.recall(quantifier, above)? {
+            return Ok(answer);
+        }
+        let mut question = self.pose(quantifier, above)?;
+        let mut waiting = Vec::new();
+        loop {
+            let answer = match question.candidate.as_ref().map(|candidate| candidate.quantifiers.last()) {
+                Some(Some(inner)) => {
+                    match self.recall(inner.positive(), &question.level)? {
+                        Some(answer) => question.absorb(&answer),
+                        None => {
+                            let next = self.pose(inner.positive(), &question.level)?;
+                            waiting.push(std::mem::replace(&mut question, next));
+                        }
+                    }
+                    continue;
+                }
+                Some(None) => self.falsified(&mut question)?,
+                None => {
+                    let assumptions = [vec![!question.body], question.point.equations(self.terms)].concat();
+                    if question.level.solver.check(&assumptions, self.budget)? {
+                        question.candidate = Some(question.level.reasons(self.budget)?);
+                        continue;
+                    }
+                    self.verified(&mut question)?
+                }
+            };
+            let answer = Rc::new(answer);
+            let record = self.record(question.quantifier)?;
+            record.answers.push(answer.clone());
+            record.level = (!answer.guard.is_empty()).then_some(question.level);
+            let Some(outer) = waiting.pop() else { return Ok(answer) };
+            question = outer;
+            question.absorb(&answer);
+        }
+    }
+
+    /// An earlier answer whose region has the solution of the level above.
+    fn recall(&mut self, quantifier: Term, above: &Level) -> Result<Option<Rc<Answer>>, Exhausted> {
+        let budget = self.budget;
+        let answers = &self.record(quantifier)?.answers;
+        budget.spend(answers.len() as u64 / 4)?;
+        Ok(answers.iter().rev().find(|answer| answer.guard.iter().all(|&part| above.solver.holds(part))).cloned())
+    }
+
+    fn pose(&mut self, quantifier: Term, above: &Level) -> Result<Question<'a>, Exhausted> {
+        let (terms, proof, budget) = (self.terms, self.proof, self.budget);
+        let Node::Forall(variables, body) = terms.node(quantifier) else { unreachable!("a quantified formula") };
+        let record = self.record(quantifier)?;
+        let point = Point::new(record.unknowns.iter().map(|&unknown| (unknown, above.solver.value(unknown))));
+        let level = match record.level.take() {
+            Some(level) => level,
+            None => {
+                let mut level = Level::new(terms, proof);
+                level.admit(!*body, budget)?;
+                level
+            }
+        };
+        Ok(Question { quantifier, variables, body: *body, point, level, candidate: None })
+    }
+
+    /// The candidate has passed: the quantifier fails wherever its projection holds.
+    fn falsified(&self, question: &mut Question) -> Result<Answer, Exhausted> {
+        let Reasons { literals, mut steps, .. } = question.candidate.take().unwrap_or_default();
+        self.budget.spend(2 * literals.len() as u64)?;
+        let solver = &question.level.solver;
+        let projection = project(self.terms, &literals, question.variables, &mut |term| solver.value(term));
+        let literal = !question.quantifier;
+        let step = self.proof.map(|proof| {
+            steps.push(proof.add([literal, question.body], Rule::Definition(question.quantifier)));
+            let premise = proof.entailed(implication(literal, &literals), steps);
+            let instance = Instance { premise, substitution: projection.witnesses(self.terms).into() };
+            proof.entailed(implication(literal, &projection.literals), [instance])
+        });
+        Ok(Answer { literal, guard: projection.literals, step })
+    }
+
+    /// There is no counterexample at the point. Finds a region around it that has none either, by
+    /// cutting off one branch of counterexamples after another.
+    fn verified(&self, question: &mut Question) -> Result<Answer, Exhausted> {
+        let Question { quantifier, variables, body, ref point, ref mut level, .. } = *question;
+        let core = |level: &Level| -> Vec<Term> {
+            level.solver.core().iter().copied().filter(|&assumption| assumption != !body).collect()
+        };
+        let is_one_of_few = |&equation: &Term| match self.terms.node(equation) {
+            Node::Compare { form, .. } => self.terms.sort(*form).and_then(Sort::size).is_some(),
+            _ => true,
+        };
+        let mut guard = core(level);
+        if !guard.iter().all(is_one_of_few) {
+            let mut assumptions: Vec<Term> =
+                [!body].into_iter().chain(guard.into_iter().filter(is_one_of_few)).collect();
+            while level.solver.check(&assumptions, self.budget)? {
+                let branch = level.branch(self.budget)?;
+                match separate(self.terms, &branch, variables, point, &level.solver, self.budget)? {
+                    Some(literal) => assumptions.push(literal),
+                    None => assumptions.extend(point.equations(self.terms)),
+                }
+            }
+            guard = core(level);
+        }
+        let step = self
+            .proof
+            .map(|proof| proof.add(implication(quantifier, &guard), Rule::Generalize(level.solver.refutation())));
+        Ok(Answer { literal: quantifier, guard, step })
+    }
+}
+
+impl Question<'_> {
+    /// Takes in the answer about the last untested quantifier of the candidate.
+    fn absorb(&mut self, answer: &Answer) {
+        let Some(candidate) = &mut self.candidate else { return };
+        if candidate.quantifiers.pop() == Some(answer.literal) {
+            candidate.literals.extend_from_slice(&answer.guard);
+            candidate.steps.extend(answer.step);
+        } else {
+            self.level.learn(answer.literal, &answer.guard, answer.step);
+            self.candidate = None;
+        }
+    }
+}
+
+fn implication(conclusion: Term, premises: &[Term]) -> Vec<Term> {
+    [conclusion].into_iter().chain(premises.iter().map(|&premise| !premise)).collect()
+}
+
+/// The free variables, constants and witnesses of a formula, also those inside definitions.
+fn unknowns(terms: &Terms, formula: Term) -> Vec<Term> {
+    let mut found = terms.free_variables(formula);
+    let (mut pending, mut seen) = (vec![formula], FxHashSet::default());
+    while let Some(formula) = pending.pop() {
+        for term in terms.subterms([formula], |term| terms.has_constant(term) || terms.has_predicate(term)) {
+            match terms.node(term) {
+                Node::Apply(symbol, _) => match terms.symbol(*symbol).definition {
+                    Some(body) if terms.is_formula(term) => pending.extend(seen.insert(*symbol).then_some(body)),
+                    _ => found.push(term),
+                },
+                Node::Witness { .. } => found.push(term),
+                _ => {}
+            }
+        }
+    }
+    found
+}
