@@ -5,6 +5,7 @@ mod arith;
 mod budget;
 mod certificate;
 mod check;
+mod clausify;
 mod ground;
 mod input;
 mod logic;

@@ -1,0 +1,53 @@
+//! From assertions to constrained clauses `Λ ‖ C`.
+//!
+//! Every clause comes with the proof step that derives it, so a refutation of the clauses is one of
+//! the problem. In the other direction, `ClauseSet::interpretation` turns a model of the clauses
+//! into a model of the assertions as written.
+
+mod abstraction;
+mod definition;
+mod draft;
+mod functions;
+mod interpretation;
+mod miniscope;
+mod set;
+mod shape;
+mod split;
+#[cfg(test)]
+mod tests;
+mod universe;
+
+pub(crate) use set::{ClauseSet, Source};
+
+use crate::budget::{Budget, Exhausted};
+use crate::certificate::{Proof, Rule};
+use crate::logic::Problem;
+use draft::Draft;
+use split::Splitter;
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum ClausifyError {
+    /// The assertion on this line has no function-free clause form. `construct` is a noun phrase.
+    #[error("line {line}: {construct} is outside the logic")]
+    Outside { line: usize, construct: String },
+    #[error(transparent)]
+    Exhausted(#[from] Exhausted),
+}
+
+pub(crate) fn clausify(problem: &Problem, proof: &Proof, budget: &Budget) -> Result<ClauseSet, ClausifyError> {
+    let terms = &*problem.terms;
+    let mut splitter = Splitter::new(problem, proof, budget);
+    let mut drafts = Vec::with_capacity(problem.assertions.len());
+    for (position, assertion) in problem.assertions.iter().enumerate() {
+        let step = proof.add([assertion.formula], Rule::Input);
+        splitter.split(Draft::new(vec![assertion.formula], step, Some(position)), &mut drafts)?;
+    }
+    let applications = functions::applications(terms, &drafts);
+    for draft in functions::ackermann(terms, proof, &applications, budget)? {
+        splitter.split(draft, &mut drafts)?;
+    }
+    let universes = universe::choose(problem, proof, &mut drafts, budget)?;
+    let mut set = ClauseSet::new(problem, universes, applications);
+    abstraction::fill(&mut set, &splitter, drafts)?;
+    Ok(set)
+}

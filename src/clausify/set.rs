@@ -1,0 +1,78 @@
+//! The result of clausification, and how its clauses read in a proof.
+//!
+//! In the system an uninterpreted sort is finite and its constants are its values. Such a variable
+//! never occurs in a constraint. Proof steps keep the opaque sort and the constants.
+
+use std::collections::BTreeMap;
+
+use super::functions::Applications;
+use super::universe::Universes;
+use crate::arith::Rational;
+use crate::certificate::StepId;
+use crate::logic::{Argument, Clause, ClauseSystem, Literal, Problem, Sort, Term};
+
+pub(crate) struct ClauseSet {
+    pub system: ClauseSystem,
+    /// One for each clause of the system.
+    pub sources: Vec<Source>,
+    pub(super) universes: Universes,
+    pub(super) applications: Applications,
+    /// The parameter that stands for each flag and each application of a function.
+    pub(super) stand_ins: BTreeMap<Term, Term>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Source {
+    /// Derives the literals of `ClauseSet::proof_clause`, in some order.
+    pub step: StepId,
+    /// The position of the assertion; `None` for an axiom of equality or of a selector.
+    pub assertion: Option<usize>,
+    /// The user's name of each variable, where it has one.
+    pub names: Vec<Option<String>>,
+}
+
+impl ClauseSet {
+    pub(super) fn new(problem: &Problem, universes: Universes, applications: Applications) -> ClauseSet {
+        let terms = problem.terms.clone();
+        let system = ClauseSystem { terms, clauses: Vec::new(), predicates: BTreeMap::new(), parameters: Vec::new() };
+        ClauseSet { system, sources: Vec::new(), universes, applications, stand_ins: BTreeMap::new() }
+    }
+
+    /// A sort of the problem as it is in the system.
+    pub(super) fn system_sort(&self, sort: Sort) -> Sort {
+        let Sort::Opaque(id) = sort else { return sort };
+        Sort::Finite { id, size: self.universes.get(&id).map_or(1, |universe| universe.elements.len() as u32) }
+    }
+
+    /// A variable of a clause, with its sort in the system, as it is written in proofs.
+    pub fn proof_variable(&self, index: u32, sort: Sort) -> Term {
+        match sort {
+            Sort::Finite { id, .. } if self.universes.contains_key(&id) => {
+                self.system.terms.variable(index, Sort::Opaque(id))
+            }
+            _ => self.system.terms.variable(index, sort),
+        }
+    }
+
+    /// A value of a sort of the system, as it is written in proofs.
+    pub fn proof_value(&self, value: &Rational, sort: Sort) -> Term {
+        let element = || {
+            let Sort::Finite { id, .. } = sort else { return None };
+            self.universes.get(&id)?.elements.get(usize::try_from(value.to_i64()?).ok()?).copied()
+        };
+        element().unwrap_or_else(|| self.system.terms.number(value.clone()))
+    }
+
+    /// The negated conjuncts of Λ, then the literals.
+    pub fn proof_clause(&self, clause: &Clause) -> Vec<Term> {
+        let literal = |literal: &Literal| {
+            let sorts = &self.system.predicates[&literal.predicate];
+            let arguments = literal.arguments.iter().zip(sorts).map(|(argument, &sort)| match argument {
+                Argument::Variable(index) => self.proof_variable(*index, clause.sorts[*index as usize]),
+                Argument::Value(value) => self.proof_value(value, sort),
+            });
+            self.system.terms.apply(literal.predicate, arguments).negated_if(!literal.positive)
+        };
+        clause.constraint.iter().map(|&conjunct| !conjunct).chain(clause.literals.iter().map(literal)).collect()
+    }
+}
