@@ -25,6 +25,11 @@ impl Delta {
         if just_below { &self.real - Rational::ONE } else { self.real.floor() }
     }
 
+    pub fn ceil(&self) -> Rational {
+        let just_above = self.real.is_integer() && self.infinitesimal.is_positive();
+        if just_above { &self.real + Rational::ONE } else { self.real.ceil() }
+    }
+
     /// `self += factor·other`.
     #[inline]
     pub fn add_scaled(&mut self, factor: &Rational, other: &Delta) {

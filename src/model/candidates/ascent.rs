@@ -1,0 +1,186 @@
+//! The least inductive invariant of given shapes, by counterexample-driven joins.
+//!
+//! The points of each location fall into cells by the values of its splitters, and each cell that
+//! was reached has an abstract value. While some rule leads from inside the cells to a point outside,
+//! that point is joined into its cell. When no rule does, the cells are inductive relative to what
+//! was known before: the ground solver has said so for each rule since its locations last changed.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+
+use super::domain::{Join, Sample, Shapes, Template, Value};
+use super::facts::{Fact, Facts};
+use super::graph::{Graph, LocationId, Occurrence, Rule};
+use super::image::path_image;
+use super::queries::Queries;
+use crate::arith::Rational;
+use crate::budget::{Budget, Exhausted};
+use crate::logic::Term;
+
+const MAX_CELLS: usize = 96;
+/// Exact joins into one cell, which bounds their number where loops feed one another.
+const MAX_EXACT_JOINS: u32 = 32;
+
+/// One analysis.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Stage {
+    pub shapes: Shapes,
+    /// Formulas and terms whose values tell the cells of a location apart.
+    pub splitters: Vec<(LocationId, Term)>,
+}
+
+struct Cell<'a> {
+    guard: Term,
+    value: Value<'a>,
+    claims: Vec<Term>,
+    /// Cells are numbered as they are reached, so every loop has an edge into an older cell.
+    number: usize,
+    /// Joins along such edges since the last one along another edge.
+    laps: u32,
+    exact_joins: u32,
+}
+
+struct Ascent<'a> {
+    graph: &'a Graph<'a>,
+    stage: &'a Stage,
+    known: &'a Facts,
+    templates: &'a [Template],
+    cells: Vec<Vec<Cell<'a>>>,
+    /// For each location, the union of its cells.
+    unions: Vec<Term>,
+    reached: usize,
+}
+
+/// Facts that are inductive relative to the known ones; `None` if there would be too many cells.
+pub(super) fn ascend(
+    graph: &Graph,
+    stage: &Stage,
+    mined: &[Vec<Term>],
+    known: &Facts,
+    budget: &Budget,
+) -> Result<Option<Facts>, Exhausted> {
+    let mut templates = Vec::new();
+    for (location, mined) in graph.locations.iter().zip(mined) {
+        budget.spend((5 + 4 * location.formals.len() + 2 * mined.len()) as u64)?;
+        templates.push(Template::new(graph.terms, location, stage.shapes, mined));
+    }
+    let cells = graph.locations.iter().map(|_| Vec::new()).collect();
+    let unions = vec![Term::FALSE; graph.locations.len()];
+    let mut ascent = Ascent { graph, stage, known, templates: &templates, cells, unions, reached: 0 };
+    Ok(ascent.run(budget)?.then(|| ascent.facts()))
+}
+
+impl Ascent<'_> {
+    fn run(&mut self, budget: &Budget) -> Result<bool, Exhausted> {
+        let (graph, terms) = (self.graph, self.graph.terms);
+        let mut queries = Queries::new(graph);
+        let mut pending: BTreeSet<usize> = (0..graph.rules.len()).collect();
+        while let Some(index) = pending.pop_first() {
+            budget.spend(1)?;
+            let rule = &graph.rules[index];
+            let Some(head) = &rule.head else { continue };
+            let Some(mut assumptions) = self.premises(rule) else { continue };
+            assumptions.push(!head.instance(terms, self.unions[head.location.0]));
+            let (escapes, solver) = queries.check(index, &assumptions, budget)?;
+            if !escapes {
+                continue;
+            }
+            let mut values = FxHashMap::default();
+            let mut value = |term: Term| values.entry(term).or_insert_with(|| solver.value(term)).clone();
+            let mut point =
+                |occurrence: &Occurrence| occurrence.arguments.iter().map(|&a| value(a)).collect::<Vec<_>>();
+            let newest_source =
+                rule.body.iter().filter_map(|source| self.cell_number(source.location, &point(source))).max();
+            let mut sample = Sample { point: point(head), region: None };
+            let guard = self.guard(head.location, &sample.point);
+            if self.stage.shapes.polyhedra.is_some() {
+                assumptions.pop();
+                assumptions.push(head.instance(terms, guard));
+                sample.region = path_image(terms, rule, &assumptions, &head.arguments, &mut value, budget)?;
+            }
+            self.join(head.location, guard, &sample, newest_source, budget)?;
+            if self.cells[head.location.0].len() > MAX_CELLS {
+                return Ok(false);
+            }
+            // Cells only grow, so the other rules that lead here stay satisfied.
+            let reads = |rule: &usize| graph.rules[*rule].body.iter().any(|source| source.location == head.location);
+            pending.extend(graph.mentions[head.location.0].iter().copied().filter(reads).chain([index]));
+        }
+        Ok(true)
+    }
+
+    /// What holds of the body of a rule; `None` if it has not been reached.
+    fn premises(&self, rule: &Rule) -> Option<Vec<Term>> {
+        let terms = self.graph.terms;
+        let mut premises = Vec::new();
+        for source in &rule.body {
+            let union = Some(self.unions[source.location.0]).filter(|&union| union != Term::FALSE)?;
+            let formulas = terms.conjuncts(union).into_iter().chain(self.known.formulas(terms, source.location));
+            premises.extend(formulas.map(|formula| source.instance(terms, formula)));
+        }
+        premises.sort_unstable();
+        premises.dedup();
+        Some(premises)
+    }
+
+    /// The formula that selects the cell of a point.
+    fn guard(&self, id: LocationId, point: &[Rational]) -> Term {
+        let terms = self.graph.terms;
+        terms.and(self.stage.splitters.iter().filter(|splitter| splitter.0 == id).map(|&(_, splitter)| {
+            let value = self.graph.location(id).value(terms, splitter, point);
+            if terms.is_formula(splitter) {
+                splitter.negated_if(value.is_zero())
+            } else {
+                terms.equal(splitter, terms.number(value))
+            }
+        }))
+    }
+
+    fn cell_number(&self, id: LocationId, point: &[Rational]) -> Option<usize> {
+        let guard = self.guard(id, point);
+        self.cells[id.0].iter().find(|cell| cell.guard == guard).map(|cell| cell.number)
+    }
+
+    fn join(
+        &mut self,
+        id: LocationId,
+        guard: Term,
+        sample: &Sample,
+        source: Option<usize>,
+        budget: &Budget,
+    ) -> Result<(), Exhausted> {
+        let terms = self.graph.terms;
+        let cells = &mut self.cells[id.0];
+        if let Some(cell) = cells.iter_mut().find(|cell| cell.guard == guard) {
+            if source.is_none_or(|source| source < cell.number) {
+                cell.laps = 0;
+            } else if !cell.value.gains_dimension(&sample.point) {
+                cell.laps += 1;
+            }
+            let exact = cell.exact_joins < MAX_EXACT_JOINS && Some(cell.laps) <= self.stage.shapes.polyhedra;
+            cell.exact_joins += u32::from(exact);
+            cell.value.join(sample, if exact { Join::Exact } else { Join::Widening }, budget)?;
+            cell.claims = cell.value.claims();
+            budget.spend(2 * cell.claims.len() as u64)?;
+        } else {
+            let value = Value::new(terms, self.graph.location(id), &self.templates[id.0], sample, budget)?;
+            cells.push(Cell { guard, claims: value.claims(), value, number: self.reached, laps: 0, exact_joins: 0 });
+            self.reached += 1;
+        }
+        self.unions[id.0] =
+            terms.or(cells.iter().map(|cell| terms.and(cell.claims.iter().copied().chain([cell.guard]))));
+        Ok(())
+    }
+
+    fn facts(&self) -> Facts {
+        let mut facts = Facts::new(self.graph);
+        for (id, cells) in self.graph.location_ids().zip(&self.cells) {
+            facts.add(id, Fact { guard: Term::TRUE, claim: self.graph.terms.or(cells.iter().map(|cell| cell.guard)) });
+            for cell in cells {
+                cell.claims.iter().for_each(|&claim| facts.add(id, Fact { guard: cell.guard, claim }));
+            }
+        }
+        facts
+    }
+}

@@ -1,0 +1,75 @@
+//! Proven claims about locations, and what they say about the predicates.
+
+use std::collections::BTreeMap;
+
+use super::graph::{Graph, LocationId};
+use crate::logic::{Definitions, Symbol, Term, Terms};
+
+/// Every derivable point that satisfies the guard satisfies the claim.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Fact {
+    pub guard: Term,
+    pub claim: Term,
+}
+
+impl Fact {
+    pub fn formula(self, terms: &Terms) -> Term {
+        terms.implies(self.guard, self.claim)
+    }
+}
+
+/// For each location, distinct facts over its formals.
+#[derive(Clone)]
+pub(super) struct Facts(Vec<Vec<Fact>>);
+
+impl Facts {
+    pub fn new(graph: &Graph) -> Facts {
+        Facts(vec![Vec::new(); graph.locations.len()])
+    }
+
+    pub fn at(&self, location: LocationId) -> &[Fact] {
+        &self.0[location.0]
+    }
+
+    pub fn formulas<'a>(&'a self, terms: &'a Terms, location: LocationId) -> impl Iterator<Item = Term> + 'a {
+        self.at(location).iter().map(|fact| fact.formula(terms))
+    }
+
+    pub fn add(&mut self, location: LocationId, fact: Fact) {
+        if fact.claim != Term::TRUE && !self.at(location).contains(&fact) {
+            self.0[location.0].push(fact);
+        }
+    }
+
+    pub fn extend(&mut self, other: &Facts) {
+        for (location, facts) in other.0.iter().enumerate() {
+            facts.iter().for_each(|&fact| self.add(LocationId(location), fact));
+        }
+    }
+
+    /// The facts as separate statements about predicates, without those in `older`.
+    pub fn lemmas(&self, graph: &Graph, older: &Facts) -> Vec<(Symbol, Term)> {
+        let mut lemmas = Vec::new();
+        for (id, location) in graph.location_ids().zip(&graph.locations) {
+            let fresh = self.at(id).iter().filter(|fact| !older.at(id).contains(fact));
+            let lemma = |fact: &Fact| graph.terms.or([!location.selector, !fact.guard, fact.claim]);
+            lemmas.extend(fresh.map(|fact| (location.predicate, lemma(fact))));
+        }
+        lemmas
+    }
+
+    /// The predicates as large as the facts allow.
+    pub fn definitions(&self, graph: &Graph) -> Definitions {
+        let terms = graph.terms;
+        let mut cases: BTreeMap<Symbol, Vec<Term>> = BTreeMap::new();
+        for (location, facts) in graph.locations.iter().zip(&self.0) {
+            let mut by_guard: BTreeMap<Term, Vec<Term>> = BTreeMap::new();
+            facts.iter().for_each(|fact| by_guard.entry(fact.guard).or_default().push(fact.claim));
+            let mut conjuncts = by_guard.remove(&Term::TRUE).unwrap_or_default();
+            conjuncts.extend(by_guard.into_iter().map(|(guard, claims)| terms.implies(guard, terms.and(claims))));
+            conjuncts.push(location.selector);
+            cases.entry(location.predicate).or_default().push(terms.and(conjuncts));
+        }
+        cases.into_iter().map(|(predicate, cases)| (predicate, terms.or(cases))).collect()
+    }
+}

@@ -1,0 +1,160 @@
+//! The analyses to try, from cheap to expensive.
+
+use std::collections::BTreeMap;
+
+use super::ascent::Stage;
+use super::domain::Shapes;
+use super::graph::{Graph, LocationId};
+use super::mining::{Family, Mined, Miner};
+use crate::arith::Rational;
+use crate::budget::{Budget, Exhausted};
+use crate::logic::{Comparison, Node, Sort, Term, Terms};
+
+/// With more numeric arguments than this, only shapes of linear size are used.
+const MAX_RELATIONAL_ARITY: usize = 12;
+const MAX_FAMILIES: usize = 24;
+/// The first families are also tried in pairs.
+const PAIRED_FAMILIES: usize = 6;
+/// When a location is split by all its conditions at once, only the first ones count.
+const MAX_JOINT_SPLITTERS: usize = 8;
+
+const EQUALITIES: Shapes =
+    Shapes { affine: false, mined: false, octagons: false, congruences: false, grids: false, polyhedra: None };
+const BOUNDS: Shapes = Shapes { mined: true, ..EQUALITIES };
+const AFFINE: Shapes = Shapes { affine: true, ..EQUALITIES };
+const AFFINE_BOUNDS: Shapes = Shapes { mined: true, ..AFFINE };
+const CONGRUENCES: Shapes = Shapes { congruences: true, ..AFFINE_BOUNDS };
+const POLYHEDRA: Shapes = Shapes { octagons: true, polyhedra: Some(2), ..AFFINE_BOUNDS };
+const EVERYTHING: Shapes = Shapes { congruences: true, ..POLYHEDRA };
+
+fn is_wide(graph: &Graph) -> bool {
+    graph.locations.iter().any(|location| location.numeric(graph.terms).len() > MAX_RELATIONAL_ARITY)
+}
+
+fn has_formal(graph: &Graph, sort: Sort) -> bool {
+    graph.locations.iter().flat_map(|location| &location.formals).any(|&formal| graph.terms.sort(formal) == Some(sort))
+}
+
+/// The stages with one cell for each location.
+pub(super) fn convex(graph: &Graph) -> Vec<Stage> {
+    let mut shapes = vec![EQUALITIES, BOUNDS];
+    if !is_wide(graph) {
+        let has_integers = has_formal(graph, Sort::Int);
+        shapes = vec![AFFINE, AFFINE_BOUNDS];
+        shapes.extend(has_integers.then_some(CONGRUENCES));
+        shapes.push(POLYHEDRA);
+        // A second ascent assumes the result of the first, and so wins back what widening lost.
+        shapes.push(Shapes { polyhedra: Some(4), ..EVERYTHING });
+    }
+    shapes.into_iter().map(|shapes| Stage { shapes, splitters: Vec::new() }).collect()
+}
+
+/// The stages that tell cases apart.
+pub(super) fn disjunctive(
+    graph: &Graph,
+    miner: &mut Miner,
+    mined: &Mined,
+    budget: &Budget,
+) -> Result<Vec<Stage>, Exhausted> {
+    let terms = graph.terms;
+    let by_value = enumerated_arguments(graph, mined);
+    let mut stages: Vec<Stage> = Vec::new();
+    let mut add = |shapes, mut splitters: Family| {
+        splitters.sort_unstable();
+        splitters.dedup();
+        let stage = Stage { shapes, splitters };
+        if !stages.contains(&stage) {
+            stages.push(stage);
+        }
+    };
+    if is_wide(graph) {
+        by_value.into_iter().for_each(|splitter| add(BOUNDS, vec![splitter]));
+        add(AFFINE, Vec::new());
+        return Ok(stages);
+    }
+    let mut families = |seeds: &[(LocationId, Term)]| {
+        let mut families: Vec<Family> = Vec::new();
+        for &seed in seeds.iter().take(4 * MAX_FAMILIES) {
+            if families.len() < MAX_FAMILIES && !families.iter().any(|family| family.contains(&seed)) {
+                families.push(miner.spread(seed, budget)?);
+            }
+        }
+        Ok(families.into_iter().map(|family| sides(terms, family)).collect::<Vec<_>>())
+    };
+    let conditions = families(&mined.conditions)?;
+    let effects = families(&mined.effects)?;
+    let parities = families(&parities(graph))?;
+    let mut joint = Family::new();
+    for splitter in sides(terms, mined.conditions.clone()).into_iter().chain(conditions.concat()) {
+        budget.spend(1 + joint.len() as u64 / 64)?;
+        if !joint.contains(&splitter)
+            && joint.iter().filter(|other| other.0 == splitter.0).count() < MAX_JOINT_SPLITTERS
+        {
+            joint.push(splitter);
+        }
+    }
+
+    conditions.iter().for_each(|family| add(POLYHEDRA, family.clone()));
+    by_value.iter().for_each(|&splitter| add(EVERYTHING, vec![splitter]));
+    add(POLYHEDRA, joint.clone());
+    if has_formal(graph, Sort::Int) {
+        conditions.iter().for_each(|family| add(EVERYTHING, family.clone()));
+        add(EVERYTHING, joint.clone());
+    }
+    let grids = Shapes { grids: true, ..CONGRUENCES };
+    if has_formal(graph, Sort::Real) {
+        add(grids, Vec::new());
+    }
+    parities.iter().chain(&effects).for_each(|family| add(EVERYTHING, family.clone()));
+    let paired = &conditions[..conditions.len().min(PAIRED_FAMILIES)];
+    for (index, first) in paired.iter().enumerate() {
+        for second in paired[index + 1..].iter().chain(parities.iter().take(PAIRED_FAMILIES)) {
+            add(EVERYTHING, [&first[..], second].concat());
+        }
+    }
+    if has_formal(graph, Sort::Real) {
+        add(grids, joint.clone());
+    }
+    add(Shapes { polyhedra: Some(8), ..EVERYTHING }, joint);
+    Ok(stages)
+}
+
+/// Replaces each linear equation by its two bounds, since a disequality is not convex.
+fn sides(terms: &Terms, family: Family) -> Family {
+    let is_linear = |form| terms.linear(form).variables().all(|leaf| terms.as_variable(leaf).is_some());
+    let sides = |(location, formula): (LocationId, Term)| match terms.node(formula) {
+        Node::Compare { form, comparison: Comparison::Equal, bound } if is_linear(*form) => {
+            let side = |comparison| (location, terms.bound(*form, comparison, bound.clone()).positive());
+            vec![side(Comparison::AtMost), side(Comparison::AtLeast)]
+        }
+        _ => vec![(location, formula)],
+    };
+    family.into_iter().flat_map(sides).collect()
+}
+
+/// That an integer argument is even, for each one.
+fn parities(graph: &Graph) -> Family {
+    let terms = graph.terms;
+    let even = |formal| terms.equal(terms.modulo(formal, &Rational::from(2)), terms.number(Rational::ZERO));
+    let formals =
+        graph.location_ids().flat_map(|id| graph.location(id).formals.iter().map(move |&formal| (id, formal)));
+    formals
+        .filter(|&(_, formal)| terms.sort(formal) == Some(Sort::Int))
+        .map(|(id, formal)| (id, even(formal)))
+        .collect()
+}
+
+/// The arguments that the rules equate with three or more numerals, those with the most first.
+fn enumerated_arguments(graph: &Graph, mined: &Mined) -> Family {
+    let mut counts: BTreeMap<(LocationId, Term), usize> = BTreeMap::new();
+    for &(location, atom) in mined.conditions.iter().chain(&mined.effects) {
+        if let Node::Compare { form, comparison: Comparison::Equal, .. } = *graph.terms.node(atom)
+            && graph.terms.as_variable(form).is_some()
+        {
+            *counts.entry((location, form)).or_default() += 1;
+        }
+    }
+    let mut arguments: Vec<_> = counts.into_iter().filter(|entry| entry.1 >= 3).collect();
+    arguments.sort_by_key(|entry| std::cmp::Reverse(entry.1));
+    arguments.into_iter().take(MAX_FAMILIES).map(|entry| entry.0).collect()
+}
