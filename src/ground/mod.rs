@@ -3,6 +3,7 @@
 mod arithmetic;
 mod decide;
 mod encode;
+pub(crate) mod mcsat;
 mod model;
 mod quantifier;
 mod sat;

@@ -2,10 +2,14 @@
 
 use std::ops::Not;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Proposition(pub(super) u32);
 
 impl Proposition {
+    pub fn new(index: usize) -> Proposition {
+        Proposition(index as u32)
+    }
+
     #[inline]
     pub fn index(self) -> usize {
         self.0 as usize

@@ -17,6 +17,7 @@ use std::cmp::Reverse;
 
 pub(super) use clauses::Role;
 pub(super) use literal::{Literal, Proposition};
+pub(super) use order::Order;
 pub(super) use search::{Failure, Theory};
 pub(super) use trail::{Reason, Trail};
 

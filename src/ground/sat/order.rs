@@ -8,7 +8,7 @@ const ABSENT: u32 = u32::MAX;
 const DECAY: f64 = 0.95;
 const RESCALE_ABOVE: f64 = 1e100;
 
-pub(super) struct Order {
+pub(crate) struct Order {
     /// A max-heap. Each entry carries its activity, so that sifting reads one array.
     heap: Vec<(f64, Proposition)>,
     positions: Vec<u32>,
