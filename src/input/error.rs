@@ -130,6 +130,12 @@ impl Fault {
         self
     }
 
+    /// Adds the hint if the suspect text has a comma between two digits.
+    pub fn with_decimal_comma_hint(self, suspect: &[u8]) -> Fault {
+        let has_one = suspect.windows(3).any(|text| matches!(text, [b'0'..=b'9', b',', b'0'..=b'9']));
+        if has_one { self.with_hint("decimals are written with a point, as in 1.5") } else { self }
+    }
+
     pub fn placed(self, file: &str, text: &str) -> InputError {
         let place = self.0.exhausted.is_none().then(|| Box::new(Place::new(text, self.0.at)));
         InputError { fault: self, file: file.to_owned(), place }

@@ -5,8 +5,9 @@ use crate::arith::Rational;
 
 pub(super) const FILE_BYTES: u64 = 1 << 30;
 pub(super) const SMTLIB_NESTING: usize = 100_000;
-/// The grammars repeat this number.
 pub(super) const NESTING: usize = 1_000;
+/// Levels on top of either limit, for the statement, a binder and an atom. `common.pest` repeats the sum.
+pub(super) const NESTING_SLACK: usize = 8;
 pub(super) const DIGITS: usize = 100_000;
 /// The size of a number that arithmetic on numerals may produce: a million digits.
 const COMPUTED_WORDS: u64 = 52_000;
@@ -25,9 +26,13 @@ pub(super) fn numeral(text: &str, at: usize) -> Result<Rational> {
     if text.len() > DIGITS && text.split('/').any(|part| digits(part) > DIGITS) {
         return Err(too_many_digits(at));
     }
-    text.parse().map_err(|_| {
-        let fault = Fault::malformed(at, format!("expected a number, found {}", shown(text)));
-        if text.contains(',') { fault.with_hint("write decimals with a point, as in 1.5") } else { fault }
+    let parsed = match text.strip_prefix(['−', '–']) {
+        Some(magnitude) => magnitude.parse().map(|magnitude: Rational| -magnitude),
+        None => text.parse(),
+    };
+    parsed.map_err(|_| {
+        Fault::malformed(at, format!("expected a number, found {}", shown(text)))
+            .with_decimal_comma_hint(text.as_bytes())
     })
 }
 

@@ -240,10 +240,7 @@ impl Builder<'_> {
         if operator == Multiply {
             return self.product(a, b);
         }
-        let divisor = self.constant(&b).ok_or_else(|| Fault::unsupported(b.at, "division by a variable"))?;
-        if divisor.is_zero() {
-            return Err(Fault::unsupported(b.at, "division by zero"));
-        }
+        let divisor = self.divisor(&b)?;
         match operator {
             Div => Ok(Typed { term: terms.div(a.term(terms), &divisor), sort: Sort::Int }.at(a.at)),
             Mod => Ok(Typed { term: terms.modulo(a.term(terms), &divisor), sort: Sort::Int }.at(a.at)),
@@ -266,6 +263,14 @@ impl Builder<'_> {
     fn scaled(&self, value: Value, factor: &Rational) -> Result<Value> {
         limits::check_computed(factor, value.at)?;
         Ok(value.scaled(factor))
+    }
+
+    pub fn divisor(&self, value: &Value) -> Result<Rational> {
+        match self.constant(value) {
+            Some(divisor) if divisor.is_zero() => Err(Fault::unsupported(value.at, "division by zero")),
+            Some(divisor) => Ok(divisor),
+            None => Err(Fault::unsupported(value.at, "division by a variable")),
+        }
     }
 
     pub fn constant(&self, value: &Value) -> Option<Rational> {

@@ -25,6 +25,11 @@ impl<'t> Scope<'t> {
         Scope { is_macro: true, ..Scope::default() }
     }
 
+    /// Its variables are numbered after these.
+    pub fn after(names: Vec<String>) -> Scope<'t> {
+        Scope { names, ..Scope::default() }
+    }
+
     pub fn lookup(&self, name: &str) -> Option<Typed> {
         self.bindings.get(name).copied()
     }

@@ -142,3 +142,17 @@ pub(super) fn summary(statement: &str, comment: char) -> String {
     }
     text
 }
+
+pub(super) fn is_blank(character: char) -> bool {
+    character.is_whitespace() || matches!(character, '\u{200B}'..='\u{200D}' | '\u{2060}' | '\u{FEFF}')
+}
+
+/// The name that stands between quotes: a backslash keeps the next character, and `\n` is a line break.
+pub(super) fn unescaped(quoted: &str) -> String {
+    let mut characters = quoted.chars();
+    let next = || match characters.next()? {
+        '\\' => characters.next().map(|escaped| if escaped == 'n' { '\n' } else { escaped }),
+        plain => Some(plain),
+    };
+    std::iter::from_fn(next).collect()
+}

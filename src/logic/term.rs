@@ -217,6 +217,11 @@ impl Terms {
         &self.symbols[symbol.index()]
     }
 
+    /// For a reader that knows a symbol's name or argument sorts only at the end of its file.
+    pub fn symbol_mut(&mut self, symbol: Symbol) -> &mut SymbolInfo {
+        self.symbols.get_mut(symbol.index()).expect("a symbol of this store")
+    }
+
     /// An enumeration, or an uninterpreted sort if there are no elements.
     pub fn add_sort(&self, info: SortInfo) -> Sort {
         let size = info.elements.len() as u32;

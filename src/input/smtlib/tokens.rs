@@ -8,10 +8,9 @@ use pest::Parser;
 use crate::budget::Budget;
 use crate::input::error::{Fault, Result, shown};
 use crate::input::limits;
+use crate::input::source::is_blank;
 
 const WINDOW_BYTES: usize = 4096;
-/// The parentheses of the command, of a binder and of an atom do not count towards the limit.
-const NESTING_SLACK: usize = 8;
 
 #[derive(pest_derive::Parser)]
 #[grammar = "grammar/smtlib.pest"]
@@ -74,7 +73,7 @@ impl Tokens {
                 self.expression[list].size = (self.expression.len() - list) as u32;
                 self.expression[list].end = token.end;
             }
-            Rule::open if self.open.len() >= limits::SMTLIB_NESTING + NESTING_SLACK => {
+            Rule::open if self.open.len() >= limits::SMTLIB_NESTING + limits::NESTING_SLACK => {
                 self.abandon(text);
                 return Err(limits::too_deep(token.start as usize, "100,000"));
             }
@@ -142,10 +141,6 @@ impl Tokens {
             }
         }
     }
-}
-
-fn is_blank(character: char) -> bool {
-    character.is_whitespace() || matches!(character, '\u{200B}'..='\u{200D}' | '\u{2060}' | '\u{FEFF}')
 }
 
 fn unreadable(rest: &str, at: usize) -> Fault {
