@@ -10,6 +10,7 @@ mod format;
 mod infix;
 mod limits;
 mod operator;
+pub(crate) mod print;
 mod scope;
 pub(crate) mod smtlib;
 mod source;

@@ -8,7 +8,7 @@ mod theory;
 mod tokens;
 
 pub(crate) use command::{Command, Expression};
-pub(super) use theory::is_reserved;
+pub(super) use theory::{is_predefined, is_simple_symbol};
 
 use super::source::{LineCounter, check_size};
 use super::{Document, Format, InputError, Source};

@@ -43,8 +43,46 @@ pub(super) fn optional_operator(name: &str) -> Option<Operator> {
     })
 }
 
-pub(in crate::input) fn is_reserved(name: &str) -> bool {
+pub(super) fn is_reserved(name: &str) -> bool {
     matches!(name, "true" | "false") || core_operator(name).is_some()
+}
+
+/// Whether some solver would not let a script declare this name.
+pub(in crate::input) fn is_predefined(name: &str) -> bool {
+    let is_binder = matches!(name, "_" | "!" | "as" | "let" | "forall" | "exists" | "match" | "par");
+    let is_elsewhere =
+        foreign_theory(name).is_some() || matches!(name, "rem" | "is" | "divisible" | "tuple" | "member");
+    is_binder || is_elsewhere || is_reserved(name) || optional_operator(name).is_some() || name.starts_with(['@', '.'])
+}
+
+/// Whether the name needs no bars.
+pub(in crate::input) fn is_simple_symbol(name: &str) -> bool {
+    const RESERVED_WORDS: [&str; 19] = [
+        "_",
+        "!",
+        "as",
+        "let",
+        "forall",
+        "exists",
+        "match",
+        "par",
+        "BINARY",
+        "DECIMAL",
+        "HEXADECIMAL",
+        "NUMERAL",
+        "STRING",
+        "assert",
+        "echo",
+        "exit",
+        "pop",
+        "push",
+        "reset",
+    ];
+    let is_command =
+        ["check-", "declare-", "define-", "get-", "set-", "reset-"].iter().any(|start| name.starts_with(start));
+    let looks_numeric = name.strip_prefix('-').unwrap_or(name).starts_with(|first: char| first.is_ascii_digit());
+    let is_allowed = |byte: u8| byte.is_ascii_alphanumeric() || b"~!@$%^&*_-+=<>.?/".contains(&byte);
+    !name.is_empty() && name.bytes().all(is_allowed) && !looks_numeric && !is_command && !RESERVED_WORDS.contains(&name)
 }
 
 fn foreign_theory(name: &str) -> Option<&'static str> {
