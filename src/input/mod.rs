@@ -14,6 +14,8 @@ pub(crate) mod print;
 mod scope;
 pub(crate) mod smtlib;
 mod source;
+#[cfg(test)]
+mod tests;
 mod tptp;
 mod value;
 

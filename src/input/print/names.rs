@@ -93,6 +93,17 @@ impl<'a> Names<'a> {
             let name = names.globals.take(&wish, |name| !notation.reserves(name, is_sort));
             names.spellings.insert(declared, notation.quoted(&name));
         }
+        // `prove` makes constants of variables, and the other statements may go on using their names.
+        for &constant in problem.conjecture.iter().flat_map(|conjecture| &conjecture.constants) {
+            let info = problem.terms.symbol(constant);
+            if notation == Notation::Scl {
+                names.implicit_sorts.insert(info.name.clone(), info.result.unwrap_or(Sort::Bool));
+                names.implicit_order.push(info.name.clone());
+            }
+            if notation != Notation::SmtLib {
+                names.globals.taken.remove(&info.name);
+            }
+        }
         names
     }
 
@@ -173,8 +184,7 @@ impl<'a> Names<'a> {
         let name = if self.notation == Notation::Tptp {
             self.locals.take(&self.notation.as_variable(&info.name), |_| true)
         } else {
-            self.implicit_sorts.insert(info.name.clone(), info.result.unwrap_or(Sort::Bool));
-            self.implicit_order.push(info.name.clone());
+            self.locals.taken.insert(info.name.clone());
             self.symbol(constant)
         };
         self.spellings.insert(Declared::Symbol(constant), name.clone());
