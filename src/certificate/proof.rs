@@ -115,10 +115,15 @@ impl Proof {
 
     /// The steps that `root` rests on, itself included, premises first.
     pub fn used_by(&self, root: StepId) -> Vec<StepId> {
-        let mut used = vec![false; root.index() + 1];
-        used[root.index()] = true;
+        self.used_by_all(&[root])
+    }
+
+    pub fn used_by_all(&self, roots: &[StepId]) -> Vec<StepId> {
+        let end = roots.iter().map(|root| root.0 + 1).max().unwrap_or(0);
+        let mut used = vec![false; end as usize];
+        roots.iter().for_each(|root| used[root.index()] = true);
         let mut found = Vec::new();
-        for id in (0..=root.0).rev().map(StepId) {
+        for id in (0..end).rev().map(StepId) {
             if used[id.index()] {
                 found.push(id);
                 self.step(id).rule.for_each_premise(|premise| used[premise.index()] = true);

@@ -5,3 +5,6 @@ pub(crate) mod simplex;
 
 pub(crate) use project::{Projection, implicant, project};
 pub(crate) use simplex::Simplex;
+mod region;
+
+pub(crate) use region::{Bound, Cube, Guard, Interval, Leaves, RegionIndex, Shadow, Side, eliminate_variables, merge};

@@ -57,13 +57,17 @@ pub(crate) struct Rejection {
 
 /// Checks that `root` derives the empty clause from the inputs.
 pub(crate) fn check_refutation(terms: &Terms, inputs: &[Term], proof: &Proof, root: StepId) -> Result<(), Rejection> {
-    Kernel::new(terms, inputs, proof).derive(proof.used_by(root), root, &[])
+    let mut kernel = Kernel::new(terms, inputs, proof);
+    kernel.check_steps(proof.used_by(root))?;
+    kernel.concludes(root, &[])
 }
 
 /// Checks that the clause of `root` follows from the inputs.
 #[cfg(test)]
 pub(crate) fn check_derivation(terms: &Terms, inputs: &[Term], proof: &Proof, root: StepId) -> Result<(), Rejection> {
-    Kernel::new(terms, inputs, proof).derive(proof.used_by(root), root, proof.clause(root))
+    let mut kernel = Kernel::new(terms, inputs, proof);
+    kernel.check_steps(proof.used_by(root))?;
+    kernel.concludes(root, proof.clause(root))
 }
 
 pub(super) struct Kernel<'a> {
@@ -96,13 +100,7 @@ impl<'a> Kernel<'a> {
         Kernel { terms, inputs, proof, derived: Vec::new(), assumptions: Assumptions::new(terms) }
     }
 
-    /// Checks the steps in order, and then that `root` has no literal outside `goal`.
-    pub fn derive(
-        &mut self,
-        steps: impl IntoIterator<Item = StepId>,
-        root: StepId,
-        goal: &[Term],
-    ) -> Result<(), Rejection> {
+    pub fn check_steps(&mut self, steps: impl IntoIterator<Item = StepId>) -> Result<(), Rejection> {
         for step in steps {
             let clause = self.check(self.proof.step(step)).map_err(|flaw| Rejection { step, flaw })?;
             if self.derived.len() <= step.index() {
@@ -110,8 +108,13 @@ impl<'a> Kernel<'a> {
             }
             self.derived[step.index()] = clause;
         }
-        require(contains_all(goal, clause_of(&self.derived, root).iter().copied()), Flaw::WrongConclusion)
-            .map_err(|flaw| Rejection { step: root, flaw })
+        Ok(())
+    }
+
+    /// Checks that a step has passed, and has no literal outside `goal`.
+    pub fn concludes(&self, step: StepId, goal: &[Term]) -> Result<(), Rejection> {
+        let is_within = contains_all(goal, clause_of(&self.derived, step).iter().copied());
+        require(is_within, Flaw::WrongConclusion).map_err(|flaw| Rejection { step, flaw })
     }
 
     fn check(&mut self, step: &'a Step) -> Result<Cow<'a, [Term]>, Flaw> {

@@ -1,5 +1,6 @@
 //! Chooses the engine for a problem, and turns what it finds into an answer.
 
+mod ground;
 mod types;
 
 pub use types::Engine;
@@ -8,7 +9,12 @@ pub(crate) use types::{Answer, Decided, Path, Reason, Refuted, Settings, Use};
 use crate::budget::Budget;
 use crate::logic::Problem;
 
-pub(crate) fn decide(_problem: &Problem, _settings: &Settings, _budget: &Budget) -> Decided {
-    let answer = Answer::Unknown(Reason::Unsupported("no engine reads this problem".into()));
-    Decided { answer, engine: "scl", method: None, fragment: None }
+pub(crate) fn decide(problem: &Problem, settings: &Settings, budget: &Budget) -> Decided {
+    let engine = match settings.engine {
+        Engine::CdclFullLazy => "cdcl-full-lazy",
+        Engine::Mcsat => "mcsat",
+        _ => "cdcl",
+    };
+    let answer = ground::decide(problem, settings, budget).unwrap_or_else(Answer::Unknown);
+    Decided { answer, engine, method: None, fragment: None }
 }

@@ -1,0 +1,52 @@
+//! Problems for the ground engine: those without quantifiers, or with quantifiers over arithmetic alone.
+
+use std::sync::Arc;
+
+use super::{Answer, Engine, Reason, Refuted, Settings, Use};
+use crate::budget::Budget;
+use crate::certificate::{Proof, Rule, StepId};
+use crate::ground::{self, Decision, Laziness, mcsat};
+use crate::logic::Problem;
+
+pub(super) fn decide(problem: &Problem, settings: &Settings, budget: &Budget) -> Result<Answer, Reason> {
+    let proof = (settings.proof || settings.explain).then(Arc::<Proof>::default);
+    let (log, seed) = (proof.as_deref(), settings.seed);
+    let decision = match settings.engine {
+        Engine::Mcsat if has_quantifier(problem) => Err(Reason::Unsupported("mcsat does not read quantifiers".into()))?,
+        Engine::Mcsat => mcsat::decide(problem, log, seed, budget).map_err(|undecided| match undecided {
+            mcsat::Undecided::Exhausted(exhausted) => exhausted.into(),
+            other => Reason::Unsupported(other.to_string()),
+        })?,
+        _ if has_quantifier(problem) && !ground::is_decidable(problem) => Err(Reason::Unsupported(
+            "a predicate, function or uninterpreted sort under a quantifier needs the engine scl".into(),
+        ))?,
+        _ if has_quantifier(problem) => ground::decide_quantified(problem, log, budget)?,
+        Engine::CdclFullLazy => ground::decide(problem, Laziness::Full, log, seed, budget)?,
+        _ => ground::decide(problem, Laziness::Less, log, seed, budget)?,
+    };
+    Ok(match decision {
+        Decision::Sat(model) => Answer::Sat(model),
+        Decision::Unsat(root) => {
+            let proof = proof.zip(root);
+            let uses = proof
+                .iter()
+                .filter(|_| settings.explain)
+                .flat_map(|(proof, root)| uses(problem, proof, *root))
+                .collect();
+            Answer::Unsat(Refuted { proof, uses, path: None })
+        }
+    })
+}
+
+pub(super) fn has_quantifier(problem: &Problem) -> bool {
+    problem.assertions.iter().any(|assertion| problem.terms.has_quantifier(assertion.formula))
+}
+
+/// The assertions that a proof starts from.
+fn uses(problem: &Problem, proof: &Proof, root: StepId) -> Vec<Use> {
+    let inputs =
+        proof.used_by(root).into_iter().map(|id| proof.step(id)).filter(|step| matches!(step.rule, Rule::Input));
+    let mut formulas: rustc_hash::FxHashSet<_> = inputs.flat_map(|step| step.clause.iter().copied()).collect();
+    let used = (0..problem.assertions.len()).filter(|&position| formulas.remove(&problem.assertions[position].formula));
+    used.map(|assertion| Use { assertion, values: Vec::new(), instance: None }).collect()
+}
