@@ -1,18 +1,81 @@
 //! A reasoner for function-free first-order clauses over linear arithmetic.
+//!
+//! Every `sat` comes with a symbolic [`Model`] and every `unsat` with a [`Refutation`], and a small
+//! checker accepts either. Anything else is `unknown`, with the [`Reason`].
+//!
+//! # Read a problem, solve it, and ask the model
+//!
+//! ```
+//! use sclt::{Format, Options, Problem, Verdict};
+//!
+//! let problem = Problem::parse(
+//!     "0 <= x < 1 || Start(x).
+//!      Start(x) -> Reach(x + 2).
+//!      x >= 3 || Reach(x) -> false.",
+//!     Format::Scl,
+//! )?;
+//! let outcome = problem.solve(&Options::default());
+//! assert_eq!(outcome.verdict(), Verdict::Sat);
+//!
+//! let model = outcome.model().unwrap();
+//! assert!(model.holds("Reach", &[2.into()])?);
+//! assert!(!model.holds("Reach", &[3.into()])?);
+//! println!("{model}");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! # Build a problem in code, and check the answer
+//!
+//! ```
+//! use sclt::{Builder, Options, Sort, Verdict};
+//!
+//! let builder = Builder::new();
+//! let covered = builder.predicate("Covered", &[Sort::REAL]);
+//! let t = builder.variable("t", Sort::REAL);
+//! builder.assert(t.less_than(18).implies(covered.at([t])));
+//! builder.assert((t.at_least(18) & t.less_than(40)).implies(covered.at([t])));
+//! builder.prove(t.at_most(40).implies(covered.at([t])));
+//! let problem = builder.build()?;
+//!
+//! let options = Options::default().timeout(std::time::Duration::from_secs(60));
+//! let outcome = problem.solve(&options);
+//! assert_eq!(outcome.model().unwrap().counterexample(), [("t".to_owned(), 40.into())]);
+//!
+//! let certificate = outcome.certificate(&options)?;
+//! assert_eq!(problem.check(&certificate, &options)?, Verdict::Sat);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! # More
+//!
+//! - [`Options`] sets limits on time, work and memory, and [`Cancel`] ends a run from another thread.
+//! - [`GrowStrategy`] lets you choose how the set of constants grows.
 #![allow(dead_code, unused_imports)]
 
 mod arith;
 mod budget;
+mod campaign;
 mod certificate;
 mod check;
 mod clausify;
+mod cli;
 mod ground;
 mod input;
 mod logic;
 mod lra;
 mod model;
+mod report;
 mod scl;
 mod solve;
 
-pub use arith::Rational;
+pub use arith::{ParseRationalError, Rational};
+#[doc(hidden)]
+pub use cli::run_command;
+pub use input::print::Inexpressible;
+pub use input::{ErrorKind, Format, InputError};
+pub use logic::Problem;
 pub use scl::{Grow, GrowStrategy, Growth, ParseGrowError, Rule, Stuck};
+pub use solve::{
+    BuildError, Builder, Cancel, CertificateError, Engine, EvaluationError, Formula, IntoTerm, Model, Options, Outcome,
+    Predicate, Premise, Reason, Refutation, Rejection, Sort, Statistics, Term, Value, Verdict,
+};

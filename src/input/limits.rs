@@ -3,7 +3,7 @@
 use super::error::{Fault, Result, shown};
 use crate::arith::Rational;
 
-pub(super) const FILE_BYTES: u64 = 1 << 30;
+pub(crate) const FILE_BYTES: u64 = 1 << 30;
 pub(super) const SMTLIB_NESTING: usize = 100_000;
 pub(super) const NESTING: usize = 1_000;
 /// Levels on top of either limit, for the statement, a binder and an atom. `common.pest` repeats the sum.

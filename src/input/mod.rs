@@ -23,6 +23,7 @@ pub(crate) use clauses::Machine;
 pub use error::{ErrorKind, InputError};
 pub(crate) use format::detect;
 pub use format::{Encoding, Format};
+pub(crate) use limits::FILE_BYTES;
 pub(crate) use source::{Source, decode};
 
 use crate::budget::Budget;

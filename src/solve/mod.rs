@@ -1,3 +1,19 @@
-//! The library's front door.
+//! The library's front door: read or build a problem, solve it, and look at the answer.
 
+mod builder;
 pub(crate) mod decide;
+mod expression;
+mod model;
+mod options;
+mod outcome;
+mod problem;
+mod refutation;
+
+pub use builder::{BuildError, Builder, Sort};
+pub use decide::Engine;
+pub use expression::{Formula, IntoTerm, Predicate, Term};
+pub use model::{EvaluationError, Model, Value};
+pub use options::{Cancel, Options};
+pub use outcome::{Outcome, Reason, Statistics, Verdict};
+pub use problem::Rejection;
+pub use refutation::{CertificateError, Premise, Refutation};

@@ -14,7 +14,8 @@ mod problem;
 mod writer;
 
 pub(crate) use model::model;
-pub(crate) use problem::{Inexpressible, problem};
+pub use problem::Inexpressible;
+pub(crate) use problem::problem;
 
 use super::Format;
 use crate::arith::Rational;

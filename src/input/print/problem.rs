@@ -11,7 +11,7 @@ use crate::logic::{Assertion, Node, Problem, Sort, Symbol, Term, Terms};
 /// What keeps a problem from being written in a format.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{} cannot express {construct}", format.name())]
-pub(crate) struct Inexpressible {
+pub struct Inexpressible {
     format: Format,
     construct: &'static str,
 }

@@ -1,0 +1,164 @@
+//! A contestant of a campaign: how it is started, and how its output becomes a row.
+
+use std::ffi::{OsStr, OsString};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+use serde_json::Value;
+
+use super::process::{self, Ending, Finished};
+use super::row::VERSION;
+use super::{CampaignError, Row, RunLimits, RunVerdict};
+use crate::budget::Exhausted;
+
+/// sclt keeps its limits by itself, and gets this much more in order to print its statistics.
+const SPARE_TIME: Duration = Duration::from_secs(1);
+const SPARE_MEGABYTES: u64 = 256;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Solver {
+    pub name: String,
+    program: PathBuf,
+    arguments: Vec<String>,
+    is_peer: bool,
+}
+
+impl Solver {
+    /// `sclt solve` with a Grow strategy and further options.
+    pub fn own(program: &Path, strategy: &str, options: &[String]) -> Solver {
+        let arguments = ["solve", "--grow", strategy].map(String::from).into_iter().chain(options.iter().cloned());
+        Solver { name: strategy.into(), program: program.into(), arguments: arguments.collect(), is_peer: false }
+    }
+
+    /// Reads `NAME=COMMAND {}`. The command is split into words as by a shell, but no shell runs it.
+    pub fn peer(text: &str) -> Result<Solver, &'static str> {
+        const FORM: &str = "expected NAME=COMMAND, with {} for the file, such as 'z3=z3 {}'";
+        let (name, command) = text.split_once('=').filter(|(name, _)| !name.trim().is_empty()).ok_or(FORM)?;
+        let mut words = shlex::split(command).ok_or("the command has an unclosed quote")?.into_iter();
+        let program = words.next().ok_or(FORM)?.into();
+        let mut arguments: Vec<String> = words.collect();
+        if !arguments.iter().any(|word| word.contains("{}")) {
+            arguments.push("{}".into());
+        }
+        Ok(Solver { name: name.trim().into(), program, arguments, is_peer: true })
+    }
+
+    /// What all rows of this solver have in common.
+    pub(super) fn blank_row(&self, limits: RunLimits) -> Row {
+        let program = if self.is_peer { self.program.to_string_lossy() } else { "sclt".into() };
+        Row {
+            strategy: self.name.clone(),
+            timeout: limits.time.as_secs_f64(),
+            memory: limits.megabytes,
+            command: format!("{program} {}", self.arguments.join(" ")),
+            version: VERSION,
+            ..Row::default()
+        }
+    }
+
+    /// `None` if the run was stopped and has to be repeated.
+    pub(super) fn run(&self, file: &Path, limits: RunLimits, stop: &AtomicBool) -> Result<Option<Row>, CampaignError> {
+        let enforced = if self.is_peer { limits } else { with_spare(limits) };
+        let finished = process::run(&mut self.command(file, limits), enforced, stop)
+            .map_err(|source| CampaignError::Start { program: self.program.display().to_string(), source })?;
+        let mut row = self.blank_row(limits);
+        row.file = file.to_string_lossy().into_owned();
+        row.seconds = finished.elapsed.as_micros() as f64 / 1e6;
+        match finished.ending {
+            Ending::Stopped => return Ok(None),
+            Ending::OutOfTime => row.reason = Exhausted::Time.to_string(),
+            Ending::OutOfMemory => row.reason = Exhausted::Memory.to_string(),
+            Ending::Exited(status) => {
+                let read = if self.is_peer { read_verdict } else { read_json };
+                if read(&finished.output, &mut row).is_none() {
+                    (row.verdict, row.reason) = (RunVerdict::Error, format!("{status}: {}", complaint(&finished)));
+                }
+            }
+        }
+        if !row.is_solved() && was_signalled_too(&row, stop) {
+            return Ok(None);
+        }
+        if row.is_solved() && finished.elapsed > limits.time {
+            (row.verdict, row.reason) = (RunVerdict::Unknown, Exhausted::Time.to_string());
+        }
+        Ok(Some(row))
+    }
+
+    fn command(&self, file: &Path, limits: RunLimits) -> Command {
+        // Keeps a name that starts with a dash from being taken for an option.
+        let dashed = file.as_os_str().as_encoded_bytes().starts_with(b"-");
+        let file = if dashed { Path::new(".").join(file) } else { file.to_owned() };
+        let with_file =
+            |word: &String| -> OsString { word.split("{}").map(OsStr::new).collect::<Vec<_>>().join(file.as_os_str()) };
+        let mut command = Command::new(&self.program);
+        command.args(self.arguments.iter().map(with_file));
+        if !self.is_peer {
+            command.arg(&file).args(["--json", "--timeout", &limits.time.as_secs_f64().to_string()]);
+            command.args(limits.megabytes.map(|megabytes| format!("--memory={megabytes}")));
+        }
+        command
+    }
+}
+
+fn with_spare(limits: RunLimits) -> RunLimits {
+    let megabytes = limits.megabytes.map(|megabytes| megabytes.saturating_add(SPARE_MEGABYTES));
+    RunLimits { time: limits.time.saturating_add(SPARE_TIME), megabytes }
+}
+
+/// A scheduler that ends a job may signal a run just before the campaign, and the run then looks failed.
+fn was_signalled_too(row: &Row, stop: &AtomicBool) -> bool {
+    if row.verdict == RunVerdict::Error || row.reason == Exhausted::Cancelled.to_string() {
+        std::thread::sleep(Duration::from_millis(50));
+    }
+    stop.load(std::sync::atomic::Ordering::Relaxed)
+}
+
+/// The first object that `sclt solve --json` printed.
+fn read_json(output: &str, row: &mut Row) -> Option<()> {
+    let answer: Value = serde_json::from_str(output.lines().next()?).ok()?;
+    row.verdict = serde_json::from_value(answer["verdict"].clone()).ok()?;
+    row.engine = answer["engine"].as_str().unwrap_or_default().into();
+    row.reason = answer["reason"].as_str().unwrap_or_default().into();
+    let counts = [
+        ("constants", &mut row.constants),
+        ("propagate", &mut row.propagate),
+        ("decide", &mut row.decide),
+        ("conflict", &mut row.conflict),
+        ("resolve", &mut row.resolve),
+        ("factorize", &mut row.factorize),
+        ("skip", &mut row.skip),
+        ("backtrack", &mut row.backtrack),
+        ("grow", &mut row.grow),
+        ("restart", &mut row.restart),
+    ];
+    for (name, count) in counts {
+        *count = answer["stats"][name].as_u64();
+    }
+    Some(())
+}
+
+/// The first verdict of SMT-LIB or SZS status. One that follows an SMT-LIB error is about another problem.
+fn read_verdict(output: &str, row: &mut Row) -> Option<()> {
+    let verdict = |line: &str| match line.split_once("SZS status ") {
+        Some((_, status)) => Some(match status.split_whitespace().next()? {
+            "Theorem" | "Unsatisfiable" | "ContradictoryAxioms" => RunVerdict::Unsat,
+            "Satisfiable" | "CounterSatisfiable" => RunVerdict::Sat,
+            _ => RunVerdict::Unknown,
+        }),
+        None => match line.trim() {
+            "sat" => Some(RunVerdict::Sat),
+            "unsat" => Some(RunVerdict::Unsat),
+            "unknown" | "timeout" => Some(RunVerdict::Unknown),
+            _ => None,
+        },
+    };
+    row.verdict = output.lines().take_while(|line| !line.starts_with("(error")).find_map(verdict)?;
+    Some(())
+}
+
+fn complaint(finished: &Finished) -> String {
+    let line = finished.errors.lines().chain(finished.output.lines()).find(|line| !line.trim().is_empty());
+    line.unwrap_or("no verdict was printed").chars().take(200).collect()
+}

@@ -1,0 +1,205 @@
+//! An outcome as text or JSON.
+
+use std::fmt::Write;
+use std::path::Path;
+
+use serde::Serialize;
+
+use super::{Failure, console};
+use crate::input::{Format, Machine};
+use crate::logic::Problem;
+use crate::solve::{Outcome, Reason, Verdict};
+
+/// What is asked, as far as the wording of the answer depends on it.
+#[derive(Clone)]
+pub(super) struct Question {
+    pub name: String,
+    pub format: Format,
+    pub has_conjecture: bool,
+    /// A z3 query, whose `sat` means that the problem is unsatisfiable.
+    pub is_query: bool,
+}
+
+/// Which parts of an answer to print.
+#[derive(Clone, Copy)]
+pub(super) struct Parts {
+    pub model: bool,
+    pub explanation: bool,
+    pub statistics: bool,
+    pub json: bool,
+}
+
+/// The text for standard output and for standard error.
+pub(super) struct Answer {
+    output: String,
+    remarks: String,
+}
+
+pub(super) fn for_query(verdict: Verdict) -> Verdict {
+    match verdict {
+        Verdict::Sat => Verdict::Unsat,
+        Verdict::Unsat => Verdict::Sat,
+        Verdict::Unknown => Verdict::Unknown,
+    }
+}
+
+/// What the verdict means for a conjecture or a counter machine.
+pub(super) fn in_words(outcome: &Outcome, problem: &Problem, machine: Option<&Machine>) -> Option<String> {
+    match (outcome.model(), outcome.refutation(), machine) {
+        (Some(_), _, Some(machine)) => Some(machine.describe_sat()),
+        (_, Some(refutation), Some(machine)) => {
+            let path = refutation.path.as_ref()?;
+            Some(machine.describe_unsat(usize::try_from(path.length.to_i64()?).ok()?, &path.goal))
+        }
+        _ if problem.conjecture.is_none() => None,
+        (Some(model), ..) => {
+            let values: Vec<_> =
+                model.counterexample().iter().map(|(name, value)| format!("{name} = {value}")).collect();
+            Some(format!("the conjecture fails{}{}", if values.is_empty() { "" } else { " at " }, values.join(", ")))
+        }
+        (_, refutation, _) => refutation.map(|_| "the conjecture holds".to_owned()),
+    }
+}
+
+impl Question {
+    pub fn verdict(&self, outcome: &Outcome) -> Verdict {
+        if self.is_query { for_query(outcome.verdict()) } else { outcome.verdict() }
+    }
+
+    pub fn szs_status(&self, outcome: &Outcome) -> &'static str {
+        match (outcome.verdict(), outcome.reason()) {
+            (Verdict::Unsat, _) if self.has_conjecture => "Theorem",
+            (Verdict::Unsat, _) => "Unsatisfiable",
+            (Verdict::Sat, _) if self.has_conjecture => "CounterSatisfiable",
+            (Verdict::Sat, _) => "Satisfiable",
+            (_, Some(Reason::Time)) => "Timeout",
+            (_, Some(Reason::Unsupported(_))) => "Inappropriate",
+            _ => "GaveUp",
+        }
+    }
+
+    pub fn szs_line(&self, label: &str) -> String {
+        format!("% SZS {label} for {}\n", Path::new(&self.name).file_stem().unwrap_or_default().display())
+    }
+
+    /// Text that other tools must be able to skip.
+    fn commented(&self, text: &str) -> String {
+        let mark = match self.format {
+            Format::SmtLib => "; ",
+            Format::Tptp => "% ",
+            _ => "",
+        };
+        text.lines().flat_map(|line| [mark, line, "\n"]).collect()
+    }
+}
+
+impl Answer {
+    pub fn new(question: &Question, outcome: &Outcome, words: Option<&str>, parts: Parts) -> Answer {
+        let mut remarks = outcome.reason().map(|reason| format!("reason: {reason}\n")).unwrap_or_default();
+        if parts.statistics || outcome.reason() == Some(&Reason::Cancelled) {
+            remarks += &statistics(outcome);
+        }
+        let render = if parts.json { json } else { text };
+        Answer { output: render(question, outcome, words, parts), remarks }
+    }
+
+    pub fn print(&self) -> Result<(), Failure> {
+        console::print(&self.output)?;
+        console::remark(&self.remarks);
+        Ok(())
+    }
+}
+
+fn text(question: &Question, outcome: &Outcome, words: Option<&str>, parts: Parts) -> String {
+    let is_tptp = question.format == Format::Tptp;
+    let mut text = match is_tptp {
+        true => question.szs_line(&format!("status {}", question.szs_status(outcome))),
+        false => format!("{}\n", question.verdict(outcome)),
+    };
+    text.extend(words.map(|words| question.commented(words)));
+    if let Some(model) = outcome.model().filter(|_| parts.model) {
+        text.extend(is_tptp.then(|| question.szs_line("output start Model")));
+        text.extend(model.to_text(question.format).lines().flat_map(|line| [line, "\n"]));
+        text.extend(is_tptp.then(|| question.szs_line("output end Model")));
+    }
+    if let Some(refutation) = outcome.refutation().filter(|_| parts.explanation) {
+        text += &question.commented(&refutation.to_string());
+    }
+    text
+}
+
+fn statistics(outcome: &Outcome) -> String {
+    let mut text = String::new();
+    for (name, value) in
+        [("engine", outcome.engine), ("method", outcome.method.as_deref()), ("fragment", outcome.fragment.as_deref())]
+    {
+        text.extend(value.map(|value| format!("{name:10} {value}\n")));
+    }
+    let _ = writeln!(text, "{:10} {:.3}", "seconds", outcome.statistics.time().as_secs_f64());
+    text.extend(outcome.statistics.named_counts().map(|(name, count)| format!("{name:10} {count}\n")));
+    text
+}
+
+/// Pairs as an object, in their order.
+struct Object<V>(Vec<(String, V)>);
+
+impl<V: Serialize> Serialize for Object<V> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.iter().map(|(key, value)| (key, value)))
+    }
+}
+
+#[derive(Serialize)]
+struct Json<'a> {
+    verdict: String,
+    reason: Option<String>,
+    message: Option<&'a str>,
+    status: Option<&'a str>,
+    counterexample: Option<Object<String>>,
+    model: Option<String>,
+    explanation: Option<Vec<JsonPremise<'a>>>,
+    engine: Option<&'a str>,
+    method: Option<&'a str>,
+    fragment: Option<&'a str>,
+    stats: Object<serde_json::Value>,
+}
+
+#[derive(Serialize)]
+struct JsonPremise<'a> {
+    line: usize,
+    statement: &'a str,
+    values: Object<String>,
+    instance: Option<&'a str>,
+}
+
+fn json(question: &Question, outcome: &Outcome, words: Option<&str>, parts: Parts) -> String {
+    let failure = outcome.model().filter(|_| question.has_conjecture).map(|model| model.counterexample());
+    let premises = outcome.refutation().filter(|_| parts.explanation).map(|refutation| refutation.premises().iter());
+    let explanation = premises.map(|premises| {
+        premises
+            .map(|premise| JsonPremise {
+                line: premise.line,
+                statement: &premise.statement,
+                values: Object(premise.values.clone()),
+                instance: premise.instance.as_deref(),
+            })
+            .collect()
+    });
+    let seconds = ("seconds".to_owned(), (outcome.statistics.time().as_micros() as f64 / 1e6).into());
+    let counts = outcome.statistics.named_counts().map(|(name, count)| (name, count.into()));
+    let json = Json {
+        verdict: question.verdict(outcome).to_string(),
+        reason: outcome.reason().map(Reason::to_string),
+        message: words,
+        status: (question.format == Format::Tptp).then(|| question.szs_status(outcome)),
+        counterexample: failure
+            .map(|values| Object(values.into_iter().map(|(name, value)| (name, value.to_string())).collect())),
+        model: outcome.model().map(|model| model.to_text(question.format)),
+        explanation,
+        engine: outcome.engine,
+        method: outcome.method.as_deref(),
+        fragment: outcome.fragment.as_deref(),
+        stats: Object([seconds].into_iter().chain(counts).collect()),
+    };
+    serde_json::to_string(&json).expect("the keys are strings") + "\n"
+}

@@ -1,0 +1,78 @@
+//! Standard input, whole or piece by piece as it arrives.
+
+use std::io::{self, BufRead, Read};
+
+use super::Failure;
+use crate::input::{self, Format, Source};
+
+pub(super) const NAME: &str = "<stdin>";
+/// Within this many bytes, input must have shown that it is a script to be answered as it arrives.
+const LOOK_AHEAD: usize = 1 << 20;
+
+#[derive(Default)]
+pub(super) struct Stdin {
+    unread: Vec<u8>,
+    has_ended: bool,
+}
+
+impl Stdin {
+    /// Reads until it is clear whether this is an SMT-LIB script that can be decoded in pieces.
+    pub fn is_script(&mut self, format: Option<Format>) -> Result<bool, Failure> {
+        while !self.has_ended && self.unread.len() < LOOK_AHEAD {
+            self.fill()?;
+            let is_wide = self.unread.iter().take(4).any(|&byte| byte == 0 || byte == 0xFF);
+            if is_wide || format.is_some_and(|format| format != Format::SmtLib) {
+                break;
+            }
+            let detected = || Source::from_bytes(NAME, &self.unread).map(|source| input::detect(&source));
+            if self.unread.contains(&b')') && (format.is_some() || detected()? == Format::SmtLib) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    pub fn into_source(mut self) -> Result<Source, Failure> {
+        if !self.has_ended {
+            // One byte beyond the limit is enough to be refused.
+            let room = input::FILE_BYTES + 1 - self.unread.len() as u64;
+            io::stdin().take(room).read_to_end(&mut self.unread).map_err(unreadable)?;
+        }
+        Ok(Source::from_bytes(NAME, &self.unread)?)
+    }
+
+    /// Waits for more text; `None` at the end.
+    pub fn next_piece(&mut self) -> Result<Option<String>, Failure> {
+        let mut searched = 0;
+        loop {
+            // No command ends after the last parenthesis, and a cut there splits no character or line ending.
+            let last = self.unread[searched..].iter().rposition(|&byte| byte == b')').map(|last| searched + last + 1);
+            let is_full = self.has_ended || self.unread.len() as u64 > input::FILE_BYTES;
+            if let Some(end) = last.or(is_full.then_some(self.unread.len())) {
+                let text = input::decode(self.unread.drain(..end).as_slice());
+                return Ok((end > 0).then_some(text));
+            }
+            searched = self.unread.len();
+            self.fill()?;
+        }
+    }
+
+    fn fill(&mut self) -> Result<(), Failure> {
+        let mut stdin = io::stdin().lock();
+        match stdin.fill_buf() {
+            Ok(bytes) => {
+                let length = bytes.len();
+                self.unread.extend_from_slice(bytes);
+                self.has_ended = length == 0;
+                stdin.consume(length);
+                Ok(())
+            }
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => Ok(()),
+            Err(error) => Err(unreadable(error)),
+        }
+    }
+}
+
+fn unreadable(error: io::Error) -> Failure {
+    Failure::Other(format!("cannot read standard input: {error}"))
+}

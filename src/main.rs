@@ -1,0 +1,5 @@
+//! The `sclt` command.
+
+fn main() -> std::process::ExitCode {
+    sclt::run_command()
+}

@@ -1,0 +1,12 @@
+//! What people look at: self-contained pages, and the files that hold them.
+
+mod file;
+mod outcome;
+mod page;
+mod regions;
+mod trails;
+
+pub(crate) use file::write_whole;
+pub(crate) use outcome::{Heading, outcome_page};
+pub(crate) use page::page;
+pub(crate) use trails::Trails;

@@ -1,0 +1,90 @@
+//! The page for one answer: the verdict in words, the regions, the derivation and the trail.
+
+use serde::Serialize;
+
+use super::regions::Regions;
+use super::trails::Trail;
+use super::{Trails, page};
+use crate::logic::Problem;
+use crate::solve::{Outcome, Premise, Verdict};
+
+/// Of a longer derivation the page has the beginning and the end.
+const PREMISES: usize = 10_000;
+
+pub(crate) struct Heading<'a> {
+    pub name: &'a str,
+    pub verdict: Verdict,
+    /// What the verdict means for a conjecture or a counter machine.
+    pub words: Option<&'a str>,
+}
+
+#[derive(Serialize)]
+struct Data<'a> {
+    name: &'a str,
+    verdict: String,
+    words: String,
+    facts: String,
+    statistics: Vec<(String, u64)>,
+    regions: Option<Regions>,
+    derivation: Vec<Line<'a>>,
+    method: Option<&'a str>,
+    trails: Vec<Trail>,
+}
+
+#[derive(Serialize)]
+struct Line<'a> {
+    step: usize,
+    line: usize,
+    statement: &'a str,
+    values: &'a [(String, String)],
+    instance: Option<&'a str>,
+}
+
+pub(crate) fn outcome_page(heading: &Heading, problem: &Problem, outcome: &Outcome, trails: &Trails) -> String {
+    let words = match (heading.words, outcome.reason()) {
+        (Some(words), _) => words.to_owned(),
+        (_, Some(reason)) => format!("there is no answer: {reason}"),
+        _ if outcome.model().is_some() => "the formulas have a model".to_owned(),
+        _ => "the formulas contradict each other".to_owned(),
+    };
+    let facts = [
+        outcome.fragment.clone(),
+        outcome.engine.map(|engine| format!("engine {engine}")),
+        outcome.method.as_ref().map(|method| format!("method {method}")),
+        Some(format!("{:.3} s", outcome.statistics.time().as_secs_f64())),
+    ];
+    let data = Data {
+        name: heading.name,
+        verdict: heading.verdict.to_string(),
+        words,
+        facts: facts.into_iter().flatten().collect::<Vec<_>>().join(" · "),
+        statistics: outcome.statistics.named_counts().collect(),
+        regions: outcome.model().map(|model| Regions::new(problem, model)),
+        derivation: outcome.refutation().map(|refutation| derivation(refutation.premises())).unwrap_or_default(),
+        method: outcome.method.as_deref(),
+        trails: trails.take(),
+    };
+    let scripts =
+        [include_str!("assets/geometry.js"), include_str!("assets/regions.js"), include_str!("assets/outcome.js")];
+    page(include_str!("assets/outcome.html"), &scripts, &data)
+}
+
+fn derivation(premises: &[Premise]) -> Vec<Line<'_>> {
+    let is_kept = |&(step, _): &(usize, _)| step <= PREMISES / 2 || step + PREMISES / 2 > premises.len();
+    let kept = (1..).zip(premises).filter(is_kept);
+    kept.map(|(step, Premise { line, statement, values, instance })| Line {
+        step,
+        line: *line,
+        statement,
+        values,
+        instance: instance.as_deref(),
+    })
+    .collect()
+}
+
+pub(super) fn shortened(mut text: String, length: usize) -> String {
+    if let Some((end, _)) = text.char_indices().nth(length) {
+        text.replace_range(end.., "…");
+    }
+    text
+}

@@ -1,0 +1,163 @@
+//! A model as users see it: symbols by name, and values by sort.
+
+use std::fmt;
+
+use super::CertificateError;
+use super::problem::declarations;
+use crate::arith::Rational;
+use crate::certificate::{self, Interpretation};
+use crate::input::{Format, print};
+use crate::logic::{Evaluator, Node, Problem, Sort, Symbol, Term};
+
+/// The value of an argument, a constant or a function.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Value {
+    /// A value of Real or Int.
+    Number(Rational),
+    /// A value of Bool.
+    Bool(bool),
+    /// A value of an enumeration by its name. Those of an uninterpreted sort `S` are `@S_0`, `@S_1`, ….
+    Element(String),
+}
+
+impl From<Rational> for Value {
+    fn from(number: Rational) -> Value {
+        Value::Number(number)
+    }
+}
+
+impl From<i64> for Value {
+    fn from(number: i64) -> Value {
+        Value::Number(number.into())
+    }
+}
+
+impl From<bool> for Value {
+    fn from(truth: bool) -> Value {
+        Value::Bool(truth)
+    }
+}
+
+impl From<&str> for Value {
+    fn from(name: &str) -> Value {
+        Value::Element(name.to_owned())
+    }
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Value::Number(number) => number.fmt(f),
+            Value::Bool(truth) => truth.fmt(f),
+            Value::Element(name) => name.fmt(f),
+        }
+    }
+}
+
+/// A question to a [`Model`] names no symbol of the problem, or has arguments that do not fit.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct EvaluationError(String);
+
+/// A definition of every declared symbol that makes the problem true. It displays as in a `.scl` file.
+#[derive(Clone)]
+pub struct Model {
+    declarations: Problem,
+    pub(crate) interpretation: Interpretation,
+}
+
+impl Model {
+    pub(super) fn new(problem: &Problem, interpretation: Interpretation) -> Model {
+        Model { declarations: declarations(problem), interpretation }
+    }
+
+    /// Whether a predicate holds at a point.
+    pub fn holds(&self, predicate: &str, point: &[Value]) -> Result<bool, EvaluationError> {
+        match self.value(predicate, point)? {
+            Value::Bool(truth) => Ok(truth),
+            _ => Err(EvaluationError(format!("`{predicate}` is not a predicate"))),
+        }
+    }
+
+    /// The value of a constant, or of a function or predicate at a point.
+    pub fn value(&self, name: &str, point: &[Value]) -> Result<Value, EvaluationError> {
+        let terms = &self.declarations.terms;
+        let symbol = self.declarations.symbols.iter().find(|&&symbol| terms.symbol(symbol).name == name);
+        let symbol = *symbol.ok_or_else(|| EvaluationError(format!("`{name}` is not declared")))?;
+        let sorts = &terms.symbol(symbol).arguments;
+        if sorts.len() != point.len() {
+            return Err(EvaluationError(format!("`{name}` has arity {}, not {}", sorts.len(), point.len())));
+        }
+        let encode = |(value, &sort)| {
+            self.encode(value, sort).ok_or_else(|| EvaluationError(format!("{value} has the wrong sort for `{name}`")))
+        };
+        Ok(self.value_at(symbol, &point.iter().zip(sorts).map(encode).collect::<Result<Vec<_>, _>>()?))
+    }
+
+    /// The values of the conjecture's variables at which it fails; none without a conjecture.
+    pub fn counterexample(&self) -> Vec<(String, Value)> {
+        let constants = self.declarations.conjecture.iter().flat_map(|conjecture| &conjecture.constants);
+        constants
+            .map(|&symbol| (self.declarations.terms.symbol(symbol).name.clone(), self.value_at(symbol, &[])))
+            .collect()
+    }
+
+    /// The model as `sclt solve --model` prints it for input in this format.
+    pub fn to_text(&self, format: Format) -> String {
+        print::model(&self.declarations, &self.interpretation.universes, &self.interpretation.definitions, format)
+    }
+
+    /// The value of a closed term without quantifiers; 0 or 1 for a formula.
+    pub(crate) fn evaluate(&self, term: Term) -> Rational {
+        let terms = &self.declarations.terms;
+        let valuation = |leaf, point: &[Rational]| match terms.node(leaf) {
+            Node::Apply(symbol, _) => self.interpretation.value(terms, *symbol, point),
+            _ => Rational::ZERO,
+        };
+        Evaluator::new(terms, valuation).value(term)
+    }
+
+    pub(crate) fn value_at(&self, symbol: Symbol, point: &[Rational]) -> Value {
+        let terms = &self.declarations.terms;
+        self.decode(self.interpretation.value(terms, symbol, point), terms.symbol(symbol).result.unwrap_or(Sort::Bool))
+    }
+
+    pub(crate) fn decode(&self, value: Rational, sort: Sort) -> Value {
+        match sort {
+            Sort::Real | Sort::Int => Value::Number(value),
+            Sort::Bool => Value::Bool(value.is_one()),
+            Sort::Finite { id, .. } | Sort::Opaque(id) => {
+                let info = self.declarations.terms.sort_info(id);
+                let name = value.to_i64().and_then(|index| info.elements.get(usize::try_from(index).ok()?));
+                Value::Element(name.cloned().unwrap_or_else(|| format!("@{}_{value}", info.name)))
+            }
+        }
+    }
+
+    fn encode(&self, value: &Value, sort: Sort) -> Option<Rational> {
+        match (value, self.interpretation.closed(sort).size()) {
+            (Value::Number(number), None) => (sort == Sort::Real || number.is_integer()).then(|| number.clone()),
+            (_, size) => {
+                (0..i64::from(size?)).map(Rational::from).find(|index| self.decode(index.clone(), sort) == *value)
+            }
+        }
+    }
+
+    pub(super) fn write(&self, out: &mut Vec<u8>, encoding: Option<&str>) -> Result<(), CertificateError> {
+        certificate::write_model(out, &self.declarations, encoding, &self.interpretation)
+            .map_err(CertificateError::internal)
+    }
+}
+
+impl fmt::Display for Model {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.to_text(Format::Scl))
+    }
+}
+
+impl fmt::Debug for Model {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Model").field(&self.to_string()).finish()
+    }
+}

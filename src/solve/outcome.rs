@@ -1,0 +1,206 @@
+//! What solving gives: a verdict with its evidence or its reason, and statistics.
+
+use std::fmt;
+use std::time::{Duration, Instant};
+
+use super::decide::{self, Answer, Decided};
+use super::{CertificateError, Model, Options, Refutation};
+use crate::budget::{Budget, Exhausted};
+use crate::logic::Problem;
+use crate::scl::{Monitor, Rule};
+
+/// Whether a problem has a model. It displays as `sat`, `unsat` or `unknown`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Verdict {
+    /// There is a model. A conjecture fails in it.
+    Sat,
+    /// There is no model. A conjecture holds.
+    Unsat,
+    /// No answer was found.
+    Unknown,
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Verdict::Sat => "sat",
+            Verdict::Unsat => "unsat",
+            Verdict::Unknown => "unknown",
+        })
+    }
+}
+
+/// Why no answer was found.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Reason {
+    /// The time limit was reached.
+    #[error("{}", Exhausted::Time)]
+    Time,
+    /// The step limit was reached.
+    #[error("{}", Exhausted::Steps)]
+    Steps,
+    /// The memory limit was reached.
+    #[error("{}", Exhausted::Memory)]
+    Memory,
+    /// The run was cancelled.
+    #[error("{}", Exhausted::Cancelled)]
+    Cancelled,
+    /// The problem is outside the logic, or outside what the chosen engine reads.
+    #[error("{0}")]
+    Unsupported(String),
+    /// The search had nothing left to try.
+    #[error("{0}")]
+    GaveUp(String),
+}
+
+impl Reason {
+    pub(crate) fn of(exhausted: Exhausted) -> Reason {
+        match exhausted {
+            Exhausted::Time => Reason::Time,
+            Exhausted::Steps | Exhausted::Allowance => Reason::Steps,
+            Exhausted::Memory => Reason::Memory,
+            Exhausted::Cancelled => Reason::Cancelled,
+        }
+    }
+}
+
+/// How much work a run took.
+#[derive(Clone, Debug, Default)]
+pub struct Statistics {
+    time: Duration,
+    constants: u64,
+    counts: [u64; Rule::ALL.len()],
+}
+
+impl Statistics {
+    pub(crate) fn so_far(monitor: &Monitor, start: Instant) -> Statistics {
+        Statistics {
+            time: start.elapsed(),
+            constants: monitor.constants(),
+            counts: Rule::ALL.map(|rule| monitor.count(rule)),
+        }
+    }
+
+    /// The wall time.
+    pub fn time(&self) -> Duration {
+        self.time
+    }
+
+    /// The largest number of constants that the set B held.
+    pub fn constants(&self) -> u64 {
+        self.constants
+    }
+
+    /// How often a rule was applied, by all threads together.
+    pub fn count(&self, rule: Rule) -> u64 {
+        self.counts[rule as usize]
+    }
+
+    /// The constants, and each rule under its lower-case name.
+    pub(crate) fn named_counts(&self) -> impl Iterator<Item = (String, u64)> {
+        let rules = Rule::ALL.map(|rule| (format!("{rule:?}").to_lowercase(), self.count(rule)));
+        [("constants".to_owned(), self.constants)].into_iter().chain(rules)
+    }
+}
+
+/// The result of [`Problem::solve`].
+#[derive(Debug)]
+#[must_use]
+pub struct Outcome {
+    evidence: Evidence,
+    pub(crate) statistics: Statistics,
+    /// `None` if no engine came to run.
+    pub(crate) engine: Option<&'static str>,
+    pub(crate) method: Option<String>,
+    pub(crate) fragment: Option<String>,
+}
+
+#[derive(Debug)]
+enum Evidence {
+    Sat(Model),
+    Unsat(Refutation),
+    Unknown(Reason),
+}
+
+impl Outcome {
+    pub(crate) fn new(problem: &Problem, decided: Decided, statistics: Statistics) -> Outcome {
+        let evidence = match decided.answer {
+            Answer::Sat(interpretation) => Evidence::Sat(Model::new(problem, interpretation)),
+            Answer::Unsat(refuted) => Evidence::Unsat(Refutation::new(problem, refuted)),
+            Answer::Unknown(decide::Reason::Exhausted(exhausted)) => Evidence::Unknown(Reason::of(exhausted)),
+            Answer::Unknown(decide::Reason::Unsupported(text)) => Evidence::Unknown(Reason::Unsupported(text)),
+            Answer::Unknown(decide::Reason::GaveUp(text)) => Evidence::Unknown(Reason::GaveUp(text)),
+        };
+        Outcome {
+            evidence,
+            statistics,
+            engine: Some(decided.engine),
+            method: decided.method,
+            fragment: decided.fragment,
+        }
+    }
+
+    pub(crate) fn unknown(reason: Reason, statistics: Statistics) -> Outcome {
+        Outcome { evidence: Evidence::Unknown(reason), statistics, engine: None, method: None, fragment: None }
+    }
+
+    /// Whether the problem has a model.
+    pub fn verdict(&self) -> Verdict {
+        match self.evidence {
+            Evidence::Sat(_) => Verdict::Sat,
+            Evidence::Unsat(_) => Verdict::Unsat,
+            Evidence::Unknown(_) => Verdict::Unknown,
+        }
+    }
+
+    /// The model, after [`Verdict::Sat`].
+    pub fn model(&self) -> Option<&Model> {
+        match &self.evidence {
+            Evidence::Sat(model) => Some(model),
+            _ => None,
+        }
+    }
+
+    /// The refutation, after [`Verdict::Unsat`]. It is empty if the options did not keep it.
+    pub fn refutation(&self) -> Option<&Refutation> {
+        match &self.evidence {
+            Evidence::Unsat(refutation) => Some(refutation),
+            _ => None,
+        }
+    }
+
+    /// Why there is no answer, after [`Verdict::Unknown`].
+    pub fn reason(&self) -> Option<&Reason> {
+        match &self.evidence {
+            Evidence::Unknown(reason) => Some(reason),
+            _ => None,
+        }
+    }
+
+    /// How much work it took.
+    pub fn statistics(&self) -> &Statistics {
+        &self.statistics
+    }
+
+    /// The model or the refutation as a text that [`Problem::check`] and `sclt check` accept.
+    ///
+    /// Spelling out a refutation can take as long as finding it; the limits of `options` apply.
+    pub fn certificate(&self, options: &Options) -> Result<String, CertificateError> {
+        self.certificate_within(None, &Budget::new(options.limits(Instant::now())))
+    }
+
+    pub(crate) fn certificate_within(
+        &self,
+        encoding: Option<&str>,
+        budget: &Budget,
+    ) -> Result<String, CertificateError> {
+        let mut text = Vec::new();
+        match &self.evidence {
+            Evidence::Sat(model) => model.write(&mut text, encoding)?,
+            Evidence::Unsat(refutation) => refutation.write(&mut text, encoding, budget)?,
+            Evidence::Unknown(_) => return Err(CertificateError::Missing),
+        }
+        Ok(String::from_utf8(text).expect("a certificate is text"))
+    }
+}

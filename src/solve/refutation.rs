@@ -1,0 +1,133 @@
+//! A refutation as users see it: the statements of the input that it uses.
+
+use std::fmt;
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::Reason;
+use super::decide::{Path, Refuted, Use};
+use super::problem::declarations;
+use crate::budget::Budget;
+use crate::certificate::{self, Proof, Rule, StepId};
+use crate::check::{self, ElaborationError};
+use crate::logic::Problem;
+
+/// Why there is no certificate.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum CertificateError {
+    /// The verdict is unknown, or the options did not keep the refutation.
+    #[error("there is no model or refutation to certify")]
+    Missing,
+    /// A limit was reached, or the work was cancelled.
+    #[error("{0} while the certificate was being written")]
+    Interrupted(Reason),
+    /// A step of the solver could not be justified. This is a fault in sclt, and the verdict is in doubt.
+    #[error("the answer could not be certified, which is a fault in sclt: {0}")]
+    Internal(String),
+}
+
+impl CertificateError {
+    pub(super) fn internal(error: impl fmt::Display) -> CertificateError {
+        CertificateError::Internal(error.to_string())
+    }
+}
+
+/// One use of a statement of the input in a [`Refutation`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Premise {
+    /// The line on which the statement starts, counting from 1.
+    pub line: usize,
+    /// The statement as it was written, cut short if it is long.
+    pub statement: String,
+    /// Its variables by name, with their values. Empty if it is used as a whole.
+    pub values: Vec<(String, String)>,
+    /// The clause at those values, as in `P(1) -> Q(2)`.
+    pub instance: Option<String>,
+}
+
+impl fmt::Display for Premise {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "line {}: {}", self.line, self.statement)?;
+        for (position, (name, value)) in self.values.iter().enumerate() {
+            write!(f, "{}{name} = {value}", if position == 0 { "\n    with " } else { ", " })?;
+        }
+        self.instance.iter().filter(|_| !self.values.is_empty()).try_for_each(|instance| write!(f, ":  {instance}"))
+    }
+}
+
+/// A derivation of `false` from the problem. It displays as the list of its premises.
+pub struct Refutation {
+    declarations: Problem,
+    proof: Option<(Arc<Proof>, StepId)>,
+    premises: Vec<Premise>,
+    pub(crate) path: Option<Path>,
+}
+
+impl Refutation {
+    pub(super) fn new(problem: &Problem, Refuted { proof, uses, path }: Refuted) -> Refutation {
+        let premise = |Use { assertion, values, instance }| {
+            let assertion = &problem.assertions[assertion];
+            Premise { line: assertion.line, statement: assertion.text.clone(), values, instance }
+        };
+        Refutation {
+            declarations: declarations(problem),
+            proof,
+            premises: uses.into_iter().map(premise).collect(),
+            path,
+        }
+    }
+
+    /// The statements that it uses. For Horn clauses they are in the order of a derivation from the
+    /// facts to `false`.
+    pub fn premises(&self) -> &[Premise] {
+        &self.premises
+    }
+
+    /// The positions of assertions that are unsatisfiable together; `None` if no proof was kept. Of
+    /// equal assertions it has the first.
+    pub(crate) fn core(&self, problem: &Problem) -> Option<Vec<usize>> {
+        let (proof, root) = self.proof.as_ref()?;
+        let inputs = proof.used_by(*root).into_iter().filter(|&step| matches!(proof.step(step).rule, Rule::Input));
+        let formula = |step| problem.terms.or(proof.clause(step).iter().copied());
+        let mut used: FxHashSet<_> = inputs.map(formula).collect();
+        Some(
+            (0..problem.assertions.len())
+                .filter(|&position| used.remove(&problem.assertions[position].formula))
+                .collect(),
+        )
+    }
+
+    pub(crate) fn has_proof(&self) -> bool {
+        self.proof.is_some()
+    }
+
+    pub(super) fn write(
+        &self,
+        out: &mut Vec<u8>,
+        encoding: Option<&str>,
+        budget: &Budget,
+    ) -> Result<(), CertificateError> {
+        let (proof, root) = self.proof.as_ref().ok_or(CertificateError::Missing)?;
+        let root = check::elaborate(&self.declarations.terms, proof, *root, budget).map_err(|error| match error {
+            ElaborationError::Exhausted(exhausted) => CertificateError::Interrupted(Reason::of(exhausted)),
+            other => CertificateError::internal(other),
+        })?;
+        certificate::write_refutation(out, &self.declarations, encoding, proof, root)
+            .map_err(CertificateError::internal)
+    }
+}
+
+impl fmt::Display for Refutation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.premises.iter().try_for_each(|premise| writeln!(f, "{premise}"))
+    }
+}
+
+impl fmt::Debug for Refutation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Refutation").field("premises", &self.premises).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,9 @@
+//! The command from the outside. No test trusts a verdict without having its certificate checked.
+
+mod answers;
+mod bench;
+mod limits;
+mod outputs;
+mod scripts;
+mod support;
+mod usage;
