@@ -12,5 +12,7 @@ mod solver;
 mod tests;
 
 pub(crate) use decide::{Decision, Laziness, decide};
+#[cfg(test)]
+pub(crate) use quantifier::oracle;
 pub(crate) use quantifier::{cells, decide_quantified, is_decidable, outermost_quantifiers, prove};
 pub(crate) use solver::Solver;

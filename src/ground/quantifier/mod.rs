@@ -7,6 +7,8 @@
 //! search ends.
 
 mod level;
+#[cfg(test)]
+pub(crate) mod oracle;
 mod search;
 mod separate;
 #[cfg(test)]
