@@ -18,9 +18,8 @@ use crate::logic::{Node, Problem, Sort, Term, Terms};
 
 /// Distribution may always turn one clause into this many.
 const FEW_CLAUSES: u32 = 8;
-/// A larger formula is distributed over this many literals at most, and this often; then it is named.
-const FEW_LITERALS: usize = 24;
-const FEW_COPIES: u32 = 3;
+/// A larger formula is distributed once, over this many literals at most; otherwise it is named.
+const FEW_LITERALS: usize = 12;
 /// The most instances that may replace one clause to rid it of finite variables.
 const MAX_INSTANCES: u64 = 100_000;
 /// The steps charged for a walk over a whole formula.
@@ -35,8 +34,8 @@ pub(super) struct Splitter<'a> {
     miniscoper: Miniscoper<'a>,
     /// For a named formula, the literal that stands for it and the step `¬formula ∨ literal`.
     names: FxHashMap<Term, (Term, StepId)>,
-    /// How often each large formula has been distributed.
-    copies: FxHashMap<Term, u32>,
+    /// The large formulas that have had their one chance to be distributed.
+    distributed: FxHashSet<Term>,
     /// The conjunctive formulas that have been split as clauses of their own.
     asserted: FxHashSet<Term>,
     /// The variable of the input behind each one that had to be renamed.
@@ -54,7 +53,7 @@ impl<'a> Splitter<'a> {
             shapes: Shapes::new(problem),
             miniscoper: Miniscoper::new(&problem.terms, proof, budget),
             names: FxHashMap::default(),
-            copies: FxHashMap::default(),
+            distributed: FxHashSet::default(),
             asserted: FxHashSet::default(),
             originals: FxHashMap::default(),
             pending: Vec::new(),
@@ -194,9 +193,8 @@ impl<'a> Splitter<'a> {
         if counts.iter().fold(1, |product: u32, &count| product.saturating_mul(count)) <= FEW_CLAUSES {
             return self.distribute(draft, largest);
         }
-        let copies = self.copies.entry(draft.literals[largest]).or_default();
-        *copies += 1;
-        let keep = (*copies <= FEW_COPIES && draft.literals.len() <= FEW_LITERALS).then_some(largest);
+        let is_first = self.distributed.insert(draft.literals[largest]);
+        let keep = (is_first && draft.literals.len() <= FEW_LITERALS).then_some(largest);
         for position in positions.into_iter().filter(|&position| Some(position) != keep) {
             let (name, step) = self.name(&draft, draft.literals[position])?;
             draft.resolve(position, &[name], step);
