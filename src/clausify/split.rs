@@ -174,13 +174,14 @@ impl<'a> Splitter<'a> {
             self.distribute_or_name(draft, conjunctive)?;
         } else if self.extract(&mut draft) {
             self.pending.push(draft);
-        } else if let Some(position) = draft.literals.iter().position(|&literal| terms.has_quantifier(literal)) {
-            self.existential(draft, position)?;
+        } else if draft.literals.iter().any(|&literal| terms.has_quantifier(literal)) {
+            let positions = (0..draft.literals.len()).filter(|&at| terms.has_quantifier(draft.literals[at])).collect();
+            self.existentials(draft, positions)?;
         } else if let Some(binding) = opaque_binding(terms, &draft.literals) {
             draft.instantiate(terms, self.proof, &[binding]).ok_or_else(|| self.too_deep(&draft))?;
             self.pending.push(draft);
         } else if let Some((application, name)) = open_application(terms, &draft.literals) {
-            self.specialise(draft, application, || format!("the function `{name}` applied to a quantified variable"))?;
+            self.specialise(draft, application, format!("the function `{name}` applied to a quantified variable"))?;
         } else {
             return Ok(Some(draft));
         }
@@ -299,28 +300,26 @@ impl<'a> Splitter<'a> {
         true
     }
 
-    /// An existential quantifier that has free variables.
-    fn existential(&mut self, mut draft: Draft, position: usize) -> Result<(), ClausifyError> {
-        let literal = draft.literals[position];
-        match self.miniscoper.simplified(literal.positive())? {
-            Some((image, step)) => {
+    /// The literals at these positions are existential quantifiers that have free variables.
+    fn existentials(&mut self, mut draft: Draft, positions: Vec<usize>) -> Result<(), ClausifyError> {
+        let mut is_stuck = true;
+        for &position in &positions {
+            if let Some((image, step)) = self.miniscoper.simplified(draft.literals[position].positive())? {
                 draft.resolve(position, &[!image], step);
-                self.pending.push(draft);
-                Ok(())
+                is_stuck = false;
             }
-            None => self.specialise(draft, literal, || {
-                "an existential quantifier that depends on a universal variable (a Skolem function)".into()
-            }),
         }
+        if is_stuck {
+            let construct = "an existential quantifier that depends on a universal variable (a Skolem function)";
+            let obstacle = draft.literals[positions[0]];
+            return self.specialise(draft, obstacle, construct.into());
+        }
+        self.pending.push(draft);
+        Ok(())
     }
 
     /// Rids an obstacle of one free variable, by an equation of the clause or value by value.
-    fn specialise(
-        &mut self,
-        draft: Draft,
-        obstacle: Term,
-        construct: impl FnOnce() -> String,
-    ) -> Result<(), ClausifyError> {
+    fn specialise(&mut self, draft: Draft, obstacle: Term, construct: String) -> Result<(), ClausifyError> {
         let terms = self.terms;
         let variables = terms.free_variables(obstacle);
         let point = |&variable: &Term| {
@@ -335,7 +334,7 @@ impl<'a> Splitter<'a> {
             (None, Some((variable, size))) if instances <= MAX_INSTANCES => {
                 (0..i64::from(size)).rev().map(|value| (variable, terms.number(value.into()))).collect()
             }
-            _ => return Err(self.outside(&draft, construct())),
+            _ => return Err(self.outside(&draft, construct)),
         };
         for binding in bindings {
             self.budget.spend(WALK)?;

@@ -8,6 +8,9 @@ use crate::ground::Solver;
 use crate::logic::{Node, Term, Terms};
 use crate::lra::implicant;
 
+/// The steps charged for a walk over a whole formula.
+const WALK: u64 = 32;
+
 /// What an atom stands for: a defined predicate its body, a false quantifier its body at its witnesses.
 struct Meaning {
     body: Term,
@@ -84,6 +87,7 @@ impl<'a> Level<'a> {
 
     /// Lets witnesses stand for a quantifier wherever it is false. False if it has free variables.
     pub fn skolemise(&mut self, quantifier: Term, budget: &Budget) -> Result<bool, Exhausted> {
+        budget.spend(WALK)?;
         let Some(body) = witness_instance(self.terms, quantifier) else { return Ok(false) };
         self.define(quantifier, body, &[vec![quantifier, !body]]);
         self.unfold(body, budget)?;
@@ -138,6 +142,6 @@ impl<'a> Level<'a> {
     }
 }
 
-fn is_defined(terms: &Terms, atom: Term) -> bool {
+pub(super) fn is_defined(terms: &Terms, atom: Term) -> bool {
     matches!(terms.node(atom), Node::Apply(symbol, _) if terms.is_formula(atom) && terms.symbol(*symbol).definition.is_some())
 }

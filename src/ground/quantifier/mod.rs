@@ -56,8 +56,8 @@ pub(crate) fn decide_quantified(
     })
 }
 
-/// If the clause is valid, a step that derives part of it from no input. Predicates that have a
-/// definition may occur anywhere; apart from those the clause is as `is_decidable` asks.
+/// If the clause is valid, a step that derives part of it from no input. Predicates that are defined
+/// by their arguments alone may occur anywhere; apart from those the clause is as `is_decidable` asks.
 pub(crate) fn prove(
     terms: &Terms,
     clause: &[Term],

@@ -4,15 +4,12 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::level::{Level, Reasons};
+use super::level::{Level, Reasons, is_defined};
 use super::separate::{Point, separate};
 use crate::budget::{Budget, Exhausted};
 use crate::certificate::{Instance, Proof, Rule, StepId};
 use crate::logic::{Node, Sort, Term, Terms};
 use crate::lra::project;
-
-/// The steps charged for a walk over a whole formula.
-const WALK: u64 = 32;
 
 /// The truth value of a quantifier in a region.
 struct Answer {
@@ -35,8 +32,9 @@ struct Record<'a> {
 
 /// Whether a quantifier holds at a point.
 struct Question<'a> {
-    quantifier: Term,
-    variables: &'a [Term],
+    /// The quantifier, then those directly inside it, which are searched as one.
+    chain: Vec<Term>,
+    variables: Vec<Term>,
     body: Term,
     point: Point,
     level: Level<'a>,
@@ -84,10 +82,32 @@ impl<'a> Search<'a> {
     }
 
     fn record(&mut self, quantifier: Term) -> Result<&mut Record<'a>, Exhausted> {
-        let terms = self.terms;
-        self.budget.spend(if self.records.contains_key(&quantifier) { 1 } else { WALK })?;
-        let new = || Record { unknowns: unknowns(terms, quantifier), answers: Vec::new(), level: None };
-        Ok(self.records.entry(quantifier).or_insert_with(new))
+        let mut pending = vec![quantifier];
+        while let Some(&next) = pending.last() {
+            self.budget.spend(1)?;
+            if self.records.contains_key(&next) {
+                pending.pop();
+                continue;
+            }
+            let Node::Forall(bound, body) = self.terms.node(next) else { unreachable!("a quantified formula") };
+            let (mut unknowns, inner) = leaves(self.terms, *body);
+            let waiting = pending.len();
+            for inner in inner {
+                match self.records.get(&inner) {
+                    Some(record) => unknowns.extend_from_slice(&record.unknowns),
+                    None => pending.push(inner),
+                }
+            }
+            self.budget.spend(unknowns.len() as u64)?;
+            if pending.len() == waiting {
+                let bound: FxHashSet<&Term> = bound.iter().collect();
+                unknowns.retain(|unknown| !bound.contains(unknown));
+                unknowns.sort_unstable();
+                unknowns.dedup();
+                self.records.insert(next, Record { unknowns, answers: Vec::new(), level: None });
+            }
+        }
+        Ok(self.records.get_mut(&quantifier).expect("it has just been recorded"))
     }
 
     /// Answers a quantifier at the solution of the level above it.
@@ -120,7 +140,7 @@ impl<'a> Search<'a> {
                 }
             };
             let answer = Rc::new(answer);
-            let record = self.record(question.quantifier)?;
+            let record = self.record(question.chain[0])?;
             record.answers.push(answer.clone());
             record.level = (!answer.guard.is_empty()).then_some(question.level);
             let Some(outer) = waiting.pop() else { return Ok(answer) };
@@ -139,18 +159,24 @@ impl<'a> Search<'a> {
 
     fn pose(&mut self, quantifier: Term, above: &Level) -> Result<Question<'a>, Exhausted> {
         let (terms, proof, budget) = (self.terms, self.proof, self.budget);
-        let Node::Forall(variables, body) = terms.node(quantifier) else { unreachable!("a quantified formula") };
+        let (mut chain, mut variables, mut body) = (Vec::new(), Vec::new(), quantifier);
+        while let (Node::Forall(bound, inner), false) = (terms.node(body), body.is_negated()) {
+            chain.push(std::mem::replace(&mut body, *inner));
+            variables.extend_from_slice(bound);
+        }
+        variables.sort_unstable();
+        variables.dedup();
         let record = self.record(quantifier)?;
         let point = Point::new(record.unknowns.iter().map(|&unknown| (unknown, above.solver.value(unknown))));
         let level = match record.level.take() {
             Some(level) => level,
             None => {
                 let mut level = Level::new(terms, proof);
-                level.admit(!*body, budget)?;
+                level.admit(!body, budget)?;
                 level
             }
         };
-        Ok(Question { quantifier, variables, body: *body, point, level, candidate: None })
+        Ok(Question { chain, variables, body, point, level, candidate: None })
     }
 
     /// The candidate has passed: the quantifier fails wherever its projection holds.
@@ -158,10 +184,12 @@ impl<'a> Search<'a> {
         let Reasons { literals, mut steps, .. } = question.candidate.take().unwrap_or_default();
         self.budget.spend(2 * literals.len() as u64)?;
         let solver = &question.level.solver;
-        let projection = project(self.terms, &literals, question.variables, &mut |term| solver.value(term));
-        let literal = !question.quantifier;
+        let projection = project(self.terms, &literals, &question.variables, &mut |term| solver.value(term));
+        let literal = !question.chain[0];
         let step = self.proof.map(|proof| {
-            steps.push(proof.add([literal, question.body], Rule::Definition(question.quantifier)));
+            let bodies = question.chain[1..].iter().chain([&question.body]);
+            let opened = |(&outer, &body): (&Term, &Term)| proof.add([!outer, body], Rule::Definition(outer));
+            steps.extend(question.chain.iter().zip(bodies).map(opened));
             let premise = proof.entailed(implication(literal, &literals), steps);
             let instance = Instance { premise, substitution: projection.witnesses(self.terms).into() };
             proof.entailed(implication(literal, &projection.literals), [instance])
@@ -172,7 +200,7 @@ impl<'a> Search<'a> {
     /// There is no counterexample at the point. Finds a region around it that has none either, by
     /// cutting off one branch of counterexamples after another.
     fn verified(&self, question: &mut Question) -> Result<Answer, Exhausted> {
-        let Question { quantifier, variables, body, ref point, ref mut level, .. } = *question;
+        let Question { ref chain, ref variables, body, ref point, ref mut level, .. } = *question;
         let core = |level: &Level| -> Vec<Term> {
             level.solver.core().iter().copied().filter(|&assumption| assumption != !body).collect()
         };
@@ -193,10 +221,11 @@ impl<'a> Search<'a> {
             }
             guard = core(level);
         }
-        let step = self
-            .proof
-            .map(|proof| proof.add(implication(quantifier, &guard), Rule::Generalize(level.solver.refutation())));
-        Ok(Answer { literal: quantifier, guard, step })
+        let step = self.proof.map(|proof| {
+            let generalize = |step, &quantifier| proof.add(implication(quantifier, &guard), Rule::Generalize(step));
+            chain.iter().rev().fold(level.solver.refutation(), generalize)
+        });
+        Ok(Answer { literal: chain[0], guard, step })
     }
 }
 
@@ -218,21 +247,17 @@ fn implication(conclusion: Term, premises: &[Term]) -> Vec<Term> {
     [conclusion].into_iter().chain(premises.iter().map(|&premise| !premise)).collect()
 }
 
-/// The free variables, constants and witnesses of a formula, also those inside definitions.
-fn unknowns(terms: &Terms, formula: Term) -> Vec<Term> {
-    let mut found = terms.free_variables(formula);
-    let (mut pending, mut seen) = (vec![formula], FxHashSet::default());
-    while let Some(formula) = pending.pop() {
-        for term in terms.subterms([formula], |term| terms.has_constant(term) || terms.has_predicate(term)) {
-            match terms.node(term) {
-                Node::Apply(symbol, _) => match terms.symbol(*symbol).definition {
-                    Some(body) if terms.is_formula(term) => pending.extend(seen.insert(*symbol).then_some(body)),
-                    _ => found.push(term),
-                },
-                Node::Witness { .. } => found.push(term),
-                _ => {}
-            }
+/// The unknowns of a formula outside its quantifiers, and its outermost quantifiers.
+fn leaves(terms: &Terms, formula: Term) -> (Vec<Term>, Vec<Term>) {
+    let (mut unknowns, mut quantifiers) = (Vec::new(), Vec::new());
+    terms.subterms([formula], |term| {
+        match terms.node(term) {
+            Node::Forall(..) => quantifiers.push(term),
+            Node::Variable(..) | Node::Witness { .. } => unknowns.push(term),
+            Node::Apply(..) if !is_defined(terms, term) => unknowns.push(term),
+            _ => return true,
         }
-    }
-    found
+        false
+    });
+    (unknowns, quantifiers)
 }
