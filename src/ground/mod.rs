@@ -15,4 +15,5 @@ pub(crate) use decide::{Decision, Laziness, decide};
 #[cfg(test)]
 pub(crate) use quantifier::oracle;
 pub(crate) use quantifier::{cells, decide_quantified, is_decidable, outermost_quantifiers, prove};
+pub(crate) use sat::{Order, Proposition, Schedule};
 pub(crate) use solver::Solver;

@@ -43,6 +43,11 @@ impl Clause {
         self.literals.iter().filter(|literal| literal.positive).count() <= 1
     }
 
+    /// Whether it only constrains the parameters.
+    pub fn is_about_parameters(&self) -> bool {
+        self.sorts.is_empty() && self.literals.is_empty()
+    }
+
     /// The first positive literal.
     pub fn head(&self) -> Option<&Literal> {
         self.literals.iter().find(|literal| literal.positive)

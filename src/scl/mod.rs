@@ -1,8 +1,27 @@
 //! The SCL(T) calculus: its state, its rules, and the runs that apply them.
 
 mod grow;
+mod horn;
+mod job;
+mod lift;
 mod monitor;
+mod notation;
+mod refutation;
+mod rules;
+mod run;
+mod shared;
+mod state;
 
 pub use grow::{Grow, GrowStrategy, Growth, ParseGrowError, Stuck};
+pub(crate) use horn::{by_larger_regions, by_regions, by_shortcuts, replay};
+pub(crate) use job::{Job, Outcome};
 pub use monitor::Rule;
 pub(crate) use monitor::{Event, Monitor, Tracer};
+pub(crate) use refutation::Refutation;
+pub(crate) use rules::Halt;
+use rules::Keep;
+pub use rules::SideCondition;
+pub(crate) use run::by_growing;
+use shared::ClauseId;
+pub(crate) use shared::Shared;
+use state::State;

@@ -1,5 +1,6 @@
 //! Counts rule applications, and reports them to whoever traces the run.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// A rule of the calculus. The last three belong to the tuned run.
@@ -87,16 +88,51 @@ impl Monitor {
     pub fn constants(&self) -> u64 {
         self.constants.load(Relaxed)
     }
+}
 
-    pub(super) fn add(&self, rule: Rule, applications: u64) {
-        self.counts[rule as usize].fetch_add(applications, Relaxed);
+/// One run's counts, passed on in batches so that workers do not contend for the monitor.
+pub(crate) struct Tally {
+    monitor: Arc<Monitor>,
+    method: String,
+    pending: [u64; Rule::ALL.len()],
+}
+
+const BATCH: u64 = 256;
+
+impl Tally {
+    pub fn new(monitor: Arc<Monitor>, method: &str) -> Tally {
+        Tally { monitor, method: method.into(), pending: Default::default() }
     }
 
-    pub(super) fn note_constants(&self, count: usize) {
-        self.constants.fetch_max(count as u64, Relaxed);
+    /// Returns whether the application is to be reported too.
+    #[inline]
+    pub fn count(&mut self, rule: Rule) -> bool {
+        self.pending[rule as usize] += 1;
+        if self.pending[rule as usize] == BATCH || rule == Rule::Grow {
+            self.flush();
+        }
+        self.monitor.tracer.is_some()
     }
 
-    pub(super) fn tracer(&self) -> Option<&Tracer> {
-        self.tracer.as_ref()
+    pub fn report(&self, rule: Rule, text: String, trail_length: usize, pushed: Option<String>) {
+        if let Some(tracer) = &self.monitor.tracer {
+            tracer(Event { method: self.method.clone(), rule, text, trail_length, pushed });
+        }
+    }
+
+    pub fn note_constants(&self, count: usize) {
+        self.monitor.constants.fetch_max(count as u64, Relaxed);
+    }
+
+    fn flush(&mut self) {
+        for (total, pending) in self.monitor.counts.iter().zip(&mut self.pending) {
+            total.fetch_add(std::mem::take(pending), Relaxed);
+        }
+    }
+}
+
+impl Drop for Tally {
+    fn drop(&mut self) {
+        self.flush();
     }
 }

@@ -16,8 +16,10 @@ mod trail;
 use std::cmp::Reverse;
 
 pub(super) use clauses::Role;
-pub(super) use literal::{Literal, Proposition};
-pub(super) use order::Order;
+pub(super) use literal::Literal;
+pub(crate) use literal::Proposition;
+pub(crate) use schedule::Schedule;
+pub(crate) use order::Order;
 pub(super) use search::{Failure, Theory};
 pub(super) use trail::{Reason, Trail};
 

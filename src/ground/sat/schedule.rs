@@ -7,7 +7,7 @@ const FIRST_REDUCTION: u64 = 2000;
 const REDUCTION_GROWTH: u64 = 300;
 
 #[derive(Default)]
-pub(super) struct Schedule {
+pub(crate) struct Schedule {
     pub conflicts: u64,
     last_restart: u64,
     /// Moving averages of the glue, over few conflicts and over many.

@@ -14,7 +14,7 @@ pub(super) struct Dimension {
     pub root: u32,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Cube {
     pub(super) dimensions: Vec<Dimension>,
     pub(super) atoms: Vec<Atom<u32>>,
@@ -143,6 +143,17 @@ impl Cube {
             self.push(Atom::new(lhs, atom.relation));
         }
         self.normalize()
+    }
+
+    /// Intersects with a point whose components stand for these arguments.
+    #[must_use]
+    pub fn fix(&mut self, arguments: &[Argument], point: &[Rational]) -> bool {
+        let mut pairs = arguments.iter().zip(point);
+        let consistent = pairs.all(|(argument, value)| match argument {
+            Argument::Value(own) => own == value,
+            Argument::Variable(variable) => self.constrain(*variable, &Interval::point(value.clone())),
+        });
+        consistent && self.normalize()
     }
 
     /// Whether the box of a region rules out `meet`; it spares a copy of the cube.

@@ -1,6 +1,10 @@
 //! Chooses the engine for a problem, and turns what it finds into an answer.
 
+mod clauses;
 mod ground;
+mod methods;
+mod parameters;
+mod portfolio;
 mod types;
 
 pub use types::Engine;
@@ -10,10 +14,13 @@ use crate::budget::Budget;
 use crate::logic::Problem;
 
 pub(crate) fn decide(problem: &Problem, settings: &Settings, budget: &Budget) -> Decided {
+    let is_for_ground_engine = || !ground::has_quantifier(problem) || crate::ground::is_decidable(problem);
     let engine = match settings.engine {
+        Engine::Auto if settings.grow.is_auto() && !settings.least && is_for_ground_engine() => "cdcl",
+        Engine::Auto | Engine::Scl => return clauses::decide(problem, settings, budget),
         Engine::CdclFullLazy => "cdcl-full-lazy",
         Engine::Mcsat => "mcsat",
-        _ => "cdcl",
+        Engine::Cdcl => "cdcl",
     };
     let answer = ground::decide(problem, settings, budget).unwrap_or_else(Answer::Unknown);
     Decided { answer, engine, method: None, fragment: None }

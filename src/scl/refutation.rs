@@ -1,0 +1,88 @@
+//! What a refuted state proves, and its proof.
+
+use super::State;
+use super::state::{Chain, ClosureId, GroundLiteral, Origin};
+use crate::arith::Rational;
+use crate::budget::{Budget, Exhausted};
+use crate::certificate::{Proof, Rule, StepId};
+use crate::logic::{GroundInstance, Term};
+
+/// `Λ(parameters) ‖ ⊥`.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Refutation {
+    /// The parameter values that are refuted: all of them if it is empty.
+    pub condition: Vec<Term>,
+    /// Derives the negated conjuncts of the condition.
+    pub step: Option<StepId>,
+    pub uses: Vec<GroundInstance>,
+    /// For a derivation from Horn clauses: its number of instances, and the arguments of the goal.
+    pub path: Option<(Rational, Vec<Rational>)>,
+}
+
+impl State {
+    /// The state must be refuted.
+    pub(super) fn refutation(&mut self, budget: &Budget) -> Result<Refutation, Exhausted> {
+        let conflict = self.conflict.take().filter(|conflict| conflict.size == 0).expect("the state is refuted");
+        let shared = self.shared.clone();
+        let lifted = match conflict.lifted {
+            Some(lifted) => lifted,
+            None if !self.parameters.is_empty() => self.lift(&conflict.chain, budget)?,
+            None => return self.ground_refutation(&conflict.chain, budget),
+        };
+        let lifted = self.simplified(&lifted, &conflict.witness, budget)?.unwrap_or(lifted);
+        Ok(Refutation {
+            condition: lifted.clause.constraint,
+            step: lifted.step,
+            uses: shared.uses(lifted.premises),
+            path: None,
+        })
+    }
+
+    /// Without parameters the instances are consequences of N as they stand, so nothing is lifted.
+    fn ground_refutation(&self, chain: &Chain, budget: &Budget) -> Result<Refutation, Exhausted> {
+        let shared = &self.shared;
+        if shared.proof.is_none() && !shared.explain {
+            return Ok(Refutation::default());
+        }
+        let used = self.closures.behind(chain);
+        let (mut steps, mut premises) = (Vec::new(), Vec::new());
+        let hints = |chain: &Chain, steps: &[StepId]| {
+            let step = |closure: ClosureId| steps[used.partition_point(|&other| other < closure)];
+            Rule::Propagation(chain.closures().rev().map(step).collect())
+        };
+        for &closure in &used {
+            budget.spend(1)?;
+            let origin = self.closures.origin(closure);
+            let values =
+                |grounding: &[_]| grounding.iter().flat_map(|&c| self.constants.value(c)).cloned().collect::<Vec<_>>();
+            if let (Origin::Instance { clause, grounding }, true) = (origin, shared.explain) {
+                premises.push(shared.premise(*clause, || values(grounding)));
+            }
+            let Some(proof) = &shared.proof else { continue };
+            let rule = match origin {
+                Origin::Resolvent(chain) => hints(chain, &steps),
+                Origin::Instance { clause, grounding } => {
+                    let images: Vec<Term> =
+                        values(grounding).into_iter().map(|value| shared.terms().number(value)).collect();
+                    let premise = shared.step(*clause).expect("with a proof every clause has its step");
+                    Rule::Instantiate(shared.instance(premise, &shared.clause(*clause).sorts, &images))
+                }
+            };
+            steps.push(self.log(proof, closure, rule));
+        }
+        let step = shared.proof.as_ref().map(|proof| proof.add([], hints(chain, &steps)));
+        Ok(Refutation { step, uses: shared.uses(premises), ..Refutation::default() })
+    }
+
+    fn log(&self, proof: &Proof, closure: ClosureId, rule: Rule) -> StepId {
+        let set = &self.shared.set;
+        let formula = |literal: &GroundLiteral| {
+            let (predicate, arguments) = self.atoms.get(literal.atom());
+            let values = arguments.iter().flat_map(|&constant| self.constants.value(constant));
+            let arguments =
+                values.zip(&set.system.predicates[&predicate]).map(|(value, &sort)| set.proof_value(value, sort));
+            self.shared.terms().apply(predicate, arguments).negated_if(!literal.is_positive())
+        };
+        proof.add(self.closures.literals(closure).iter().map(formula).collect::<Vec<_>>(), rule)
+    }
+}

@@ -1,0 +1,226 @@
+//! The tuned run over pinned constants.
+//!
+//! Each instance that has been found stays as a watched ground clause, so the search between two Grow
+//! steps is that of a SAT solver, spelt out in the rules. An atom that no instance has counts as false.
+
+use rustc_hash::FxHashSet;
+
+use super::Search;
+use super::grounder::Grounder;
+use super::watches::Watches;
+use crate::arith::Rational;
+use crate::budget::Budget;
+use crate::ground::{Order, Proposition, Schedule};
+use crate::logic::{Assignment, GroundInstance};
+use crate::scl::state::{AtomId, ClosureId, GroundLiteral, Origin};
+use crate::scl::{ClauseId, Growth, Halt, Job, Keep, State};
+
+/// Other groundings are sought for learned clauses with at most so many literals, from short
+/// derivations, and for only so many of them.
+const SHORT_CLAUSE: usize = 2;
+const SHORT_DERIVATION: usize = 4;
+const MAX_LIFTED: usize = 16;
+/// A learned closure on at most so many levels is never forgotten.
+const LASTING_GLUE: usize = 2;
+
+pub(super) struct Tuned {
+    state: State,
+    grounder: Grounder,
+    watches: Watches,
+    order: Order,
+    /// The atoms that `order` knows.
+    ordered: usize,
+    schedule: Schedule,
+    /// The closures that may be forgotten, oldest first, with their number of levels.
+    learned: Vec<(ClosureId, usize)>,
+    /// The first-order clauses of U, and how far the other runs' have been read.
+    lifted: FxHashSet<ClauseId>,
+    cursor: usize,
+}
+
+fn proposition(atom: AtomId) -> Proposition {
+    Proposition::new(atom.index())
+}
+
+impl Tuned {
+    pub fn new(job: &Job, parameters: &Assignment) -> Tuned {
+        let (state, mut grounder) = (State::pinned(job.shared, parameters, job.name), Grounder::new());
+        state.clauses.iter().for_each(|&clause| grounder.add_clause(&state, clause));
+        let (watches, order, schedule, learned, lifted) = Default::default();
+        Tuned { state, grounder, watches, order, ordered: 0, schedule, learned, lifted, cursor: 0 }
+    }
+
+    /// Takes back into the order what has left the trail. Its first `kept` literals are as they were.
+    fn release(&mut self, kept: usize) {
+        for literal in self.state.trail.released.drain(..) {
+            self.order.save_phase(proposition(literal.atom()).literal(literal.is_positive()));
+            self.order.insert(proposition(literal.atom()));
+        }
+        self.watches.rewind(kept);
+    }
+
+    fn restart(&mut self) -> Result<(), Halt> {
+        if self.state.trail.level() > 0 {
+            self.state.restart(Keep::LevelZero)?;
+        }
+        self.release(self.state.trail.entries().len());
+        Ok(())
+    }
+
+    /// Watches the instances that the grounder has found. Returns one that is false on level 0.
+    fn take_instances(&mut self, job: &Job) -> Result<Option<ClosureId>, Halt> {
+        self.restart()?;
+        let mut rng = fastrand::Rng::with_seed(job.seed ^ self.ordered as u64);
+        for (clause, grounding) in std::mem::take(&mut self.grounder.found) {
+            job.budget.spend(1)?;
+            let closure = self.state.closure(clause, &grounding)?;
+            for index in std::mem::replace(&mut self.ordered, self.state.atoms.len())..self.ordered {
+                // Without a seed, older atoms come first.
+                self.order.add_proposition(if job.seed == 0 { 1.0 / (index + 2) as f64 } else { rng.f64() });
+                self.order.insert(Proposition::new(index));
+            }
+            let (literals, trail) = (self.state.closures.literals_mut(closure), &self.state.trail);
+            if literals.windows(2).any(|pair| pair[0] == !pair[1])
+                || literals.iter().any(|&l| trail.value(l) == Some(true))
+            {
+                continue;
+            }
+            literals.sort_by_key(|&literal| trail.value(literal).is_some());
+            match literals.partition_point(|&literal| trail.value(literal).is_none()) {
+                0 => return Ok(Some(closure)),
+                1 => self.state.propagate(closure, job.budget)?,
+                _ => self.watches.attach(&self.state, closure),
+            }
+        }
+        Ok(None)
+    }
+
+    fn learn_from(&mut self, closure: ClosureId, budget: &Budget) -> Result<(), Halt> {
+        self.state.conflict(closure, budget)?;
+        self.state.analyse(budget)?;
+        let Some(conflict) = self.state.conflict.as_ref().filter(|conflict| conflict.size > 0) else { return Ok(()) };
+        let involved = conflict.chain.links.iter().map(|link| link.1).chain(conflict.literals.iter().copied());
+        let mut bumped: Vec<AtomId> = involved.map(GroundLiteral::atom).collect();
+        bumped.sort_unstable();
+        bumped.dedup();
+        bumped.into_iter().for_each(|atom| self.order.bump(proposition(atom)));
+        self.order.decay();
+        self.state.shorten();
+        let learned = self.state.backtrack(budget)?;
+        self.release(self.state.trail.entries().len() - 1);
+        self.watches.attach(&self.state, learned);
+        // The literals are sorted by level, and those that are false still know theirs.
+        let level = |literal: &GroundLiteral| self.state.trail.place(literal.atom()).level;
+        let glue = 1 + self.state.closures.literals(learned)[1..].chunk_by(|a, b| level(a) == level(b)).count();
+        self.schedule.note_conflict(u16::try_from(glue).unwrap_or(u16::MAX));
+        if glue > LASTING_GLUE {
+            self.learned.push((learned, glue));
+        }
+        self.lift_if_short(learned, budget)
+    }
+
+    fn lift_if_short(&mut self, learned: ClosureId, budget: &Budget) -> Result<(), Halt> {
+        let closures = &self.state.closures;
+        let is_first_order = |closure: ClosureId| matches!(closures.origin(closure), Origin::Instance { .. });
+        if let Origin::Resolvent(chain) = closures.origin(learned)
+            && self.lifted.len() < MAX_LIFTED
+            && closures.literals(learned).len() <= SHORT_CLAUSE
+            && chain.links.len() <= SHORT_DERIVATION
+            && chain.closures().all(is_first_order)
+        {
+            let (clause, grounding) = self.state.lift(&chain.clone(), budget)?.store(&self.state.shared);
+            self.state.closures.set_origin(learned, Origin::Instance { clause, grounding });
+            self.state.shared.publish(clause);
+            self.adopt(clause);
+        }
+        Ok(())
+    }
+
+    /// Looks for the groundings of a first-order learned clause from here on.
+    fn adopt(&mut self, clause: ClauseId) {
+        let shared = self.state.shared.clone();
+        let is_known = self.lifted.iter().any(|&other| shared.clause(other) == shared.clause(clause));
+        if !is_known && self.lifted.len() < MAX_LIFTED && !shared.clause(clause).sorts.is_empty() {
+            self.lifted.insert(clause);
+            self.state.learn(clause);
+            self.grounder.add_clause(&self.state, clause);
+        }
+    }
+
+    /// Forgets the half of the learned closures that have the most levels, the older ones first.
+    fn reduce(&mut self) -> Result<(), Halt> {
+        self.schedule.note_reduction();
+        self.learned.sort_by_key(|&(closure, glue)| (glue, std::cmp::Reverse(closure)));
+        let half = self.learned.len() / 2;
+        let gone: Vec<_> =
+            self.learned.extract_if(half.., |entry| !self.state.justifies(entry.0)).map(|entry| entry.0).collect();
+        gone.iter().try_for_each(|&closure| self.state.forget(closure))?;
+        let gone: FxHashSet<ClosureId> = gone.into_iter().collect();
+        self.watches.detach(|closure| gone.contains(&closure));
+        Ok(())
+    }
+
+    fn next_decision(&mut self) -> Option<GroundLiteral> {
+        loop {
+            let chosen = self.order.pop()?;
+            let literal = AtomId::from_index(chosen.index()).literal(!self.order.phase(chosen).is_negated());
+            if self.state.trail.value(literal).is_none() {
+                return Some(literal);
+            }
+        }
+    }
+}
+
+impl Search for Tuned {
+    fn state(&mut self) -> &mut State {
+        &mut self.state
+    }
+
+    fn run(&mut self, job: &Job) -> Result<(), Halt> {
+        let budget = job.budget;
+        let mut is_settled = false;
+        while !self.state.is_refuted() {
+            let mut conflict = if self.grounder.found.is_empty() { None } else { self.take_instances(job)? };
+            if conflict.is_none() {
+                conflict = self.watches.propagate(&mut self.state, budget)?;
+            }
+            if let Some(closure) = conflict {
+                self.learn_from(closure, budget)?;
+            } else if !is_settled && self.state.trail.level() == 0 {
+                // What follows without a decision comes first.
+                self.grounder.ground(&self.state, budget)?;
+                is_settled = self.grounder.found.is_empty();
+            } else if self.schedule.take_restart() {
+                self.restart()?;
+            } else if self.schedule.reduction_due() {
+                self.reduce()?;
+            } else if let Some(literal) = self.next_decision() {
+                self.state.decide(literal)?;
+            } else {
+                self.grounder.ground(&self.state, budget)?;
+                if self.grounder.found.is_empty() {
+                    break;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn demanded(&mut self) -> Vec<Rational> {
+        std::mem::take(&mut self.grounder.demanded)
+    }
+
+    fn extend(&mut self, growth: &Growth, violated: &[GroundInstance]) -> Result<bool, Halt> {
+        self.state.grow_if_new(growth, Keep::LevelZero)?;
+        self.restart()?;
+        self.state.shared.clone().published_since(&mut self.cursor).into_iter().for_each(|clause| self.adopt(clause));
+        for instance in violated {
+            let grounding: Option<Box<[_]>> =
+                instance.values.iter().map(|value| self.state.constants.pinned(value)).collect();
+            grounding
+                .into_iter()
+                .for_each(|grounding| self.grounder.offer(ClauseId::input(instance.clause), grounding));
+        }
+        Ok(self.grounder.refresh(&self.state) || !self.grounder.found.is_empty())
+    }
+}

@@ -1,0 +1,146 @@
+//! The methods for a clause set, and their shares of the time.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::Settings;
+use super::parameters::for_all_values;
+use crate::budget::{Budget, Exhausted};
+use crate::logic::{ClauseSystem, Node, Symbol};
+use crate::model::{self, Fragment, Lemmas, Proposal, candidates, frames};
+use crate::scl::{self, Grow, Halt, Job, Outcome};
+
+/// How long the first choice runs alone, for a weight of 1, in microseconds: when it may not end, and
+/// when it is sure to.
+const AT_ONCE: u64 = 100;
+const SOON: u64 = 30_000;
+/// An explanation reads better step by step, so short cuts then wait for long.
+const LATE: u64 = 500_000;
+
+type Search = fn(&ClauseSystem, &Lemmas, &Budget) -> Result<Option<Proposal>, Exhausted>;
+
+pub(super) enum Kind {
+    Growing(Grow),
+    Regions { is_recursive: bool },
+    PrunedRegions,
+    Shortcuts,
+    Proposer(Search),
+}
+
+pub(super) struct Plan {
+    pub name: String,
+    pub kind: Kind,
+    pub weight: u64,
+    pub delay: u64,
+}
+
+fn plan(name: &str, kind: Kind, weight: u64, delay: u64) -> Plan {
+    Plan { name: name.into(), kind, weight, delay }
+}
+
+fn growing(grow: Grow, weight: u64, delay: u64) -> Plan {
+    plan(&format!("grow {grow}"), Kind::Growing(grow), weight, delay)
+}
+
+/// The first is the first choice.
+pub(super) fn plans(system: &ClauseSystem, fragment: Fragment, settings: &Settings) -> Vec<Plan> {
+    let is_horn = system.is_horn();
+    if is_horn && (settings.least || settings.grow.is_auto()) {
+        return horn_plans(system, fragment, settings);
+    }
+    match fragment {
+        _ if !settings.grow.is_auto() => vec![growing(settings.grow.clone(), 1, 0)],
+        Fragment::Finite => vec![growing(Grow::default(), 1, 0)],
+        Fragment::SimpleLinear | Fragment::BoundedDifference => {
+            vec![growing(Grow::test_points(), 8, 0), growing(Grow::default(), 1, SOON)]
+        }
+        _ => vec![
+            growing(Grow::default(), 4, 0),
+            growing(Grow::test_points(), 2, AT_ONCE),
+            growing(Grow::linear(1), 1, AT_ONCE),
+        ],
+    }
+}
+
+fn horn_plans(system: &ClauseSystem, fragment: Fragment, settings: &Settings) -> Vec<Plan> {
+    let is_recursive = is_recursive(system);
+    // Regions are listed case by case, which does not pay where a constraint has very many.
+    let has_few_cases = system.clauses.iter().all(|clause| {
+        let formulas = system.terms.subterms(clause.constraint.iter().copied(), |term| system.terms.is_formula(term));
+        formulas
+            .into_iter()
+            .filter(|&term| !matches!(system.terms.node(term), Node::Compare { .. } | Node::Holds(_)))
+            .count()
+            <= 16
+    });
+    let mut plans = vec![plan("regions", Kind::Regions { is_recursive }, if has_few_cases { 12 } else { 1 }, 0)];
+    if settings.least {
+        return plans;
+    }
+    let delay = if has_few_cases && (!is_recursive || fragment == Fragment::Finite) { SOON } else { AT_ONCE };
+    plans.extend([
+        plan("candidates", Kind::Proposer(candidates::propose), 6, delay),
+        plan("frames", Kind::Proposer(frames::property_directed), 6, delay + AT_ONCE),
+        plan("unrolling", Kind::Proposer(frames::unroll), 2, delay + AT_ONCE),
+        plan("k-induction", Kind::Proposer(frames::k_induction), 4, delay + 10 * AT_ONCE),
+    ]);
+    if has_few_cases {
+        plans.push(plan("pruned regions", Kind::PrunedRegions, 4, delay));
+        plans.push(plan("short cuts", Kind::Shortcuts, 4, if settings.explain { LATE } else { delay + 5 * AT_ONCE }));
+    }
+    plans
+}
+
+/// Whether some predicate depends on itself.
+fn is_recursive(system: &ClauseSystem) -> bool {
+    let mut needs: BTreeMap<Symbol, BTreeSet<Symbol>> = BTreeMap::new();
+    let mut serves: BTreeMap<Symbol, Vec<Symbol>> = BTreeMap::new();
+    for (head, clause) in system.clauses.iter().filter_map(|clause| Some((clause.head()?.predicate, clause))) {
+        for body in clause.body().filter(|body| needs.entry(head).or_default().insert(body.predicate)) {
+            serves.entry(body.predicate).or_default().push(head);
+        }
+    }
+    let mut ready: Vec<Symbol> =
+        system.predicates.keys().copied().filter(|predicate| !needs.contains_key(predicate)).collect();
+    while let Some(predicate) = ready.pop() {
+        for head in serves.remove(&predicate).unwrap_or_default() {
+            if needs.get_mut(&head).is_some_and(|open| open.remove(&predicate) && open.is_empty()) {
+                ready.push(head);
+            }
+        }
+    }
+    !serves.is_empty()
+}
+
+impl Kind {
+    /// The lemmas are shared only if there are no parameters, since they hold for one choice of values.
+    pub fn run(&self, job: &Job, lemmas: &Lemmas) -> Result<Outcome, Halt> {
+        let gave_up = || Outcome::GaveUp(format!("the method {} has no answer", job.name));
+        match self {
+            Kind::Growing(grow) => for_all_values(job, |values, system| scl::by_growing(job, values, system, grow)),
+            Kind::Regions { is_recursive } => scl::by_regions(job, *is_recursive),
+            Kind::PrunedRegions => model::pruned(&job.shared.set.system)
+                .map_or(Ok(gave_up()), |larger| scl::by_larger_regions(job, &larger)),
+            Kind::Shortcuts => for_all_values(job, |values, _| {
+                Ok(scl::by_shortcuts(job, values)?.map_or_else(gave_up, Outcome::Refuted))
+            }),
+            Kind::Proposer(search) => for_all_values(job, |values, system| {
+                let own = Lemmas::default();
+                let Some(proposal) = search(system, if values.is_empty() { lemmas } else { &own }, job.budget)? else {
+                    return Ok(gave_up());
+                };
+                if values.is_empty() || matches!(proposal, Proposal::Model(_)) {
+                    job.focus();
+                }
+                Ok(match proposal {
+                    Proposal::Derivation(instances) => Outcome::Refuted(scl::replay(job, values, &instances)?),
+                    Proposal::Model(definitions)
+                        if model::violations(system, &definitions, 1, job.budget)?.is_empty() =>
+                    {
+                        Outcome::Model(definitions, values.clone())
+                    }
+                    Proposal::Model(_) => gave_up(),
+                })
+            }),
+        }
+    }
+}

@@ -1,0 +1,40 @@
+//! Makes a method for fixed parameter values into one for all.
+//!
+//! Each refutation excludes the values that it covers, and the ground solver picks the next ones.
+//! Outside the decidable fragments this need not end.
+
+use crate::ground::Solver;
+use crate::logic::{Assignment, ClauseSystem, GroundInstance, Term};
+use crate::scl::{Halt, Job, Outcome, Refutation};
+
+pub(super) fn for_all_values(
+    job: &Job,
+    mut method: impl FnMut(&Assignment, &ClauseSystem) -> Result<Outcome, Halt>,
+) -> Result<Outcome, Halt> {
+    let (set, proof) = (&job.shared.set, job.shared.proof.as_deref());
+    if set.system.parameters.is_empty() {
+        return method(&Assignment::new(), &set.system);
+    }
+    let mut solver = Solver::new(&set.system.terms, proof);
+    let exclude = |solver: &mut Solver, condition: &[Term], step| {
+        solver.add_clause(&condition.iter().map(|&conjunct| !conjunct).collect::<Vec<_>>(), proof.and(step));
+    };
+    let mut uses = Vec::new();
+    for (position, clause) in set.system.clauses.iter().enumerate().filter(|(_, clause)| clause.is_about_parameters()) {
+        exclude(&mut solver, &clause.constraint, Some(set.sources[position].step));
+        uses.push(GroundInstance { clause: position, values: Vec::new() });
+    }
+    while solver.check(&[], job.budget)? {
+        let values: Assignment =
+            set.system.parameters.iter().map(|&parameter| (parameter, solver.value(parameter))).collect();
+        job.budget.spend(set.system.clauses.len() as u64)?;
+        match method(&values, &set.system.at(&values))? {
+            Outcome::Refuted(refutation) => {
+                exclude(&mut solver, &refutation.condition, refutation.step);
+                uses.extend(refutation.uses);
+            }
+            other => return Ok(other),
+        }
+    }
+    Ok(Outcome::Refuted(Refutation { step: proof.map(|_| solver.refutation()), uses, ..Refutation::default() }))
+}
