@@ -27,7 +27,7 @@ const UNIT: NonZeroI64 = NonZeroI64::new(1).unwrap();
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Rational(Repr);
 
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq)]
 enum Repr {
     Small(i64, NonZeroI64),
     Big(Arc<BigRational>),
@@ -356,6 +356,17 @@ impl PartialOrd for Rational {
     #[inline]
     fn partial_cmp(&self, other: &Rational) -> Option<Ordering> {
         Some(self.cmp(other))
+    }
+}
+
+impl std::hash::Hash for Repr {
+    /// One word for a small value, since points are hashed all the time.
+    #[inline]
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        match self {
+            Small(n, d) => state.write_i64(n ^ d.get().rotate_left(32)),
+            Big(value) => (value.numer(), value.denom()).hash(state),
+        }
     }
 }
 

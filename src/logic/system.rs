@@ -1,6 +1,6 @@
 //! A set of constrained clauses with its signature: what the engines work on.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -34,6 +34,26 @@ pub(crate) struct GroundInstance {
 impl ClauseSystem {
     pub fn is_horn(&self) -> bool {
         self.clauses.iter().all(Clause::is_horn)
+    }
+
+    /// The predicates of a Horn system that depend on no recursion, each after those that it needs.
+    pub fn acyclic_predicates(&self) -> Vec<Symbol> {
+        let mut needs: BTreeMap<Symbol, BTreeSet<Symbol>> = BTreeMap::new();
+        let mut serves: BTreeMap<Symbol, Vec<Symbol>> = BTreeMap::new();
+        for (head, clause) in self.clauses.iter().filter_map(|clause| Some((clause.head()?.predicate, clause))) {
+            for body in clause.body().filter(|body| needs.entry(head).or_default().insert(body.predicate)) {
+                serves.entry(body.predicate).or_default().push(head);
+            }
+        }
+        let mut order: Vec<Symbol> = self.predicates.keys().copied().filter(|p| !needs.contains_key(p)).collect();
+        let mut next = 0;
+        while let Some(&done) = order.get(next) {
+            let is_ready =
+                |head: &Symbol| needs.get_mut(head).is_some_and(|open| open.remove(&done) && open.is_empty());
+            order.extend(serves.remove(&done).unwrap_or_default().into_iter().filter(is_ready));
+            next += 1;
+        }
+        order
     }
 
     pub fn formals(&self, predicate: Symbol) -> Vec<Term> {

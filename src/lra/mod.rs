@@ -7,4 +7,6 @@ pub(crate) use project::{Projection, implicant, project};
 pub(crate) use simplex::Simplex;
 mod region;
 
-pub(crate) use region::{Bound, Cube, Guard, Interval, Leaves, RegionIndex, Shadow, Side, eliminate_variables, merge};
+pub(crate) use region::{
+    Bound, Cube, Guard, Interval, Leaves, RegionIndex, Shadow, Side, eliminate_variables, merge, merge_tagged,
+};

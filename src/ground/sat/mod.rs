@@ -18,8 +18,8 @@ use std::cmp::Reverse;
 pub(super) use clauses::Role;
 pub(super) use literal::Literal;
 pub(crate) use literal::Proposition;
-pub(crate) use schedule::Schedule;
 pub(crate) use order::Order;
+pub(crate) use schedule::Schedule;
 pub(super) use search::{Failure, Theory};
 pub(super) use trail::{Reason, Trail};
 

@@ -19,6 +19,10 @@ type Span = (i64, i64);
 type Query = SmallVec<[Span; 12]>;
 
 fn key(value: &Rational, side: Side) -> i64 {
+    if let Some(key) = value.to_i64().and_then(|whole| whole.checked_mul(2 * RESOLUTION)?.checked_add(side as i64 - 1))
+    {
+        return key;
+    }
     let scaled = value * Rational::from(RESOLUTION);
     let offset = if scaled.is_integer() { side as i64 - 1 } else { 1 };
     match scaled.floor().to_i64().and_then(|floor| floor.checked_mul(2)?.checked_add(offset)) {

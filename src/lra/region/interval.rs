@@ -135,16 +135,16 @@ impl Interval {
 
     /// A member that is easy to read.
     pub fn sample(&self) -> Rational {
-        let (lower, upper) = (self.lower.as_ref().map(|b| &b.value), self.upper.as_ref().map(|b| &b.value));
-        let choices = [
-            Some(Rational::ZERO),
-            lower.cloned(),
-            upper.cloned(),
-            lower.map(|value| value.floor() + Rational::ONE),
-            upper.map(|value| value.ceil() - Rational::ONE),
-        ];
-        let middle = || lower.zip(upper).map_or(Rational::ZERO, |(a, b)| (a + b) / Rational::from(2));
-        choices.into_iter().flatten().find(|value| self.holds(value)).unwrap_or_else(middle)
+        let (lower, upper) = (self.lower.as_ref(), self.upper.as_ref());
+        if self.holds(&Rational::ZERO) {
+            return Rational::ZERO;
+        }
+        if let Some(closed) = lower.into_iter().chain(upper).find(|bound| bound.side == Side::At) {
+            return closed.value.clone();
+        }
+        let inside = [lower.map(|b| b.value.floor() + Rational::ONE), upper.map(|b| b.value.ceil() - Rational::ONE)];
+        let middle = || lower.zip(upper).map_or(Rational::ZERO, |(a, b)| (&a.value + &b.value) / Rational::from(2));
+        inside.into_iter().flatten().find(|value| self.holds(value)).unwrap_or_else(middle)
     }
 
     /// The atoms that say that a variable lies here, wholeness aside.

@@ -18,4 +18,4 @@ pub(crate) use eliminate::Shadow;
 pub(crate) use guard::Guard;
 pub(crate) use index::RegionIndex;
 pub(crate) use interval::{Bound, Interval, Side};
-pub(crate) use merge::merge;
+pub(crate) use merge::{merge, merge_tagged};

@@ -8,7 +8,8 @@ use std::ops::ControlFlow;
 use rustc_hash::FxHashMap;
 
 use super::derivation::refute_along;
-use super::saturate::{RegionId, Saturation};
+use super::regions::{Join, RegionId, Source};
+use super::saturate::Saturation;
 use crate::budget::Exhausted;
 use crate::certificate::{Instance, StepId};
 use crate::check::{Cover, Coverage};
@@ -103,7 +104,7 @@ impl<'a> Conjecture<'a> {
     fn derive(&mut self, saturation: &Saturation, root: RegionId) -> Result<ClauseId, Exhausted> {
         let mut pending = vec![root];
         while let Some(&id) = pending.last() {
-            let parents = saturation.region(id).parents.iter().map(|parent| parent.1);
+            let parents = saturation.region(id).source.parents().into_iter();
             let waiting = pending.len();
             pending.extend(parents.filter(|parent| !self.clauses.contains_key(parent)));
             if pending.len() == waiting && pending.pop().is_some() && !self.clauses.contains_key(&id) {
@@ -115,9 +116,13 @@ impl<'a> Conjecture<'a> {
     }
 
     fn unit(&mut self, saturation: &Saturation, id: RegionId) -> Result<ClauseId, Exhausted> {
-        let (shared, budget, rule) = (self.job.shared, self.job.budget, saturation.rule_of(id));
-        let (terms, system, source) = (shared.terms(), &shared.set.system, ClauseId::input(rule.clause));
-        if shared.clause(source).sorts.is_empty() && shared.clause(source).constraint.is_empty() && rule.body.is_empty()
+        let (shared, budget, region) = (self.job.shared, self.job.budget, saturation.region(id));
+        let (terms, system) = (shared.terms(), &shared.set.system);
+        if let Source::Join(join) = &region.source
+            && let source = ClauseId::input(saturation.rule(join).clause)
+            && shared.clause(source).sorts.is_empty()
+            && shared.clause(source).constraint.is_empty()
+            && join.parents.is_empty()
         {
             return Ok(source);
         }
@@ -125,7 +130,7 @@ impl<'a> Conjecture<'a> {
         let cube = saturation.region(id).cube();
         let mut clause = Clause { sorts: Vec::new(), constraint: Vec::new(), literals: Vec::new() };
         let mut leaves = Vec::new();
-        if let Some(&predicate) = saturation.predicates.get(rule.head.relation.0) {
+        if let Some(&predicate) = saturation.predicates.get(region.relation as usize) {
             let mut arguments: Vec<Argument> = Vec::new();
             for (position, &sort) in (0..).zip(&system.predicates[&predicate]) {
                 arguments.push(match (cube.fixed(position), cube.root(position)) {
@@ -146,56 +151,64 @@ impl<'a> Conjecture<'a> {
         }
         leaves.extend(system.parameters.iter().take(cube.variables().len() - leaves.len()));
         clause.constraint = cube.conjuncts(terms, &leaves);
-        let instances = if shared.proof.is_some() { self.instances(saturation, id, &leaves)? } else { None };
+        let instances = match &region.source {
+            _ if shared.proof.is_none() => None,
+            Source::Join(join) => self.instances(saturation, join, &leaves)?,
+            Source::Union(parts) => parts.iter().map(|part| self.instance_at(*part, &leaves)).collect(),
+        };
         let step = shared.justify(&clause, || instances);
         let mut premises: Vec<Premise> = Vec::new();
         if shared.explain {
-            let mut values = saturation.values_for(id, &saturation.region(id).sample, budget).unwrap_or_default();
-            values.truncate(shared.clause(source).sorts.len());
-            premises.extend(
-                saturation.region(id).parents.iter().map(|parent| shared.premise(self.clauses[&parent.1], Vec::new)),
-            );
-            premises.push(shared.premise(source, || values));
+            premises
+                .extend(region.source.parents().iter().map(|parent| shared.premise(self.clauses[parent], Vec::new)));
+            if let Source::Join(join) = &region.source {
+                let values = || saturation.values_for(join, &region.sample, budget).unwrap_or_default();
+                premises.push(shared.premise(ClauseId::input(saturation.rule(join).clause), values));
+            }
         }
         let stored = shared.store(Derived { clause, step, premises });
         self.learned.push(stored);
         Ok(stored)
     }
 
-    /// The instances of a region's clause and parents that give the region over these leaves.
+    /// The clause of a region, with its literal at these arguments as far as it has variables there.
+    fn instance_at(&self, region: RegionId, arguments: &[Term]) -> Option<Instance> {
+        let (shared, id, mut images) = (self.job.shared, self.clauses[&region], Vec::new());
+        for (formal, &actual) in shared.clause(id).literals.iter().flat_map(|literal| &literal.arguments).zip(arguments)
+        {
+            if *formal == Argument::Variable(images.len() as u32) {
+                images.push(actual);
+            }
+        }
+        Some(shared.instance(shared.step(id)?, &shared.clause(id).sorts, &images))
+    }
+
+    /// The instances of a join's clause and parents that give its region over these leaves.
     fn instances(
         &self,
         saturation: &Saturation,
-        id: RegionId,
+        join: &Join,
         leaves: &[Term],
     ) -> Result<Option<Vec<Instance>>, Exhausted> {
-        let (shared, rule, region) = (self.job.shared, saturation.rule_of(id), saturation.region(id));
-        let (terms, mut count) = (shared.terms(), 0..);
-        let Some(join) = saturation.join_of(id) else { return Ok(None) };
+        let (shared, rule) = (self.job.shared, saturation.rule(join));
+        let (terms, source, mut count) = (shared.terms(), ClauseId::input(rule.clause), 0..);
+        let Some(cube) = saturation.cube_of(join) else { return Ok(None) };
         let own = |shadow| {
-            Ok(if count.next() == Some(region.shadow) { ControlFlow::Break(shadow) } else { ControlFlow::Continue(()) })
+            Ok(if count.next() == Some(join.shadow) { ControlFlow::Break(shadow) } else { ControlFlow::Continue(()) })
         };
-        let ControlFlow::Break(shadow) = rule.for_each_shadow(join, self.job.budget, own)? else { return Ok(None) };
+        let ControlFlow::Break(shadow) = rule.for_each_shadow(cube, self.job.budget, own)? else { return Ok(None) };
         let is_at =
             |root: u32, argument: &Argument| matches!(argument, Argument::Variable(v) if shadow.cube.root(*v) == root);
         let images =
             shadow.witnesses(terms, |root| rule.head.arguments.iter().position(|a| is_at(root, a)).map(|p| leaves[p]));
-        let instance =
-            |id: ClauseId, images: &[Term]| Some(shared.instance(shared.step(id)?, &shared.clause(id).sorts, images));
-        let of_parent = |&(position, parent): &(u32, RegionId)| {
-            let (id, mut own) = (self.clauses[&parent], Vec::new());
-            for (formal, actual) in
-                shared.clause(id).literals[0].arguments.iter().zip(&rule.body[position as usize].arguments)
-            {
-                if *formal == Argument::Variable(own.len() as u32) {
-                    own.push(match actual {
-                        Argument::Variable(variable) => images[*variable as usize],
-                        Argument::Value(value) => terms.number(value.clone()),
-                    });
-                }
-            }
-            instance(id, &own)
+        let image = |argument: &Argument| match argument {
+            Argument::Variable(variable) => images[*variable as usize],
+            Argument::Value(value) => terms.number(value.clone()),
         };
-        Ok(region.parents.iter().map(of_parent).chain([instance(ClauseId::input(rule.clause), &images)]).collect())
+        let of_parent = |&(position, parent): &(u32, RegionId)| {
+            self.instance_at(parent, &rule.body[position as usize].arguments.iter().map(image).collect::<Vec<_>>())
+        };
+        let own = shared.step(source).map(|step| shared.instance(step, &shared.clause(source).sorts, &images));
+        Ok(join.parents.iter().map(of_parent).chain([own]).collect())
     }
 }

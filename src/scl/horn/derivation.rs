@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::saturate::{RegionId, Saturation};
+use super::regions::{Join, RegionId, Source};
+use super::saturate::Saturation;
 use crate::arith::Rational;
 use crate::budget::{Budget, Exhausted};
 use crate::logic::{Assignment, GroundInstance};
@@ -10,21 +11,36 @@ use crate::lra::Cube;
 use crate::scl::{ClauseId, Growth, Halt, Job, Keep, Refutation, SideCondition, State};
 
 impl Saturation<'_> {
-    /// The join that made a region, before its constraint was split into cases.
-    pub(super) fn join_of(&self, id: RegionId) -> Option<Cube> {
-        let (rule, region) = (self.rule_of(id), self.region(id));
-        let mut join = rule.guard.base.clone()?;
-        let mut meet =
-            |&(position, parent): &_| self.region(parent).meet_into(&mut join, &rule.body[position as usize].arguments);
-        region.parents.iter().all(&mut meet).then_some(join)
+    /// The cube of a join, before its constraint was split into cases.
+    pub(super) fn cube_of(&self, join: &Join) -> Option<Cube> {
+        let rule = self.rule(join);
+        let mut cube = rule.guard.base.clone()?;
+        let meet =
+            |&(position, parent): &_| self.region(parent).meet_into(&mut cube, &rule.body[position as usize].arguments);
+        join.parents.iter().all(meet).then_some(cube)
     }
 
-    /// Values for the variables of a region's clause that derive one of its points from its parents.
-    pub(super) fn values_for(&self, id: RegionId, point: &[Rational], budget: &Budget) -> Result<Vec<Rational>, Halt> {
-        let (rule, mut join) = (self.rule_of(id), self.join_of(id));
-        join.take_if(|join| !join.fix(&rule.head.arguments, point));
-        let values = join.map_or(Ok::<_, Exhausted>(None), |join| rule.guard.sample(join, budget))?;
-        Ok(values.ok_or(SideCondition::ConstraintUnsatisfiable)?)
+    /// Values for the variables of a join's clause that derive a point from its parents.
+    pub(super) fn values_for(&self, join: &Join, point: &[Rational], budget: &Budget) -> Result<Vec<Rational>, Halt> {
+        let (rule, mut cube) = (self.rule(join), self.cube_of(join));
+        cube.take_if(|cube| !cube.fix(&rule.head.arguments, point));
+        let values = cube.map_or(Ok::<_, Exhausted>(None), |cube| rule.guard.sample(cube, budget))?;
+        let mut values = values.ok_or(SideCondition::ConstraintUnsatisfiable)?;
+        values.truncate(self.system.clauses[rule.clause].sorts.len());
+        Ok(values)
+    }
+
+    /// The join behind one point of a region.
+    fn join_at(&self, mut id: RegionId, point: &[Rational]) -> Result<&Join, SideCondition> {
+        loop {
+            match &self.region(id).source {
+                Source::Join(join) => return Ok(join),
+                Source::Union(parts) => {
+                    let part = parts.iter().find(|&&part| self.region(part).cube().holds(point));
+                    id = *part.ok_or(SideCondition::ConstraintUnsatisfiable)?;
+                }
+            }
+        }
     }
 
     /// Instances that derive a goal, each after those that give its body. There are no parameters.
@@ -43,9 +59,9 @@ impl Saturation<'_> {
                 Task::Emit(instance) => instances.push(instance),
                 Task::Derive(id, point) if has_forked && !seen.insert((id, point.clone())) => {}
                 Task::Derive(id, point) => {
-                    let (rule, mut values) = (self.rule_of(id), self.values_for(id, &point, budget)?);
-                    values.truncate(self.system.clauses[rule.clause].sorts.len());
-                    let mut parents = self.region(id).parents.clone();
+                    let join = self.join_at(id, &point)?;
+                    let (rule, values) = (self.rule(join), self.values_for(join, &point, budget)?);
+                    let mut parents = join.parents.clone();
                     parents.sort_unstable();
                     has_forked |= parents.len() > 1;
                     let first = tasks.len();

@@ -3,6 +3,7 @@
 
 mod conjecture;
 mod derivation;
+mod regions;
 mod rule;
 mod saturate;
 mod shortcuts;
@@ -16,53 +17,42 @@ use crate::model::{define, violations};
 use conjecture::Conjecture;
 use saturate::Saturation;
 
-/// How many regions are joined before the goal regions are first tested for covering the parameters.
-const FIRST_COVER_TEST: usize = 1 << 16;
-
 /// Computes the least model, or refutes the clauses. Parameters stay symbolic.
-pub(crate) fn by_regions(job: &Job, is_recursive: bool) -> Result<Outcome, Halt> {
-    let system = &job.shared.set.system;
-    saturate(job, system, true, if is_recursive { 16 } else { FIRST_COVER_TEST })
+pub(crate) fn by_regions(job: &Job) -> Result<Outcome, Halt> {
+    saturate(job, &job.shared.set.system, true)
 }
 
 /// Looks for a model of N in the least model of a system that derives more.
 pub(crate) fn by_larger_regions(job: &Job, larger: &ClauseSystem) -> Result<Outcome, Halt> {
-    saturate(job, larger, false, usize::MAX)
+    saturate(job, larger, false)
 }
 
-fn saturate(job: &Job, system: &ClauseSystem, is_exact: bool, mut limit: usize) -> Result<Outcome, Halt> {
+fn saturate(job: &Job, system: &ClauseSystem, is_exact: bool) -> Result<Outcome, Halt> {
     let (original, budget) = (&job.shared.set.system, job.budget);
     let mut saturation = Saturation::new(system, budget)?;
     let mut conjecture = Conjecture::new(job, is_exact);
-    let mut tested_goals = 0;
-    let values = loop {
-        let is_complete = saturation.run(limit, budget)?;
-        limit = limit.saturating_mul(2);
+    // Parameter values that no goal region has, and the regions that they were tested against.
+    let (mut values, mut tested) = (Assignment::new(), None);
+    loop {
+        let is_complete = saturation.advance(budget)?;
         let goals = saturation.goals();
-        if system.parameters.is_empty() {
-            match goals.first() {
-                Some(_) if !is_exact => return Ok(Outcome::GaveUp(TOO_LARGE.into())),
-                Some(&goal) => {
-                    job.focus();
-                    let instances = saturation.derivation(goal, budget)?;
-                    drop(saturation);
-                    return replay(job, &Assignment::new(), &instances).map(Outcome::Refuted);
-                }
-                None if is_complete => break Assignment::new(),
-                None => {}
-            }
-        } else if std::mem::replace(&mut tested_goals, goals.len()) != goals.len() || is_complete {
-            if is_complete {
-                job.focus();
-            }
+        if let (Some(&goal), true) = (goals.first(), system.parameters.is_empty() && is_exact) {
+            job.focus();
+            let instances = saturation.derivation(goal, budget)?;
+            drop(saturation);
+            return replay(job, &values, &instances).map(Outcome::Refuted);
+        }
+        if tested.as_ref() != Some(&goals) {
             match conjecture.open_values(&saturation, &goals)? {
-                Some(values) if is_complete => break values,
-                Some(_) => {}
+                Some(open) => (values, tested) = (open, Some(goals)),
                 None if is_exact => return conjecture.refutation(&saturation).map(Outcome::Refuted),
-                None => return Ok(Outcome::GaveUp(TOO_LARGE.into())),
+                None => return Ok(Outcome::GaveUp("the enlarged regions reach a goal".into())),
             }
         }
-    };
+        if is_complete {
+            break;
+        }
+    }
     job.focus();
     let definitions = define(original, saturation.into_extents(&values), budget)?;
     if violations(&original.at(&values), &definitions, 1, budget)?.is_empty() {
@@ -70,5 +60,3 @@ fn saturate(job: &Job, system: &ClauseSystem, is_exact: bool, mut limit: usize) 
     }
     Ok(Outcome::GaveUp("the least model needs integer regions that exact projection does not reach".into()))
 }
-
-const TOO_LARGE: &str = "the enlarged regions reach a goal";

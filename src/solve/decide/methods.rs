@@ -1,11 +1,9 @@
 //! The methods for a clause set, and their shares of the time.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use super::Settings;
 use super::parameters::for_all_values;
 use crate::budget::{Budget, Exhausted};
-use crate::logic::{ClauseSystem, Node, Symbol};
+use crate::logic::{ClauseSystem, Node};
 use crate::model::{self, Fragment, Lemmas, Proposal, candidates, frames};
 use crate::scl::{self, Grow, Halt, Job, Outcome};
 
@@ -20,7 +18,7 @@ type Search = fn(&ClauseSystem, &Lemmas, &Budget) -> Result<Option<Proposal>, Ex
 
 pub(super) enum Kind {
     Growing(Grow),
-    Regions { is_recursive: bool },
+    Regions,
     PrunedRegions,
     Shortcuts,
     Proposer(Search),
@@ -62,7 +60,7 @@ pub(super) fn plans(system: &ClauseSystem, fragment: Fragment, settings: &Settin
 }
 
 fn horn_plans(system: &ClauseSystem, fragment: Fragment, settings: &Settings) -> Vec<Plan> {
-    let is_recursive = is_recursive(system);
+    let is_recursive = system.acyclic_predicates().len() < system.predicates.len();
     // Regions are listed case by case, which does not pay where a constraint has very many.
     let has_few_cases = system.clauses.iter().all(|clause| {
         let formulas = system.terms.subterms(clause.constraint.iter().copied(), |term| system.terms.is_formula(term));
@@ -72,7 +70,7 @@ fn horn_plans(system: &ClauseSystem, fragment: Fragment, settings: &Settings) ->
             .count()
             <= 16
     });
-    let mut plans = vec![plan("regions", Kind::Regions { is_recursive }, if has_few_cases { 12 } else { 1 }, 0)];
+    let mut plans = vec![plan("regions", Kind::Regions, if has_few_cases { 12 } else { 1 }, 0)];
     if settings.least {
         return plans;
     }
@@ -90,34 +88,13 @@ fn horn_plans(system: &ClauseSystem, fragment: Fragment, settings: &Settings) ->
     plans
 }
 
-/// Whether some predicate depends on itself.
-fn is_recursive(system: &ClauseSystem) -> bool {
-    let mut needs: BTreeMap<Symbol, BTreeSet<Symbol>> = BTreeMap::new();
-    let mut serves: BTreeMap<Symbol, Vec<Symbol>> = BTreeMap::new();
-    for (head, clause) in system.clauses.iter().filter_map(|clause| Some((clause.head()?.predicate, clause))) {
-        for body in clause.body().filter(|body| needs.entry(head).or_default().insert(body.predicate)) {
-            serves.entry(body.predicate).or_default().push(head);
-        }
-    }
-    let mut ready: Vec<Symbol> =
-        system.predicates.keys().copied().filter(|predicate| !needs.contains_key(predicate)).collect();
-    while let Some(predicate) = ready.pop() {
-        for head in serves.remove(&predicate).unwrap_or_default() {
-            if needs.get_mut(&head).is_some_and(|open| open.remove(&predicate) && open.is_empty()) {
-                ready.push(head);
-            }
-        }
-    }
-    !serves.is_empty()
-}
-
 impl Kind {
     /// The lemmas are shared only if there are no parameters, since they hold for one choice of values.
     pub fn run(&self, job: &Job, lemmas: &Lemmas) -> Result<Outcome, Halt> {
         let gave_up = || Outcome::GaveUp(format!("the method {} has no answer", job.name));
         match self {
             Kind::Growing(grow) => for_all_values(job, |values, system| scl::by_growing(job, values, system, grow)),
-            Kind::Regions { is_recursive } => scl::by_regions(job, *is_recursive),
+            Kind::Regions => scl::by_regions(job),
             Kind::PrunedRegions => model::pruned(&job.shared.set.system)
                 .map_or(Ok(gave_up()), |larger| scl::by_larger_regions(job, &larger)),
             Kind::Shortcuts => for_all_values(job, |values, _| {
