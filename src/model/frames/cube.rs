@@ -45,26 +45,6 @@ pub(super) fn project(
     Ok(lra::project(terms, &literals, &variables, value).literals)
 }
 
-/// The same set with each equation as two bounds, so that a lemma can keep one, and with no bound
-/// that another implies.
-pub(super) fn bounds(terms: &Terms, cube: &[Term]) -> Cube {
-    let mut literals = Vec::new();
-    for &literal in cube {
-        match terms.node(literal) {
-            Node::Compare { form, comparison: Comparison::Equal, bound } if !literal.is_negated() => {
-                literals.extend(
-                    [Comparison::AtMost, Comparison::AtLeast].map(|side| terms.bound(*form, side, bound.clone())),
-                );
-            }
-            _ => literals.push(literal),
-        }
-    }
-    literals.sort_unstable();
-    literals.dedup();
-    let redundant = |weak: Term| literals.iter().any(|&strong| strong != weak && implies(terms, strong, weak));
-    literals.iter().copied().filter(|&literal| !redundant(literal)).collect()
-}
-
 /// Whether every literal of `large` follows from one of `small`.
 pub(super) fn contains(terms: &Terms, large: &[Term], small: &[Term]) -> bool {
     large.iter().all(|&weak| small.iter().any(|&strong| implies(terms, strong, weak)))

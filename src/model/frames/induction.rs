@@ -10,10 +10,10 @@ use super::cube::{self, Cube};
 use super::path::{Path, Transitions};
 use super::search::{Outcome, Search};
 use super::trace::Level;
-use super::{Imports, unroll};
+use super::{Imports, postconditions, unroll};
 use crate::budget::{Budget, Exhausted};
 use crate::logic::Term;
-use crate::model::horn::{Answer, PredicateId, Substitution, pairs};
+use crate::model::horn::{Answer, Substitution, pairs};
 
 /// A formula that is to become an invariant, with the states that it is there to exclude.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,10 +36,9 @@ pub(super) fn decide(
 ) -> Result<Option<Answer>, Exhausted> {
     let mut induction = Induction { transitions, search: Search::new(transitions.horn), level: Level::FACTS };
     let (mut claims, mut depth) = (Vec::new(), 1);
+    postconditions::assume(transitions, &mut induction.search.trace, budget)?;
     loop {
-        for (predicate, invariant) in imports.fresh(transitions.horn) {
-            induction.search.trace.assume(predicate, invariant, Level::INVARIANT, budget)?;
-        }
+        imports.update(&mut induction.search.trace, budget)?;
         let round = match induction.cover_goal(&mut claims, budget)? {
             true => induction.round(claims, depth, budget)?,
             false => Round::Unsafe,
@@ -47,7 +46,7 @@ pub(super) fn decide(
         let Round::Pushed(pushed, complete) = round else { return unroll::counterexample(transitions, budget) };
         claims = pushed;
         if complete {
-            return induction.close(&claims, budget);
+            return induction.close(&claims, depth, budget);
         }
         induction.level = induction.level.next();
         depth += 1;
@@ -96,7 +95,7 @@ impl<'a> Window<'a> {
         formulas.extend(&self.path.steps);
         let cube =
             cube::project(terms, &formulas, transitions.formals(), &mut |term| self.path.solver.value(term), budget)?;
-        Ok(Some(cube::bounds(terms, &cube)))
+        Ok(Some(cube))
     }
 }
 
@@ -169,14 +168,13 @@ impl Induction<'_> {
 
     /// Strengthens k-inductive claims to an ordinary inductive invariant. They are assumed, and the
     /// predecessors of their violations are blocked; no chain of those is longer than k.
-    fn close(mut self, claims: &[Claim], budget: &Budget) -> Result<Option<Answer>, Exhausted> {
+    fn close(mut self, claims: &[Claim], depth: usize, budget: &Budget) -> Result<Option<Answer>, Exhausted> {
         let (predicate, terms) = (self.transitions.predicate, self.transitions.horn.terms);
         let lemmas = terms.conjuncts(terms.and(claims.iter().map(|claim| claim.lemma)));
         for &lemma in &lemmas {
             self.search.trace.assume(predicate, lemma, Level::INVARIANT, budget)?;
         }
-        let violations = lemmas.iter().map(|&lemma| (predicate, terms.conjuncts(!lemma)));
-        for (predicate, cube) in violations.chain([(PredicateId::GOAL, Vec::new())]) {
+        for cube in lemmas.iter().filter(|_| depth > 1).map(|&lemma| terms.conjuncts(!lemma)) {
             if let Outcome::Reached(_) = self.search.block(predicate, cube, Level::INVARIANT, budget)? {
                 return Ok(None);
             }

@@ -7,12 +7,21 @@
 use rustc_hash::FxHashMap;
 
 use super::cube::Cube;
+use super::generalize::Blocked;
 use super::trace::{Level, Reply, RuleId, Trace};
 use crate::arith::{Linear, Rational, Relation};
 use crate::budget::{Budget, Exhausted};
-use crate::logic::{Term, Terms};
+use crate::logic::{Comparison, Node, Term, Terms};
 use crate::lra::{self, Simplex};
 use crate::model::horn::PredicateId;
+
+pub(super) fn has_bounds_to_combine(terms: &Terms, cube: &[Term]) -> bool {
+    cube.iter().filter(|&&literal| is_bound(terms, literal)).count() >= 2
+}
+
+fn is_bound(terms: &Terms, literal: Term) -> bool {
+    matches!(terms.node(literal), Node::Compare { comparison: Comparison::AtMost | Comparison::AtLeast, .. })
+}
 
 /// A blocked cube that contains this one and has no more literals, with its level.
 pub(super) fn interpolate(
@@ -21,18 +30,12 @@ pub(super) fn interpolate(
     cube: &[Term],
     level: Level,
     budget: &Budget,
-) -> Result<Option<(Cube, Level)>, Exhausted> {
+) -> Result<Option<Blocked>, Exhausted> {
     let terms = trace.horn.terms;
-    let is_bound = |literal: &Term| {
-        terms.as_atom(*literal).is_some_and(|atom| matches!(atom.relation, Relation::Le | Relation::Lt))
-    };
-    let (bounds, mut wider): (Cube, Cube) = cube.iter().copied().partition(is_bound);
-    if bounds.len() < 2 {
-        return Ok(None);
-    }
+    let (bounds, mut wider): (Cube, Cube) = cube.iter().partition(|&&literal| is_bound(terms, literal));
     while wider.len() <= cube.len() {
         let rule = match trace.query(predicate, &wider, cube, level, budget)? {
-            Reply::Blocked(core, reach) => return Ok(Some((core, reach))),
+            Reply::Blocked(cube, reach) => return Ok(Some(Blocked { cube, reach })),
             Reply::Open(rule) => rule,
         };
         let case = case(trace, rule, cube, &wider, level, budget)?;

@@ -8,9 +8,12 @@ mod cube;
 mod generalize;
 mod induction;
 mod interpolate;
+mod magnitudes;
 mod path;
+mod postconditions;
 mod push;
 mod reach;
+mod reachability;
 mod rule_solver;
 mod search;
 #[cfg(test)]
@@ -18,13 +21,12 @@ mod tests;
 mod trace;
 mod unroll;
 
-use super::horn::{Answer, Horn, PredicateId};
+use super::horn::{Answer, Horn};
 use super::{Lemmas, Proposal};
 use crate::budget::{Budget, Exhausted};
 use crate::logic::{ClauseSystem, Symbol, Term};
 use path::Transitions;
-use search::{Outcome, Search};
-use trace::Level;
+use trace::{Level, Trace};
 
 /// Property-directed reachability, for any number of predicates and of atoms in a body.
 pub(crate) fn property_directed(
@@ -33,21 +35,8 @@ pub(crate) fn property_directed(
     budget: &Budget,
 ) -> Result<Option<Proposal>, Exhausted> {
     let horn = Horn::simplify(system, budget)?;
-    let mut imports = Imports::new(lemmas);
-    let mut search = Search::new(&horn);
-    let mut level = Level::FACTS;
-    let answer = loop {
-        for (predicate, invariant) in imports.fresh(&horn) {
-            search.trace.assume(predicate, invariant, Level::INVARIANT, budget)?;
-        }
-        if let Outcome::Reached(fact) = search.block(PredicateId::GOAL, Vec::new(), level, budget)? {
-            break search.reached.derivation(fact, budget)?.map(Answer::Derivation);
-        }
-        if search.trace.push(level, budget)? {
-            break Some(Answer::Model(search.trace.invariants()));
-        }
-        level = level.next();
-    };
+    let mut imports = Imports::new(&horn, lemmas);
+    let answer = reachability::decide(&horn, &mut imports, budget)?;
     imports.restore(&horn, answer, budget)
 }
 
@@ -78,28 +67,33 @@ fn linear(
     }
     horn.fold(budget)?;
     let Some(transitions) = Transitions::new(&horn) else { return property_directed(system, lemmas, budget) };
-    let mut imports = Imports::new(lemmas);
+    let mut imports = Imports::new(&horn, lemmas);
     let answer = method(&transitions, &mut imports)?;
     imports.restore(&horn, answer, budget)
 }
 
-/// The invariants that other methods have proved, as far as this one has read them.
+/// The invariants that the simplifier and other methods have proved, as far as this one has read them.
 struct Imports<'a> {
     board: &'a Lemmas,
     cursor: usize,
     read: Vec<(Symbol, Term)>,
+    passed_on: usize,
 }
 
 impl<'a> Imports<'a> {
-    fn new(board: &'a Lemmas) -> Self {
-        Imports { board, cursor: 0, read: Vec::new() }
+    fn new(horn: &Horn, board: &'a Lemmas) -> Self {
+        Imports { board, cursor: 0, read: horn.invariants.clone(), passed_on: 0 }
     }
 
-    /// Those published since the last call, over the simplified predicates.
-    fn fresh(&mut self, horn: &Horn) -> Vec<(PredicateId, Term)> {
-        let published = self.board.since(&mut self.cursor);
-        self.read.extend(&published);
-        published.into_iter().flat_map(|(symbol, invariant)| horn.import(symbol, invariant)).collect()
+    /// Adds those that are new since the last call to the trace.
+    fn update(&mut self, trace: &mut Trace, budget: &Budget) -> Result<(), Exhausted> {
+        self.read.extend(self.board.since(&mut self.cursor));
+        for &(symbol, invariant) in &self.read[std::mem::replace(&mut self.passed_on, self.read.len())..] {
+            for (predicate, formula) in trace.horn.import(symbol, invariant) {
+                trace.assume(predicate, formula, Level::INVARIANT, budget)?;
+            }
+        }
+        Ok(())
     }
 
     fn restore(&self, horn: &Horn, answer: Option<Answer>, budget: &Budget) -> Result<Option<Proposal>, Exhausted> {

@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use super::cube::{self, Cube};
-use super::generalize::Generalizer;
+use super::generalize::{Blocked, Generalizer};
 use super::reach::{FactId, Reached};
 use super::trace::{Level, Reply, RuleId, Trace};
 use crate::budget::{Budget, Exhausted};
@@ -65,7 +65,7 @@ pub(super) struct Search<'a> {
 impl<'a> Search<'a> {
     pub fn new(horn: &'a Horn<'a>) -> Self {
         let (trace, reached) = (Trace::new(horn), Reached::new(horn));
-        Search { trace, reached, generalizer: Generalizer::default(), agenda: Agenda::default() }
+        Search { trace, reached, generalizer: Generalizer::new(horn), agenda: Agenda::default() }
     }
 
     /// Shows that the cube has no derivation up to level `top`, or finds one, which may be higher.
@@ -77,6 +77,7 @@ impl<'a> Search<'a> {
         top: Level,
         budget: &Budget,
     ) -> Result<Outcome, Exhausted> {
+        let cube = self.generalizer.magnitudes.split_equations(self.trace.horn.terms, &cube);
         self.agenda = Agenda::default();
         self.agenda.add(Obligation { predicate, cube, parent: None, reached: false }, top);
         loop {
@@ -88,12 +89,17 @@ impl<'a> Search<'a> {
             budget.spend(1 + self.trace.lemmas[predicate.index()].len() as u64 / 8)?;
             // The root may be a lemma that was assumed and has yet to be shown inductive.
             let covering = self.trace.covering(predicate, cube, level).filter(|_| parent.is_some());
-            let (lemma, reach) = match covering {
-                Some(lemma) => (lemma.cube.clone(), lemma.level),
+            let Blocked { cube: lemma, reach } = match covering {
+                Some(lemma) => Blocked { cube: lemma.cube.clone(), reach: lemma.level },
                 None => match self.trace.query(predicate, cube, cube, level, budget)? {
-                    Reply::Blocked(core, reach) => {
-                        self.generalizer.learn(&mut self.trace, predicate, core, level, reach, budget)?
-                    }
+                    Reply::Blocked(cube, reach) => self.generalizer.learn(
+                        &mut self.trace,
+                        predicate,
+                        Blocked { cube, reach },
+                        level,
+                        top,
+                        budget,
+                    )?,
                     Reply::Open(rule) => match self.expand(id, level, rule, budget)? {
                         Some(fact) => return Ok(Outcome::Reached(fact)),
                         None => continue,
@@ -171,7 +177,7 @@ impl<'a> Search<'a> {
         let cube =
             cube::project(horn.terms, &formulas, &atom.arguments, &mut |term| solver.solver.value(term), budget)?;
         let cube = Substitution::new(horn.terms, pairs(&atom.arguments, horn.formals(atom.predicate))).apply_all(&cube);
-        let cube = cube::bounds(horn.terms, &cube);
+        let cube = self.generalizer.magnitudes.split_equations(horn.terms, &cube);
         self.agenda.queue.insert((link.level, Reverse(link.parent)));
         self.agenda.add(Obligation { predicate: atom.predicate, cube, parent: Some(link), reached: false }, below);
         Ok(())

@@ -1,12 +1,15 @@
 //! Horn systems, simplified for the methods that search from the goal.
 //!
-//! The pipeline inlines predicates, solves equalities, propagates constants, slices arguments and
-//! merges parallel rules. Invariant: a tuple of a simplified predicate is derivable exactly if it is
+//! The pipeline inlines predicates, solves equalities, propagates constants, drops guards that always
+//! hold, slices arguments and merges parallel rules.
+//! Invariant: a tuple of a simplified predicate is derivable exactly if it is
 //! the `View` of a derivable tuple of the system as given. `restore` maps answers back.
 
 mod arguments;
 mod composite;
 mod equalities;
+mod guards;
+mod inductive;
 mod inline;
 mod restore;
 mod shape;
@@ -102,6 +105,8 @@ pub(super) enum Answer {
 pub(super) struct Horn<'a> {
     pub terms: &'a Terms,
     pub rules: Vec<Rule>,
+    /// Invariants of the given predicates, inductive together, that the rules take for granted.
+    pub invariants: Vec<(Symbol, Term)>,
     /// For each predicate, the variables that its lemmas are written over.
     formals: Vec<Vec<Term>>,
     system: &'a ClauseSystem,
@@ -120,6 +125,7 @@ impl<'a> Horn<'a> {
         let mut horn = Horn {
             terms,
             rules: Vec::new(),
+            invariants: Vec::new(),
             formals: vec![Vec::new()],
             system,
             views: BTreeMap::new(),
@@ -130,6 +136,7 @@ impl<'a> Horn<'a> {
         horn.solve_equalities(budget)?;
         horn.propagate_constants(budget)?;
         horn.solve_equalities(budget)?;
+        horn.discharge_guards(budget)?;
         horn.slice(budget)?;
         horn.merge_parallel_rules(budget)?;
         Ok(horn)
