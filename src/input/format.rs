@@ -3,6 +3,9 @@
 use std::path::Path;
 
 use super::Source;
+use super::clauses::ftcnf;
+
+const LINES_TO_DETECT: usize = 10_000;
 
 /// A language in which problems are written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -63,8 +66,7 @@ pub(crate) fn detect(source: &Source) -> Format {
 }
 
 fn from_content(text: &str) -> Format {
-    let mut lines =
-        text.lines().map(|line| line.split('%').next().unwrap_or(line).trim()).filter(|line| !line.is_empty());
+    let lines = text.lines().map(|line| line.split('%').next().unwrap_or(line).trim()).filter(|line| !line.is_empty());
     let Some(first) = lines.clone().next() else { return Format::Scl };
     let (word, rest) = leading_word(first);
     if first.starts_with(';') || first.strip_prefix('(').is_some_and(|rest| is_command(rest.trim_start())) {
@@ -73,7 +75,7 @@ fn from_content(text: &str) -> Format {
         Format::Tptp
     } else if is_machine_line(word, rest) {
         Format::CounterMachine
-    } else if lines.any(is_ftcnf_line) {
+    } else if lines.take(LINES_TO_DETECT).any(is_ftcnf_line) || ftcnf::begins_like_one(text) {
         Format::Ftcnf
     } else {
         Format::Scl
@@ -103,7 +105,7 @@ fn is_machine_line(word: &str, rest: &str) -> bool {
     (word == "start" && next.starts_with('k')) || (is_label && matches!(next, "inc" | "td" | "goto" | "halt"))
 }
 
-/// A preamble entry, a prefix comparison, or a marked clause. Without them, only constants would tell.
+/// A preamble entry, a prefix comparison, or a marked clause.
 fn is_ftcnf_line(line: &str) -> bool {
     let (word, rest) = leading_word(line);
     let is_marked = matches!(word, "t" | "g") && (rest.starts_with("->") || rest.starts_with("||"));

@@ -22,6 +22,9 @@ pub(super) fn too_many_digits(at: usize) -> Fault {
 
 /// A whole number, a decimal or a fraction.
 pub(super) fn numeral(text: &str, at: usize) -> Result<Rational> {
+    if let Ok(small) = text.parse::<i64>() {
+        return Ok(small.into());
+    }
     let digits = |part: &str| part.bytes().filter(u8::is_ascii_digit).count();
     if text.len() > DIGITS && text.split('/').any(|part| digits(part) > DIGITS) {
         return Err(too_many_digits(at));

@@ -262,7 +262,7 @@ impl Builder<'_> {
 
     fn scaled(&self, value: Value, factor: &Rational) -> Result<Value> {
         limits::check_computed(factor, value.at)?;
-        Ok(value.scaled(factor))
+        Ok(value.scaled(self.terms, factor))
     }
 
     pub fn divisor(&self, value: &Value) -> Result<Rational> {

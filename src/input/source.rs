@@ -1,6 +1,6 @@
 //! The text of an input, decoded in one place for all formats.
 //!
-//! Invariant: the text has no leading byte-order mark, and its lines end in `\n` alone.
+//! Invariant: the text has no byte-order mark, its lines end in `\n` alone, and its spaces are ASCII.
 
 use std::fs::File;
 use std::io::Read;
@@ -96,10 +96,19 @@ fn normalised(mut text: String) -> String {
     if text.contains('\r') {
         text = text.replace("\r\n", "\n").replace('\r', "\n");
     }
-    if !text.is_ascii() && text.contains(['\u{2028}', '\u{2029}']) {
-        text = text.replace(['\u{2028}', '\u{2029}'], "\n");
-    }
-    text
+    if text.is_ascii() { text } else { with_plain_spaces(&text) }
+}
+
+/// Replaces the spaces and line breaks of word processors, and a byte-order mark where files were joined.
+pub(super) fn with_plain_spaces(text: &str) -> String {
+    let plain = |character: char| match character {
+        '\u{2028}' | '\u{2029}' => '\n',
+        '\u{200B}' | '\u{2060}' | '\u{FEFF}' => ' ',
+        // U+0085 is an ellipsis in a comment that was misread as Latin-1, and must not end the comment.
+        '\u{85}'.. if character.is_whitespace() => ' ',
+        _ => character,
+    };
+    text.chars().map(plain).collect()
 }
 
 /// Finds line numbers in time that is linear in the distance from the offset asked for before.
@@ -141,10 +150,6 @@ pub(super) fn summary(statement: &str, comment: char) -> String {
         }
     }
     text
-}
-
-pub(super) fn is_blank(character: char) -> bool {
-    character.is_whitespace() || matches!(character, '\u{200B}'..='\u{200D}' | '\u{2060}' | '\u{FEFF}')
 }
 
 /// The name that stands between quotes: a backslash keeps the next character, and `\n` is a line break.

@@ -164,14 +164,14 @@ impl Value {
         Value { content: Content::Sum(sum), sort, at }
     }
 
-    pub fn scaled(self, factor: &Rational) -> Value {
+    /// Scaling visits every part anyway, so it collects them too.
+    pub fn scaled(self, terms: &Terms, factor: &Rational) -> Value {
         let (sort, at) = (self.sort, self.at);
         if let Content::Number(number) = &self.content {
             return Value::number(number * factor, sort, at);
         }
-        let mut sum = self.into_parts();
-        sum.constant *= factor;
-        sum.parts.iter_mut().for_each(|part| part.1 *= factor);
-        Value { content: Content::Sum(sum), sort, at }
+        let linear = self.linear(terms).scaled(factor);
+        let sum = Parts { parts: linear.monomials().into(), constant: linear.constant, negated: false };
+        Value { content: Content::Sum(Box::new(sum)), sort, at }
     }
 }

@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::signature::{FTCNF_INITIALS, Signature, is_ftcnf_constant, is_ftcnf_variable};
 use super::statement::{Role, Statement, assemble};
+use crate::budget::Budget;
 use crate::input::Format;
 use crate::input::assembly::Assembly;
 use crate::input::error::{Fault, Result, shown};
@@ -60,6 +61,19 @@ pub(in crate::input) fn read(text: &str, builder: Builder) -> Result<Assembly> {
     assemble(text, &tree, &statements, signature)
 }
 
+/// Whether the first statements are FTCNF, and one is a fact with an arrow: `.scl` would leave that out.
+pub(in crate::input) fn begins_like_one(text: &str) -> bool {
+    let (mut parser, mut has_fact) = (Statements::<Grammar>::new(Rule::statement), false);
+    for _ in 0..100 {
+        match parser.next(text, &Budget::unlimited()) {
+            Ok(Some(tokens)) => has_fact |= tokens[0].rule == Rule::arrow,
+            Ok(None) => break,
+            Err(_) => return false,
+        }
+    }
+    has_fact
+}
+
 /// Each entry is a name with the letter of its sort.
 fn declare<'t>(signature: &mut Signature<'t, '_>, text: &'t str, preamble: &[(Span, &str)]) -> Result<()> {
     let mut seen = FxHashSet::default();
@@ -94,10 +108,10 @@ fn statement(tree: &mut Tree, text: &str, tokens: &[Token<Rule>]) -> Result<Stat
             Rule::define => statement.role = Role::Definition,
             Rule::goal => statement.role = Role::Conjecture,
             Rule::number => tree.leaf(Kind::Number, span),
-            Rule::name => tree.leaf(Kind::Name, span),
+            Rule::name | Rule::variable => tree.leaf(Kind::Name, span),
             Rule::call => tree.open(Kind::Call, span.without_punctuation(text)),
             Rule::operator => {
-                let symbol = span.of(text).trim_end_matches('(').trim_end();
+                let symbol = span.of(text).trim_end_matches(|last| matches!(last, '\t'..=' ' | '('));
                 tree.open(Kind::Operator(operator(symbol)), Span::new(span.at(), span.at() + symbol.len()));
             }
             Rule::close => {

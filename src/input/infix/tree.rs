@@ -4,7 +4,6 @@
 
 use crate::input::error::{Fault, Result};
 use crate::input::operator::Operator;
-use crate::input::source::is_blank;
 
 /// A range of bytes of the text.
 #[derive(Clone, Copy, Debug)]
@@ -44,7 +43,7 @@ impl Span {
                 };
                 token[1..].find(ends).map_or(token.len(), |inner| inner + 2)
             }
-            _ => token.find(|c| is_blank(c) || matches!(c, '(' | ':' | '%' | '/')).unwrap_or(token.len()),
+            _ => token.find(|c| matches!(c, '\t'..=' ' | '(' | ':' | '%' | '/')).unwrap_or(token.len()),
         };
         Span::new(self.at(), self.at() + name)
     }

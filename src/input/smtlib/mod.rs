@@ -2,6 +2,7 @@
 
 mod command;
 mod context;
+mod declaration;
 mod rules;
 mod term;
 mod theory;
@@ -10,7 +11,7 @@ mod tokens;
 pub(crate) use command::{Command, Expression};
 pub(super) use theory::{is_predefined, is_simple_symbol};
 
-use super::source::{LineCounter, check_size};
+use super::source::{LineCounter, check_size, with_plain_spaces};
 use super::{Document, Format, InputError, Source};
 use crate::budget::Budget;
 use crate::logic::Problem;
@@ -41,7 +42,7 @@ impl Script {
 
     /// Adds text. It may end anywhere, even inside a word.
     pub fn feed(&mut self, text: &str) {
-        self.text.push_str(text);
+        self.text.push_str(&with_plain_spaces(text));
     }
 
     /// Says that no more text will come.

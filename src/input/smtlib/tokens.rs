@@ -8,7 +8,6 @@ use pest::Parser;
 use crate::budget::Budget;
 use crate::input::error::{Fault, Result, shown};
 use crate::input::limits;
-use crate::input::source::is_blank;
 
 const WINDOW_BYTES: usize = 4096;
 
@@ -16,13 +15,30 @@ const WINDOW_BYTES: usize = 4096;
 #[grammar = "grammar/smtlib.pest"]
 struct Grammar;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Open,
+    Close,
+    /// A symbol, a keyword or a number, according to its first character.
+    Word,
+    Quoted,
+    String,
+    Comment,
+}
+
 #[derive(Clone, Copy)]
 struct Token {
-    rule: Rule,
+    kind: Kind,
     start: u32,
     end: u32,
     /// How many tokens its s-expression has, not counting closing parentheses.
     size: u32,
+}
+
+impl Token {
+    fn new(kind: Kind, start: usize, end: usize) -> Token {
+        Token { kind, start: start as u32, end: end as u32, size: 1 }
+    }
 }
 
 #[derive(Default)]
@@ -65,19 +81,19 @@ impl Tokens {
     }
 
     fn take(&mut self, token: Token, text: &str) -> Result<()> {
-        match token.rule {
-            Rule::comment => {}
-            Rule::close => {
+        match token.kind {
+            Kind::Comment => {}
+            Kind::Close => {
                 let stray = || Fault::malformed(token.start as usize, "expected `(` to begin a command, found `)`");
                 let list = self.open.pop().ok_or_else(stray)? as usize;
                 self.expression[list].size = (self.expression.len() - list) as u32;
                 self.expression[list].end = token.end;
             }
-            Rule::open if self.open.len() >= limits::SMTLIB_NESTING + limits::NESTING_SLACK => {
+            Kind::Open if self.open.len() >= limits::SMTLIB_NESTING + limits::NESTING_SLACK => {
                 self.abandon(text);
                 return Err(limits::too_deep(token.start as usize, "100,000"));
             }
-            Rule::open => {
+            Kind::Open => {
                 self.open.push(self.expression.len() as u32);
                 self.expression.push(token);
             }
@@ -96,21 +112,25 @@ impl Tokens {
         let mut width = WINDOW_BYTES;
         while self.offset < text.len() {
             let end = (self.offset + width..text.len()).find(|&end| text.is_char_boundary(end)).unwrap_or(text.len());
-            budget.spend((end - self.offset) as u64 / 32)?;
+            budget.spend((end - self.offset) as u64 / 128)?;
             self.tokenise(&text[..end]);
             // A word or a comment that touches the edge may go on beyond it, and a string may go on with `"`.
-            let is_open_ended = |token: &Token| match token.rule {
-                Rule::word | Rule::comment => token.end as usize == end,
-                Rule::string => matches!(text[..end].as_bytes().get(token.end as usize), None | Some(b'"')),
+            let is_open_ended = |token: &Token| match token.kind {
+                Kind::Word | Kind::Comment => token.end as usize == end,
+                Kind::String => matches!(text.as_bytes()[..end].get(token.end as usize), None | Some(b'"')),
                 _ => false,
             };
             if !(is_final && end == text.len()) && self.window.last().is_some_and(is_open_ended) {
                 self.window.pop();
             } else if self.window.is_empty() {
-                self.offset = end - text[self.offset..end].trim_start_matches(is_blank).len();
-                let rest = &text[self.offset..end];
-                if !rest.is_empty() && (!rest.starts_with(['|', '"']) || (is_final && end == text.len())) {
-                    let fault = unreadable(rest, self.offset);
+                // There are only spaces, up to the edge or to a quote that is not closed before it.
+                self.offset = text[self.offset..end].find(['|', '"']).map_or(end, |quote| self.offset + quote);
+                if is_final
+                    && end == text.len()
+                    && let Some(quote) = text[self.offset..].chars().next()
+                {
+                    let message = format!("expected a second `{quote}` to close this one, found the end of the input");
+                    let fault = Fault::malformed(self.offset, message);
                     self.abandon(text);
                     return Err(fault);
                 }
@@ -130,25 +150,37 @@ impl Tokens {
     fn tokenise(&mut self, text: &str) {
         self.window.clear();
         self.taken = 0;
-        let mut start = 0;
-        let pairs = Grammar::parse(Rule::tokens, &text[self.offset..]).expect("the rule matches the empty text");
-        for edge in pairs.tokens() {
-            match edge {
-                pest::Token::Start { pos, .. } => start = (self.offset + pos.pos()) as u32,
-                pest::Token::End { rule, pos } => {
-                    self.window.push(Token { rule, start, end: (self.offset + pos.pos()) as u32, size: 1 });
-                }
+        let pieces = Grammar::parse(Rule::pieces, &text[self.offset..]).expect("the rule matches the empty text");
+        for piece in pieces {
+            let (start, end) = (self.offset + piece.as_span().start(), self.offset + piece.as_span().end());
+            match piece.as_rule() {
+                Rule::quoted => self.window.push(Token::new(Kind::Quoted, start, end)),
+                Rule::string => self.window.push(Token::new(Kind::String, start, end)),
+                Rule::comment => self.window.push(Token::new(Kind::Comment, start, end)),
+                _ => self.split(&text.as_bytes()[..end], start),
             }
         }
     }
-}
 
-fn unreadable(rest: &str, at: usize) -> Fault {
-    let message = match rest.chars().next().unwrap_or_default() {
-        quote @ ('|' | '"') => format!("expected a second `{quote}` to close this one, found the end of the input"),
-        other => format!("expected a symbol, a number or a parenthesis, found the character U+{:04X}", other as u32),
-    };
-    Fault::malformed(at, message)
+    fn split(&mut self, plain: &[u8], mut start: usize) {
+        let is_space = |byte: u8| matches!(byte, b' ' | b'\t'..=b'\r');
+        while let Some(&first) = plain.get(start) {
+            let mut end = start + 1;
+            match first {
+                b'(' => self.window.push(Token::new(Kind::Open, start, end)),
+                b')' => self.window.push(Token::new(Kind::Close, start, end)),
+                _ if is_space(first) => {}
+                _ => {
+                    end += plain[end..]
+                        .iter()
+                        .take_while(|&&byte| !is_space(byte) && byte != b'(' && byte != b')')
+                        .count();
+                    self.window.push(Token::new(Kind::Word, start, end));
+                }
+            }
+            start = end;
+        }
+    }
 }
 
 /// An s-expression: its first token and those inside it.
@@ -169,25 +201,25 @@ impl<'t> Sexp<'t> {
     }
 
     pub fn is_string(self) -> bool {
-        self.tokens[0].rule == Rule::string
+        self.tokens[0].kind == Kind::String
     }
 
     /// A symbol without bars, a keyword or a number.
     pub fn as_word(self) -> Option<&'t str> {
-        (self.tokens[0].rule == Rule::word).then(|| self.text())
+        (self.tokens[0].kind == Kind::Word).then(|| self.text())
     }
 
     pub fn as_symbol(self) -> Option<&'t str> {
-        match self.tokens[0].rule {
-            Rule::word => Some(self.text()).filter(|word| !matches!(word.as_bytes()[0], b'0'..=b'9' | b':' | b'#')),
-            Rule::quoted => Some(self.text().trim_matches('|')),
+        match self.tokens[0].kind {
+            Kind::Word => Some(self.text()).filter(|word| !matches!(word.as_bytes()[0], b'0'..=b'9' | b':' | b'#')),
+            Kind::Quoted => Some(self.text().trim_matches('|')),
             _ => None,
         }
     }
 
     pub fn as_list(self) -> Option<Items<'t>> {
-        let Token { rule, end, .. } = self.tokens[0];
-        (rule == Rule::open).then(|| Items { text: self.text, tokens: &self.tokens[1..], close: end as usize - 1 })
+        let Token { kind, end, .. } = self.tokens[0];
+        (kind == Kind::Open).then(|| Items { text: self.text, tokens: &self.tokens[1..], close: end as usize - 1 })
     }
 
     /// The items after the first, if that is this word.

@@ -43,6 +43,8 @@ fn the_way_a_file_was_saved_changes_nothing() {
 fn the_extension_comes_before_the_content() {
     assert_eq!(detect(&Source::from_text("Résumé 1.SMT2", "P(1).")), SmtLib);
     assert_eq!(detect(&Source::from_text("a.txt", "(x < 1) || P(x).")), Scl);
+    assert_eq!(detect(&Source::from_text("-", "-> P(a). P(x) -> Q(x).")), Ftcnf);
+    assert_eq!(detect(&Source::from_text("-", "-> P(a). x < 1 || Q(x).")), Scl);
 }
 
 #[test]
