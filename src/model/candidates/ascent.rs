@@ -1,6 +1,6 @@
 //! The least inductive invariant of given shapes, by counterexample-driven joins.
 //!
-//! The points of each location fall into cells by the values of its splitters, and each cell that
+//! The points of each location fall into cells by the truth values of its splitters, and each cell that
 //! was reached has an abstract value. While some rule leads from inside the cells to a point outside,
 //! that point is joined into its cell. When no rule does, the cells are inductive relative to what
 //! was known before: the ground solver has said so for each rule since its locations last changed.
@@ -14,20 +14,39 @@ use super::facts::{Fact, Facts};
 use super::graph::{Graph, LocationId, Occurrence, Rule};
 use super::image::path_image;
 use super::queries::Queries;
-use crate::arith::Rational;
+use crate::arith::{Rational, Relation};
 use crate::budget::{Budget, Exhausted};
-use crate::logic::Term;
+use crate::logic::{Node, Term, Terms};
+use crate::lra::implicant;
 
 const MAX_CELLS: usize = 96;
 /// Exact joins into one cell, which bounds their number where loops feed one another.
-const MAX_EXACT_JOINS: u32 = 32;
+const MAX_EXACT_JOINS: usize = 32;
 
 /// One analysis.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Stage {
     pub shapes: Shapes,
-    /// Formulas and terms whose values tell the cells of a location apart.
+    /// Formulas whose truth values tell the cells of a location apart.
     pub splitters: Vec<(LocationId, Term)>,
+}
+
+impl Stage {
+    /// How many times the work of a convex stage it deserves: more splitters make more cells.
+    pub fn effort(&self, graph: &Graph) -> u64 {
+        let splitters_each = self.splitters.len() / graph.locations.len().max(1);
+        (1 + splitters_each as u64 / 4).min(4)
+    }
+}
+
+/// How a sample was derived.
+#[derive(PartialEq, Eq)]
+struct Edge {
+    /// The number of the newest cell in the body.
+    source: Option<usize>,
+    rule: usize,
+    /// The literals that made the constraint true.
+    path: Vec<Term>,
 }
 
 struct Cell<'a> {
@@ -36,9 +55,10 @@ struct Cell<'a> {
     claims: Vec<Term>,
     /// Cells are numbered as they are reached, so every loop has an edge into an older cell.
     number: usize,
-    /// Joins along such edges since the last one along another edge.
+    /// Joins along such edges since the last one along a forward edge or a new edge.
     laps: u32,
-    exact_joins: u32,
+    /// The edge of each exact join.
+    edges: Vec<Edge>,
 }
 
 struct Ascent<'a> {
@@ -94,12 +114,15 @@ impl Ascent<'_> {
                 rule.body.iter().filter_map(|source| self.cell_number(source.location, &point(source))).max();
             let mut sample = Sample { point: point(head), region: None };
             let guard = self.guard(head.location, &sample.point);
+            let mut edge = Edge { source: newest_source, rule: index, path: Vec::new() };
             if self.stage.shapes.polyhedra.is_some() {
+                budget.spend(rule.size as u64 / 4)?;
+                edge.path = implicant(terms, &[rule.constraint], &mut value);
                 assumptions.pop();
                 assumptions.push(head.instance(terms, guard));
-                sample.region = path_image(terms, rule, &assumptions, &head.arguments, &mut value, budget)?;
+                sample.region = path_image(terms, &edge.path, &assumptions, &head.arguments, &mut value, budget)?;
             }
-            self.join(head.location, guard, &sample, newest_source, budget)?;
+            self.join(head.location, guard, &sample, edge, budget)?;
             if self.cells[head.location.0].len() > MAX_CELLS {
                 return Ok(false);
             }
@@ -127,14 +150,15 @@ impl Ascent<'_> {
     /// The formula that selects the cell of a point.
     fn guard(&self, id: LocationId, point: &[Rational]) -> Term {
         let terms = self.graph.terms;
-        terms.and(self.stage.splitters.iter().filter(|splitter| splitter.0 == id).map(|&(_, splitter)| {
-            let value = self.graph.location(id).value(terms, splitter, point);
-            if terms.is_formula(splitter) {
-                splitter.negated_if(value.is_zero())
-            } else {
-                terms.equal(splitter, terms.number(value))
+        let mut literals: Vec<Term> = Vec::new();
+        for &(_, splitter) in self.stage.splitters.iter().filter(|splitter| splitter.0 == id) {
+            let literal = splitter.negated_if(!self.graph.location(id).holds(terms, splitter, point));
+            if !literals.iter().any(|&other| subsumes(terms, other, literal)) {
+                literals.retain(|&other| !subsumes(terms, literal, other));
+                literals.push(literal);
             }
-        }))
+        }
+        terms.and(literals)
     }
 
     fn cell_number(&self, id: LocationId, point: &[Rational]) -> Option<usize> {
@@ -147,25 +171,25 @@ impl Ascent<'_> {
         id: LocationId,
         guard: Term,
         sample: &Sample,
-        source: Option<usize>,
+        edge: Edge,
         budget: &Budget,
     ) -> Result<(), Exhausted> {
         let terms = self.graph.terms;
         let cells = &mut self.cells[id.0];
         if let Some(cell) = cells.iter_mut().find(|cell| cell.guard == guard) {
-            if source.is_none_or(|source| source < cell.number) {
+            if edge.source.is_none_or(|source| source < cell.number) || !cell.edges.contains(&edge) {
                 cell.laps = 0;
             } else if !cell.value.gains_dimension(&sample.point) {
                 cell.laps += 1;
             }
-            let exact = cell.exact_joins < MAX_EXACT_JOINS && Some(cell.laps) <= self.stage.shapes.polyhedra;
-            cell.exact_joins += u32::from(exact);
+            let exact = cell.edges.len() < MAX_EXACT_JOINS && Some(cell.laps) <= self.stage.shapes.polyhedra;
+            cell.edges.extend(exact.then_some(edge));
             cell.value.join(sample, if exact { Join::Exact } else { Join::Widening }, budget)?;
             cell.claims = cell.value.claims();
             budget.spend(2 * cell.claims.len() as u64)?;
         } else {
             let value = Value::new(terms, self.graph.location(id), &self.templates[id.0], sample, budget)?;
-            cells.push(Cell { guard, claims: value.claims(), value, number: self.reached, laps: 0, exact_joins: 0 });
+            cells.push(Cell { guard, claims: value.claims(), value, number: self.reached, laps: 0, edges: Vec::new() });
             self.reached += 1;
         }
         self.unions[id.0] =
@@ -182,5 +206,23 @@ impl Ascent<'_> {
             }
         }
         facts
+    }
+}
+
+/// For two literals that hold at one point: whether the first implies the second by bounding the same form.
+fn subsumes(terms: &Terms, first: Term, second: Term) -> bool {
+    let (Node::Compare { form: a, .. }, Node::Compare { form: b, .. }) = (terms.node(first), terms.node(second)) else {
+        return false;
+    };
+    let Some((first, second)) = (a == b).then(|| terms.as_atom(first).zip(terms.as_atom(second))).flatten() else {
+        return false;
+    };
+    match (first.relation, second.relation) {
+        (Relation::Eq, _) => true,
+        (Relation::Le | Relation::Lt, Relation::Le | Relation::Lt) => {
+            first.lhs.monomials() == second.lhs.monomials()
+                && (first.lhs.constant, first.relation) >= (second.lhs.constant, second.relation)
+        }
+        _ => false,
     }
 }

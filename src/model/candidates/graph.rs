@@ -38,9 +38,9 @@ impl Location {
         self.formals.binary_search_by_key(&Some(index), |&other| terms.as_variable(other)).ok()
     }
 
-    pub fn value(&self, terms: &Terms, term: Term, point: &[Rational]) -> Rational {
+    pub fn holds(&self, terms: &Terms, formula: Term, point: &[Rational]) -> bool {
         let coordinate = |leaf, _: &[Rational]| self.position(terms, leaf).map_or(Rational::ZERO, |i| point[i].clone());
-        Evaluator::new(terms, coordinate).value(term)
+        Evaluator::new(terms, coordinate).holds(formula)
     }
 
     /// A linear term over coordinates; `None` if it has a leaf that is no numeric formal.

@@ -1,7 +1,6 @@
 //! The points that one path through a rule derives, as a polyhedron.
 
 use super::domain::Polyhedron;
-use super::graph::Rule;
 use crate::arith::{Atom, Linear, Rational, Relation};
 use crate::budget::{Budget, Exhausted};
 use crate::logic::{Node, Sort, Term, Terms};
@@ -9,18 +8,18 @@ use crate::lra::implicant;
 
 const MAX_DIMENSION: usize = 32;
 
-/// The values that the arguments take on the branches that the valuation takes through the rule's
-/// constraint and the premises, relaxed to the reals. A Boolean argument is given as 0. `None` if
-/// that is too large to describe.
+/// The values that the arguments take on a path, given by literals, and on the branches that the
+/// valuation takes through the premises, relaxed to the reals. A Boolean argument is given as 0.
+/// `None` if that is too large to describe.
 pub(super) fn path_image(
     terms: &Terms,
-    rule: &Rule,
+    path: &[Term],
     premises: &[Term],
     arguments: &[Term],
     value: &mut dyn FnMut(Term) -> Rational,
     budget: &Budget,
 ) -> Result<Option<Polyhedron>, Exhausted> {
-    budget.spend((rule.size + 3 * premises.len()) as u64)?;
+    budget.spend((path.len() + 3 * premises.len()) as u64)?;
     let mut atoms: Vec<Atom<Term>> = Vec::new();
     // Congruences and disequalities of the premises would only cut the path into slivers.
     let is_plain = |atom: &Atom<Term>| {
@@ -29,8 +28,7 @@ pub(super) fn path_image(
     atoms.extend(
         implicant(terms, premises, value).into_iter().filter_map(|literal| terms.as_atom(literal)).filter(is_plain),
     );
-    for mut atom in implicant(terms, &[rule.constraint], value).into_iter().filter_map(|literal| terms.as_atom(literal))
-    {
+    for mut atom in path.iter().filter_map(|&literal| terms.as_atom(literal)) {
         if atom.relation == Relation::Ne {
             let below = if atom.lhs.evaluate(&mut *value).is_negative() { atom.lhs } else { atom.lhs.negated() };
             let Some(side) = terms.as_atom(terms.atom(below, Relation::Lt)) else { continue };
@@ -59,5 +57,5 @@ pub(super) fn path_image(
     let coordinate = |leaf: Term| leaves.partition_point(|&other| other < leaf);
     let atoms: Vec<Atom<usize>> = atoms.iter().map(|atom| atom.renamed(coordinate)).collect();
     let functions: Vec<Linear<usize>> = functions.iter().map(|function| function.renamed(coordinate)).collect();
-    Ok(Polyhedron::from_atoms(leaves.len(), &atoms, budget)?.map(|path| path.image(&functions)))
+    Ok(Polyhedron::from_atoms(leaves.len(), &atoms, budget)?.map(|solutions| solutions.image(&functions)))
 }

@@ -3,14 +3,14 @@
 //! An atom of a constraint is rewritten over the formals of each literal whose arguments determine
 //! it. From there it spreads along the rules, forwards and backwards. Nothing here is trusted.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::{Graph, LocationId, Occurrence};
 use crate::arith::{Linear, Rational, Relation};
 use crate::budget::{Budget, Exhausted};
-use crate::logic::{Node, Sort, Term, Terms};
+use crate::logic::{Comparison, Node, Sort, Term, Terms};
 
 /// A formula spreads to at most this many locations, the nearest first.
 const MAX_SPREAD: usize = 24;
@@ -64,11 +64,13 @@ impl Inverse {
         Inverse { images: solutions.iter().filter_map(image).collect(), equations }
     }
 
-    fn express(&mut self, terms: &Terms, formula: Term) -> Option<Term> {
-        let determined = terms.free_variables(formula).iter().all(|variable| self.images.contains_key(variable));
-        determined
-            .then(|| terms.rewrite(formula, &mut self.images, |_| None))
-            .filter(|image| image.positive() != Term::TRUE)
+    fn express(&mut self, terms: &Terms, formula: Term, budget: &Budget) -> Result<Option<Term>, Exhausted> {
+        let subterms = terms.subterms([formula], |_| true);
+        budget.spend(1 + subterms.len() as u64 / 4)?;
+        let determined =
+            subterms.iter().all(|term| terms.as_variable(*term).is_none() || self.images.contains_key(term));
+        let image = determined.then(|| terms.rewrite(formula, &mut self.images, |_| None));
+        Ok(image.filter(|image| image.positive() != Term::TRUE))
     }
 }
 
@@ -88,6 +90,8 @@ pub(super) struct Mined {
     pub conditions: Vec<(LocationId, Term)>,
     /// The atoms that some rule establishes for its head.
     pub effects: Vec<(LocationId, Term)>,
+    /// For each argument that the rules equate with several numerals, those equations; the longest first.
+    pub enumerations: Vec<(LocationId, Vec<Term>)>,
 }
 
 impl<'a> Miner<'a> {
@@ -111,14 +115,21 @@ impl<'a> Miner<'a> {
         for (rule, inverses) in graph.rules.iter().zip(&mut self.inverses) {
             let atoms = atoms(terms, rule.constraint, budget)?;
             for (index, (occurrence, inverse)) in rule.body.iter().chain(&rule.head).zip(inverses).enumerate() {
-                budget.spend((rule.size / 4 + 2 * atoms.len()) as u64)?;
                 let mut found = inverse.equations.clone();
-                found.extend(atoms.iter().filter_map(|&atom| inverse.express(terms, atom)));
+                for &atom in &atoms {
+                    found.extend(inverse.express(terms, atom, budget)?);
+                }
                 let target = if index < rule.body.len() { &mut conditions } else { &mut effects };
                 target.extend(found.into_iter().map(|atom| (occurrence.location, atom.positive())));
-                if rule.head.is_none() {
+                // Facts and goals also suggest compound claims: what holds at first, and what is wanted.
+                let parts = match (&rule.body[..], &rule.head) {
+                    ([], _) => terms.conjuncts(rule.constraint),
+                    (_, None) => terms.disjuncts(rule.constraint).into_iter().chain([rule.constraint]).collect(),
+                    _ => Vec::new(),
+                };
+                for part in parts {
                     properties.extend(
-                        inverse.express(terms, rule.constraint).map(|bad| (occurrence.location, bad.positive())),
+                        inverse.express(terms, part, budget)?.map(|claim| (occurrence.location, claim.positive())),
                     );
                 }
             }
@@ -127,6 +138,8 @@ impl<'a> Miner<'a> {
         for seeds in [&mut conditions, &mut effects, &mut properties] {
             seeds.retain(|&seed| seen.insert(seed));
         }
+        let enumerations = enumerations(terms, conditions.iter().chain(&effects));
+        properties.extend(enumerations.iter().map(|(location, cases)| (*location, terms.or(cases.iter().copied()))));
         let seeds = || conditions.iter().chain(&effects).chain(&properties);
         let mut formulas = vec![Vec::new(); graph.locations.len()];
         seeds().for_each(|&(location, formula)| formulas[location.0].push(formula));
@@ -137,7 +150,7 @@ impl<'a> Miner<'a> {
                 }
             }
         }
-        Ok(Mined { formulas, conditions, effects })
+        Ok(Mined { formulas, conditions, effects, enumerations })
     }
 
     /// A formula of one location, and its image in each location that the rules carry it to.
@@ -153,7 +166,7 @@ impl<'a> Miner<'a> {
                 for (to, inverse) in occurrences().zip(&mut self.inverses[index]) {
                     if family.len() < MAX_SPREAD
                         && family.iter().all(|member| member.0 != to.location)
-                        && let Some(image) = inverse.express(terms, from.instance(terms, formula))
+                        && let Some(image) = inverse.express(terms, from.instance(terms, formula), budget)?
                     {
                         family.push((to.location, image.positive()));
                         pending.push_back((to.location, image.positive()));
@@ -163,6 +176,24 @@ impl<'a> Miner<'a> {
         }
         Ok(family)
     }
+}
+
+fn enumerations<'a>(
+    terms: &Terms,
+    atoms: impl Iterator<Item = &'a (LocationId, Term)>,
+) -> Vec<(LocationId, Vec<Term>)> {
+    let mut cases: BTreeMap<(LocationId, Term), Vec<Term>> = BTreeMap::new();
+    for &(location, atom) in atoms {
+        if let Node::Compare { form, comparison: Comparison::Equal, .. } = *terms.node(atom)
+            && terms.as_variable(form).is_some()
+        {
+            cases.entry((location, form)).or_default().push(atom);
+        }
+    }
+    let mut enumerations: Vec<_> =
+        cases.into_iter().filter(|entry| entry.1.len() > 1).map(|(key, cases)| (key.0, cases)).collect();
+    enumerations.sort_by_key(|entry| std::cmp::Reverse(entry.1.len()));
+    enumerations
 }
 
 /// The comparisons and Boolean variables in a formula. An if-then-else term gives way to its branches.

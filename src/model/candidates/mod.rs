@@ -22,7 +22,7 @@ use std::collections::VecDeque;
 use self::{ascent::Stage, facts::Facts, graph::Graph, mining::Miner};
 use super::{Lemmas, Proposal};
 use crate::budget::{Budget, Exhausted};
-use crate::logic::{ClauseSystem, Term};
+use crate::logic::{ClauseSystem, Symbol, Term};
 
 /// The steps that a stage gets at first, for each subterm of the system and at least.
 const ALLOWANCE_PER_SUBTERM: u64 = 400;
@@ -41,12 +41,9 @@ pub(crate) fn propose(system: &ClauseSystem, lemmas: &Lemmas, budget: &Budget) -
     let allowance = LEAST_ALLOWANCE.max(ALLOWANCE_PER_SUBTERM * size as u64);
     let known = Facts::new(&graph);
     // Program counters take only the values of their locations, which the other lemmas rely on.
-    let mut unpublished: Vec<_> = known.definitions(&graph).into_iter().collect();
-    let underived =
-        system.predicates.keys().filter(|&&p| graph.locations.iter().all(|location| location.predicate != p));
-    unpublished.extend(underived.map(|&predicate| (predicate, Term::FALSE)));
-    unpublished.retain(|lemma| lemma.1 != Term::TRUE);
-    lemmas.publish(unpublished);
+    let selected = known.definitions(&graph);
+    let selection = |predicate: &Symbol| (*predicate, selected.get(predicate).copied().unwrap_or(Term::FALSE));
+    lemmas.publish(system.predicates.keys().map(selection).filter(|lemma| lemma.1 != Term::TRUE));
 
     let mut search =
         Search { graph: &graph, mined: &mined.formulas, lemmas, known, allowance, postponed: VecDeque::new() };
@@ -81,7 +78,8 @@ impl Search<'_> {
 
     /// Runs a stage, and returns all facts if they exclude the goals.
     fn attempt(&mut self, stage: Stage, attempts: u32, budget: &Budget) -> Result<Option<Facts>, Exhausted> {
-        let outcome = budget.within(self.allowance * ALLOWANCE_GROWTH.pow(attempts), || self.run(&stage, budget))?;
+        let allowance = self.allowance * stage.effort(self.graph) * ALLOWANCE_GROWTH.pow(attempts);
+        let outcome = budget.within(allowance, || self.run(&stage, budget))?;
         if outcome.is_none() && attempts + 1 < ATTEMPTS {
             self.postponed.push_back((stage, attempts + 1));
         }

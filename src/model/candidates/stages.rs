@@ -1,7 +1,5 @@
 //! The analyses to try, from cheap to expensive.
 
-use std::collections::BTreeMap;
-
 use super::ascent::Stage;
 use super::domain::Shapes;
 use super::graph::{Graph, LocationId};
@@ -18,11 +16,20 @@ const PAIRED_FAMILIES: usize = 6;
 /// When a location is split by all its conditions at once, only the first ones count.
 const MAX_JOINT_SPLITTERS: usize = 8;
 
-const EQUALITIES: Shapes =
-    Shapes { affine: false, mined: false, octagons: false, congruences: false, grids: false, polyhedra: None };
-const BOUNDS: Shapes = Shapes { mined: true, ..EQUALITIES };
+const EQUALITIES: Shapes = Shapes {
+    affine: false,
+    intervals: false,
+    mined: false,
+    thorough: false,
+    octagons: false,
+    congruences: false,
+    grids: false,
+    polyhedra: None,
+};
+const INTERVALS: Shapes = Shapes { intervals: true, ..EQUALITIES };
+const BOUNDS: Shapes = Shapes { mined: true, ..INTERVALS };
 const AFFINE: Shapes = Shapes { affine: true, ..EQUALITIES };
-const AFFINE_BOUNDS: Shapes = Shapes { mined: true, ..AFFINE };
+const AFFINE_BOUNDS: Shapes = Shapes { affine: true, thorough: true, ..BOUNDS };
 const CONGRUENCES: Shapes = Shapes { congruences: true, ..AFFINE_BOUNDS };
 const POLYHEDRA: Shapes = Shapes { octagons: true, polyhedra: Some(2), ..AFFINE_BOUNDS };
 const EVERYTHING: Shapes = Shapes { congruences: true, ..POLYHEDRA };
@@ -31,13 +38,18 @@ fn is_wide(graph: &Graph) -> bool {
     graph.locations.iter().any(|location| location.numeric(graph.terms).len() > MAX_RELATIONAL_ARITY)
 }
 
+fn formals(graph: &Graph, sort: Sort) -> impl Iterator<Item = (LocationId, Term)> {
+    let all = graph.location_ids().flat_map(|id| graph.location(id).formals.iter().map(move |&formal| (id, formal)));
+    all.filter(move |&(_, formal)| graph.terms.sort(formal) == Some(sort))
+}
+
 fn has_formal(graph: &Graph, sort: Sort) -> bool {
-    graph.locations.iter().flat_map(|location| &location.formals).any(|&formal| graph.terms.sort(formal) == Some(sort))
+    formals(graph, sort).next().is_some()
 }
 
 /// The stages with one cell for each location.
 pub(super) fn convex(graph: &Graph) -> Vec<Stage> {
-    let mut shapes = vec![EQUALITIES, BOUNDS];
+    let mut shapes = vec![EQUALITIES, INTERVALS, BOUNDS];
     if !is_wide(graph) {
         let has_integers = has_formal(graph, Sort::Int);
         shapes = vec![AFFINE, AFFINE_BOUNDS];
@@ -57,18 +69,25 @@ pub(super) fn disjunctive(
     budget: &Budget,
 ) -> Result<Vec<Stage>, Exhausted> {
     let terms = graph.terms;
-    let by_value = enumerated_arguments(graph, mined);
-    let mut stages: Vec<Stage> = Vec::new();
+    let enumerations = mined.enumerations.iter().filter(|enumeration| enumeration.1.len() > 2).take(MAX_FAMILIES);
+    let by_value: Vec<Family> =
+        enumerations.map(|(location, cases)| cases.iter().map(|&case| (*location, case)).collect()).collect();
+    let (done, mut stages) = (convex(graph), Vec::new());
     let mut add = |shapes, mut splitters: Family| {
         splitters.sort_unstable();
         splitters.dedup();
         let stage = Stage { shapes, splitters };
-        if !stages.contains(&stage) {
+        if !stages.contains(&stage) && !done.contains(&stage) {
             stages.push(stage);
         }
     };
     if is_wide(graph) {
-        by_value.into_iter().for_each(|splitter| add(BOUNDS, vec![splitter]));
+        let booleans = booleans(graph);
+        add(BOUNDS, booleans.clone());
+        for family in by_value.into_iter().take(PAIRED_FAMILIES) {
+            add(BOUNDS, [&family[..], &booleans].concat());
+            add(BOUNDS, family);
+        }
         add(AFFINE, Vec::new());
         return Ok(stages);
     }
@@ -94,8 +113,9 @@ pub(super) fn disjunctive(
         }
     }
 
+    add(POLYHEDRA, [by_value.concat(), booleans(graph)].concat());
     conditions.iter().for_each(|family| add(POLYHEDRA, family.clone()));
-    by_value.iter().for_each(|&splitter| add(EVERYTHING, vec![splitter]));
+    by_value.iter().for_each(|family| add(EVERYTHING, family.clone()));
     add(POLYHEDRA, joint.clone());
     if has_formal(graph, Sort::Int) {
         conditions.iter().for_each(|family| add(EVERYTHING, family.clone()));
@@ -136,25 +156,18 @@ fn sides(terms: &Terms, family: Family) -> Family {
 fn parities(graph: &Graph) -> Family {
     let terms = graph.terms;
     let even = |formal| terms.equal(terms.modulo(formal, &Rational::from(2)), terms.number(Rational::ZERO));
-    let formals =
-        graph.location_ids().flat_map(|id| graph.location(id).formals.iter().map(move |&formal| (id, formal)));
-    formals
-        .filter(|&(_, formal)| terms.sort(formal) == Some(Sort::Int))
-        .map(|(id, formal)| (id, even(formal)))
-        .collect()
+    formals(graph, Sort::Int).map(|(location, formal)| (location, even(formal))).collect()
 }
 
-/// The arguments that the rules equate with three or more numerals, those with the most first.
-fn enumerated_arguments(graph: &Graph, mined: &Mined) -> Family {
-    let mut counts: BTreeMap<(LocationId, Term), usize> = BTreeMap::new();
-    for &(location, atom) in mined.conditions.iter().chain(&mined.effects) {
-        if let Node::Compare { form, comparison: Comparison::Equal, .. } = *graph.terms.node(atom)
-            && graph.terms.as_variable(form).is_some()
-        {
-            *counts.entry((location, form)).or_default() += 1;
-        }
-    }
-    let mut arguments: Vec<_> = counts.into_iter().filter(|entry| entry.1 >= 3).collect();
-    arguments.sort_by_key(|entry| std::cmp::Reverse(entry.1));
-    arguments.into_iter().take(MAX_FAMILIES).map(|entry| entry.0).collect()
+/// The Boolean arguments, which may encode a program counter; none if there are many.
+fn booleans(graph: &Graph) -> Family {
+    let terms = graph.terms;
+    let booleans: Family =
+        formals(graph, Sort::Bool).map(|(location, formal)| (location, terms.holds(formal))).collect();
+    booleans
+        .chunk_by(|a, b| a.0 == b.0)
+        .filter(|of_one| of_one.len() <= MAX_JOINT_SPLITTERS)
+        .flatten()
+        .copied()
+        .collect()
 }

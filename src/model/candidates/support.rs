@@ -8,6 +8,7 @@ use super::facts::{Fact, Facts};
 use super::graph::{Graph, LocationId};
 use super::queries::Queries;
 use crate::budget::{Budget, Exhausted};
+use crate::ground::Solver;
 use crate::logic::Term;
 
 /// Larger cores are taken as they are.
@@ -78,6 +79,23 @@ pub(super) fn needed(graph: &Graph, facts: &Facts, budget: &Budget) -> Result<Fa
                 if let Some(head) = graph.rules[index].head.as_ref().filter(|head| head.location == location) {
                     obligations.push((index, head.instance(terms, fact.formula(terms))));
                 }
+            }
+        }
+    }
+    without_implied(graph, &kept, budget)
+}
+
+/// The same sets with fewer facts: one that was kept early may follow from later ones.
+fn without_implied(graph: &Graph, facts: &Facts, budget: &Budget) -> Result<Facts, Exhausted> {
+    let terms = graph.terms;
+    let mut kept = Facts::new(graph);
+    for location in graph.location_ids() {
+        let (all, mut solver) = (facts.at(location), Solver::new(terms, None));
+        for (index, &fact) in all.iter().enumerate() {
+            let others = kept.at(location).iter().chain(&all[index + 1..]).map(|other| other.formula(terms));
+            let violation: Vec<Term> = others.chain([!fact.formula(terms)]).collect();
+            if violation.len() == 1 || solver.check(&violation, budget)? {
+                kept.add(location, fact);
             }
         }
     }

@@ -98,7 +98,7 @@ impl<'a> Value<'a> {
         self.classes.join(point);
         self.hull.join(point);
         self.lattice.join(point);
-        self.formulas.retain(|&formula| self.location.value(self.terms, formula, point).is_one());
+        self.formulas.retain(|&formula| self.location.holds(self.terms, formula, point));
         Ok(())
     }
 

@@ -6,13 +6,20 @@ use super::super::graph::Location;
 use crate::arith::{Delta, Linear, Rational, Relation};
 use crate::logic::{Term, Terms};
 
+const FEW_THRESHOLDS: usize = 5;
+const MAX_THRESHOLDS: usize = 48;
+
 /// The shapes of claims that an analysis looks for. Constants and equal arguments are always found.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(in super::super) struct Shapes {
     /// All linear equations.
     pub affine: bool,
-    /// Bounds on each argument and on the forms of mined atoms, and the other mined formulas.
+    /// Bounds on each argument, and the mined formulas that are no comparisons.
+    pub intervals: bool,
+    /// Bounds on the forms of all mined comparisons.
     pub mined: bool,
+    /// Also mined disequalities, and more thresholds, each of which may cost a query.
+    pub thorough: bool,
     /// Bounds on sums and differences of two arguments.
     pub octagons: bool,
     /// Congruences among integral arguments.
@@ -52,6 +59,15 @@ impl Direction {
         self.thresholds.range(limit..).next().cloned()
     }
 
+    /// Keeps the least threshold and the greatest ones.
+    fn thin_out(&mut self, most: usize) {
+        let least = self.thresholds.pop_first();
+        while self.thresholds.len() >= most {
+            self.thresholds.pop_first();
+        }
+        self.thresholds.extend(least);
+    }
+
     fn stop_at(&mut self, value: &Rational) {
         self.thresholds.extend([self.limit(value.clone(), true), self.limit(value.clone(), false)]);
     }
@@ -69,7 +85,7 @@ impl Template {
         let mut forms: BTreeMap<Linear<usize>, Vec<Rational>> = BTreeMap::new();
         let mut formulas = Vec::new();
         let numeric = location.numeric(terms);
-        if shapes.mined {
+        if shapes.intervals {
             forms.extend(numeric.iter().map(|&i| (Linear::variable(i), Vec::new())));
             for &formula in mined {
                 let atom = terms.as_atom(formula.positive());
@@ -78,7 +94,10 @@ impl Template {
                     formulas.extend([formula, !formula]);
                     continue;
                 };
-                formulas.extend((relation == Relation::Eq).then_some(!formula.positive()));
+                if !shapes.mined && lhs.monomials().len() > 1 {
+                    continue;
+                }
+                formulas.extend((shapes.thorough && relation == Relation::Eq).then_some(!formula.positive()));
                 let mut form = if lhs.monomials()[0].1.is_negative() { lhs.negated() } else { lhs };
                 let bound = -std::mem::take(&mut form.constant);
                 forms.entry(form).or_default().push(bound);
@@ -99,10 +118,11 @@ impl Template {
                 for bound in bounds.iter().chain([&Rational::ZERO]).map(|bound| bound * &sign) {
                     direction.stop_at(&bound);
                     // A counter overshoots the bound that its loop tests by one.
-                    if integral || shapes.affine {
+                    if shapes.thorough {
                         direction.stop_at(&(bound + Rational::ONE));
                     }
                 }
+                direction.thin_out(if shapes.thorough { MAX_THRESHOLDS } else { FEW_THRESHOLDS });
                 directions.push(direction);
             }
         }
