@@ -36,8 +36,12 @@ impl Eliminator<'_> {
         }
     }
 
-    /// `l ≤ x ∧ x ≤ u → l ≤ u`, strict if either bound is.
+    /// `l ≤ x ∧ x ≤ u → l ≤ u`, strict if either bound is. Two equations give `l = u`, by Gauss.
     fn crossed(&self, lower: Term, upper: Term) -> Lemma {
+        if self.is_equation(lower) && self.is_equation(upper) {
+            let agreement = self.terms.atom(self.solution(lower).minus(&self.solution(upper)), Relation::Eq);
+            return self.entailed(vec![!lower, !upper, agreement], Vec::new());
+        }
         let (resolvent, step) = self.fourier_motzkin(lower, upper);
         Lemma { literals: vec![!lower, !upper, resolvent], step }
     }

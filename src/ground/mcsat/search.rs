@@ -85,7 +85,7 @@ impl<'a> Search<'a> {
         loop {
             conflict = conflict.or_else(|| self.propagate());
             let work = std::mem::take(&mut self.clauses.visits) + std::mem::take(&mut self.numbers.work);
-            budget.spend(1 + work / 32)?;
+            budget.spend(1 + work / 16)?;
             if let Some(conflict) = conflict.take() {
                 if let Some(outcome) = self.learn(&conflict) {
                     return Ok(outcome);
