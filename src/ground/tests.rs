@@ -15,10 +15,10 @@ fn budget() -> Budget {
     Budget::new(Limits { steps: Some(20_000_000), ..Limits::default() })
 }
 
-struct Generator {
+pub(super) struct Generator {
     rng: Rng,
-    problem: Problem,
-    numbers: Vec<Term>,
+    pub problem: Problem,
+    pub numbers: Vec<Term>,
     elements: Vec<Term>,
     formulas: Vec<Term>,
     /// A function on numbers, a function on elements, and a predicate on a number, an element and a Boolean.
@@ -26,7 +26,7 @@ struct Generator {
 }
 
 impl Generator {
-    fn new(seed: u64, sorts: &[Sort], with_symbols: bool) -> Generator {
+    pub fn new(seed: u64, sorts: &[Sort], with_symbols: bool) -> Generator {
         let mut problem = Problem::default();
         let terms = problem.terms.clone();
         let opaque = terms.add_sort(SortInfo { name: "U".into(), elements: Vec::new() });
@@ -48,7 +48,7 @@ impl Generator {
     }
 
     /// Adds a few terms and formulas to the pools, and returns a clause over the formulas.
-    fn clause(&mut self) -> Vec<Term> {
+    pub fn clause(&mut self) -> Vec<Term> {
         let Generator { rng, numbers, elements, formulas, .. } = self;
         let terms = &self.problem.terms;
         let pick = |rng: &mut Rng, pool: &[Term]| pool[rng.usize(..pool.len())];
@@ -79,13 +79,13 @@ impl Generator {
         (0..rng.usize(1..4)).map(|_| literal(rng, &formulas[formulas.len().saturating_sub(8)..])).collect()
     }
 
-    fn assert(&mut self, formula: Term) {
+    pub fn assert(&mut self, formula: Term) {
         self.problem.assertions.push(Assertion { formula, variable_names: Vec::new(), line: 1, text: String::new() });
     }
 }
 
 /// Decides a problem, checks the certificate, and returns whether it is satisfiable.
-fn certified(problem: &Problem, laziness: Laziness, seed: u64) -> bool {
+pub(super) fn certified(problem: &Problem, laziness: Laziness, seed: u64) -> bool {
     let (terms, proof) = (&*problem.terms, Proof::default());
     let inputs: Vec<Term> = problem.assertions.iter().map(|assertion| assertion.formula).collect();
     match decide(problem, laziness, Some(&proof), seed, &budget()).unwrap() {

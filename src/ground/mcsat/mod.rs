@@ -10,6 +10,8 @@ mod feasible;
 mod log;
 mod numbers;
 mod search;
+#[cfg(test)]
+mod tests;
 mod trail;
 mod vocabulary;
 

@@ -50,7 +50,8 @@ impl Numbers {
                     trail.assign(vocabulary.literal_at(atom, value), Reason::Evaluation);
                 }
             }
-            self.work += value.map_or(1, |value| value.words().pow(2) * form.linear.monomials().len() as u64);
+            self.work += form.atoms.len() as u64;
+            self.work += value.map_or(0, |value| value.words().pow(2) * form.linear.monomials().len() as u64);
         }
         while let Some(form) = self.ripe.pop() {
             for &atom in vocabulary.form(form).atoms.iter().filter(|_| vocabulary.open(form) == 1) {
