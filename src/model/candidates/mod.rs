@@ -90,10 +90,12 @@ impl Search<'_> {
         let Some(fresh) = ascent::ascend(self.graph, stage, self.mined, &self.known, budget)? else { return Ok(None) };
         let mut facts = self.known.clone();
         facts.extend(&fresh);
-        if stage.splitters.is_empty() {
+        let excluded = support::excludes_goals(self.graph, &facts, budget);
+        // Lemmas that settle the question are kept back, or another method would answer with them all.
+        if stage.splitters.is_empty() && excluded != Ok(true) {
             self.lemmas.publish(fresh.lemmas(self.graph, &self.known));
             self.known = facts.clone();
         }
-        Ok(support::excludes_goals(self.graph, &facts, budget)?.then_some(facts))
+        Ok(excluded?.then_some(facts))
     }
 }
