@@ -50,6 +50,7 @@
 //!
 //! - [`Options`] sets limits on time, work and memory, and [`Cancel`] ends a run from another thread.
 //! - [`GrowStrategy`] lets you choose how the set of constants grows.
+//! - [`Stepper`] applies the rules of the calculus one at a time.
 #![allow(dead_code, unused_imports)]
 
 mod arith;
@@ -74,7 +75,9 @@ pub use cli::run_command;
 pub use input::print::Inexpressible;
 pub use input::{ErrorKind, Format, InputError};
 pub use logic::Problem;
-pub use scl::{Grow, GrowStrategy, Growth, ParseGrowError, Rule, Stuck};
+pub use scl::{
+    Constant, Grow, GrowStrategy, Growth, NotSteppable, ParseGrowError, Rule, SideCondition, Snapshot, Stepper, Stuck,
+};
 pub use solve::{
     BuildError, Builder, Cancel, CertificateError, Engine, EvaluationError, Formula, IntoTerm, Model, Options, Outcome,
     Predicate, Premise, Reason, Refutation, Rejection, Sort, Statistics, Term, Value, Verdict,

@@ -1,5 +1,7 @@
 //! The SCL(T) calculus: its state, its rules, and the runs that apply them.
 
+#[cfg(test)]
+mod audit;
 mod grow;
 mod horn;
 mod job;
@@ -11,6 +13,7 @@ mod rules;
 mod run;
 mod shared;
 mod state;
+mod stepping;
 
 pub use grow::{Grow, GrowStrategy, Growth, ParseGrowError, Stuck};
 pub(crate) use horn::{by_larger_regions, by_regions, by_shortcuts, replay};
@@ -25,3 +28,4 @@ pub(crate) use run::by_growing;
 use shared::ClauseId;
 pub(crate) use shared::Shared;
 use state::State;
+pub use stepping::{Constant, NotSteppable, Snapshot, Stepper};

@@ -291,6 +291,21 @@ impl Cube {
         Some(total)
     }
 
+    /// The values of the arguments, if the cube is a box that fixes them all.
+    pub fn point_of(&self, arguments: &[Argument]) -> Option<Box<[Rational]>> {
+        if !self.atoms.is_empty() {
+            return None;
+        }
+        let mut point = Vec::with_capacity(arguments.len());
+        for argument in arguments {
+            point.push(match argument {
+                Argument::Value(value) => value.clone(),
+                Argument::Variable(variable) => self.fixed(*variable)?.clone(),
+            });
+        }
+        Some(point.into())
+    }
+
     /// The region of the arguments. It is the projection if the atoms mention nothing else.
     pub fn image(&self, arguments: &[Argument]) -> Cube {
         let mut places = smallvec::SmallVec::<[Option<u32>; 16]>::from_elem(None, self.dimensions.len());

@@ -1,8 +1,10 @@
 //! The regions that have been derived, with their sources, and the living ones of each relation.
 
 use std::borrow::Cow;
+use std::hash::BuildHasher;
 
-use rustc_hash::FxHashSet;
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use super::rule::{Pattern, RelationId};
@@ -83,7 +85,8 @@ struct Relation {
     index: RegionIndex,
     /// Members that enter the index only when a join asks for candidates.
     unindexed: Vec<RegionId>,
-    points: FxHashSet<Box<[Rational]>>,
+    /// Each with its hash, so that growing the table does not visit the regions.
+    points: HashTable<(RegionId, u32)>,
 }
 
 pub(super) struct Regions {
@@ -141,45 +144,67 @@ impl Regions {
         budget: &Budget,
     ) -> Result<(), Exhausted> {
         let Some(sample) = cube.sample(budget)? else { return Ok(()) };
-        let (relation, new) = (&mut self.relations[id.0], RegionId(self.all.len() as u32));
-        if cube.is_point() && !relation.points.insert(sample[..].into()) {
-            return Ok(());
+        if cube.is_point() {
+            return self.add_point(id, sample.into(), join, budget);
         }
-        for known in if subsumes { relation.index.around(&sample) } else { Vec::new() } {
-            budget.spend(1)?;
-            let known = &self.all[known as usize];
-            if let Some(known) = known.cube.as_ref().filter(|cube| known.is_alive && cube.holds(&sample))
-                && (cube.is_point() || known.contains(&cube, budget)?)
-            {
+        for known in if subsumes { self.around(id, &sample, budget)? } else { Vec::new() } {
+            if self.get(known).cube().contains(&cube, budget)? {
                 return Ok(());
             }
         }
         if !cube.simplify(budget)? {
             return Ok(());
         }
-        let cube = (!cube.is_point()).then(|| Box::new(cube));
-        match cube.as_ref().filter(|_| subsumes) {
-            None => relation.unindexed.push(new),
-            Some(cube) => {
-                let identity: SmallVec<[Argument; 12]> = cube.variables().map(Argument::Variable).collect();
-                for other in relation.index.meeting(cube, &identity) {
-                    budget.spend(1)?;
-                    let other = &mut self.all[other as usize];
-                    other.is_alive =
-                        other.is_alive && !(cube.holds(&other.sample) && cube.contains(&other.cube(), budget)?);
-                }
-                relation.index.insert(new.0, cube);
+        let (relation, new) = (&mut self.relations[id.0], RegionId(self.all.len() as u32));
+        if subsumes {
+            let identity: SmallVec<[Argument; 12]> = cube.variables().map(Argument::Variable).collect();
+            for other in relation.index.meeting(&cube, &identity) {
+                budget.spend(1)?;
+                let other = &mut self.all[other as usize];
+                other.is_alive =
+                    other.is_alive && !(cube.holds(&other.sample) && cube.contains(&other.cube(), budget)?);
             }
+            relation.index.insert(new.0, &cube);
+        } else {
+            relation.unindexed.push(new);
         }
-        relation.members.push(new);
-        self.all.push(Region {
-            relation: id.0 as u32,
-            cube,
-            sample: sample.into(),
-            source: Source::Join(join),
-            is_alive: true,
-        });
+        self.push(id, Some(Box::new(cube)), sample.into(), join);
         Ok(())
+    }
+
+    /// Adds a single point unless it is known.
+    pub fn add_point(
+        &mut self,
+        id: RelationId,
+        point: Box<[Rational]>,
+        join: Join,
+        budget: &Budget,
+    ) -> Result<(), Exhausted> {
+        let (all, hash) = (&self.all, FxBuildHasher.hash_one(&point) as u32);
+        let spread = |hash: u32| u64::from(hash) * 0x1_0000_0001;
+        let is_same = |entry: &(RegionId, u32)| entry.1 == hash && all[entry.0.0 as usize].sample == point;
+        if self.relations[id.0].points.find(spread(hash), is_same).is_none()
+            && self.around(id, &point, budget)?.is_empty()
+        {
+            let (relation, new) = (&mut self.relations[id.0], RegionId(self.all.len() as u32));
+            relation.points.insert_unique(spread(hash), (new, hash), |entry| spread(entry.1));
+            relation.unindexed.push(new);
+            self.push(id, None, point, join);
+        }
+        Ok(())
+    }
+
+    fn push(&mut self, id: RelationId, cube: Option<Box<Cube>>, sample: Box<[Rational]>, join: Join) {
+        self.relations[id.0].members.push(RegionId(self.all.len() as u32));
+        self.all.push(Region { relation: id.0 as u32, cube, sample, source: Source::Join(join), is_alive: true });
+    }
+
+    /// The living regions in the index, other than points, that hold a point.
+    fn around(&mut self, id: RelationId, point: &[Rational], budget: &Budget) -> Result<Vec<RegionId>, Exhausted> {
+        let found = self.relations[id.0].index.around(point);
+        budget.spend(found.len() as u64 / 2)?;
+        let holds = |id: &RegionId| self.get(*id).is_alive && self.get(*id).cube().holds(point);
+        Ok(found.into_iter().map(RegionId).filter(holds).collect())
     }
 
     /// Replaces the members of a finished relation by their unions.

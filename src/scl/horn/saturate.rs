@@ -234,6 +234,12 @@ impl<'a> Saturation<'a> {
         let (rule, mut shadow) = (&self.rules[index], 0);
         // One constraint can have so many cases that they must not pile up.
         let subsumes = !self.is_acyclic[rule.head.relation.0] || !rule.guard.is_conjunction();
+        if rule.guard.is_conjunction()
+            && let Some(point) = joined.point_of(&rule.head.arguments)
+        {
+            let join = Join { rule: index as u32, parents: parents.into(), shadow };
+            return self.regions.add_point(rule.head.relation, point, join, budget);
+        }
         let is_final = rule.head.relation == self.goal() && self.system.parameters.is_empty();
         let _ = rule.for_each_shadow(joined, budget, |case| {
             let join = Join { rule: index as u32, parents: parents.into(), shadow };

@@ -86,6 +86,8 @@ impl State {
     /// Counts an application, and describes it if the run is traced.
     #[inline]
     fn applied(&mut self, rule: Rule, describe: impl FnOnce(&State) -> String) {
+        #[cfg(test)]
+        super::audit::observe(self, rule);
         if self.tally.count(rule) {
             let pushes = matches!(rule, Rule::Propagate | Rule::Decide | Rule::Backtrack);
             let last = self.trail.entries().last().filter(|_| pushes).map(|entry| self.show_literal(entry.literal));

@@ -75,7 +75,8 @@ impl Table {
 #[derive(Clone, Default)]
 pub(crate) struct Atoms {
     table: Table,
-    ids: HashTable<AtomId>,
+    /// Each with its hash, so that growing the table does not visit the arguments.
+    ids: HashTable<(AtomId, u64)>,
 }
 
 impl Atoms {
@@ -89,17 +90,17 @@ impl Atoms {
     }
 
     pub fn find(&self, predicate: Symbol, arguments: &[ConstId]) -> Option<AtomId> {
-        let key = (predicate, arguments);
-        self.ids.find(FxBuildHasher.hash_one(key), |&atom| self.table.get(atom) == key).copied()
+        let hash = FxBuildHasher.hash_one((predicate, arguments));
+        let found = self.ids.find(hash, |entry| entry.1 == hash && self.table.get(entry.0) == (predicate, arguments));
+        found.map(|entry| entry.0)
     }
 
     pub(super) fn intern(&mut self, predicate: Symbol, arguments: &[ConstId]) -> AtomId {
         self.find(predicate, arguments).unwrap_or_else(|| {
-            let atom = AtomId::from_index(self.len());
+            let (atom, hash) = (AtomId::from_index(self.len()), FxBuildHasher.hash_one((predicate, arguments)));
             self.table.arguments.extend(arguments);
             self.table.entries.push((predicate, self.table.arguments.len()));
-            let hash = |&atom: &AtomId| FxBuildHasher.hash_one(self.table.get(atom));
-            self.ids.insert_unique(hash(&atom), atom, hash);
+            self.ids.insert_unique(hash, (atom, hash), |entry| entry.1);
             atom
         })
     }

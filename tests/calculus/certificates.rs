@@ -1,0 +1,95 @@
+//! What the checker accepts is true, whatever was done to the certificate or the problem.
+
+use sclt::{Options, Verdict};
+
+use crate::generate::{Kind, Set};
+use crate::{options, parse, solve};
+
+fn check(problem: &str, certificate: &str) -> Result<Verdict, String> {
+    parse(problem).check(certificate, &Options::default()).map_err(|rejection| rejection.to_string())
+}
+
+fn certificate(text: &str) -> String {
+    solve(text, &options("auto", 5_000_000)).certificate(&Options::default()).unwrap()
+}
+
+/// Replaces, negates or drops one word, or drops one line.
+fn garbled(rng: &mut fastrand::Rng, text: &str) -> String {
+    let pool: Vec<&str> = text.split_whitespace().collect();
+    let mut lines: Vec<Vec<String>> = text.lines().map(|line| line.split(' ').map(String::from).collect()).collect();
+    let line = rng.usize(..lines.len());
+    let word = rng.usize(..lines[line].len());
+    match rng.u8(..6) {
+        0 => _ = lines.remove(line),
+        1 => _ = lines[line].remove(word),
+        2 => {
+            lines[line][word] =
+                lines[line][word].strip_prefix('~').map_or(format!("~{}", lines[line][word]), String::from)
+        }
+        _ => lines[line][word] = pool[rng.usize(..pool.len())].into(),
+    }
+    lines.iter().map(|words| words.join(" ") + "\n").collect()
+}
+
+#[test]
+fn accepted_certificates_agree_with_brute_force_after_random_changes() {
+    let mut rng = fastrand::Rng::with_seed(5);
+    let (mut accepted, mut rejected) = (0, 0);
+    for round in 0..24 {
+        let set = Set::random(
+            &mut rng,
+            if round % 3 == 0 { Kind::BoundedDifference } else { Kind::Whole },
+            round % 2 == 0,
+            round % 3 == 1,
+        );
+        let original = certificate(&set.text());
+        for _ in 0..8 {
+            let changed = set.changed(&mut rng);
+            for text in [original.clone(), garbled(&mut rng, &original), garbled(&mut rng, &original)] {
+                match check(&changed.text(), &text) {
+                    Ok(verdict) => {
+                        assert_eq!(verdict, changed.oracle(), "{}\n{text}", changed.text());
+                        accepted += 1;
+                    }
+                    Err(_) => rejected += 1,
+                }
+            }
+        }
+    }
+    assert!(accepted > 20 && rejected > 20, "{accepted} accepted, {rejected} rejected");
+}
+
+#[test]
+fn a_cut_off_certificate_is_rejected() {
+    for problem in ["P(1).  P(x) -> P(x + 1).  P(3) -> false.", "x > 0 || P(x).  P(0) -> false."] {
+        let text = certificate(problem);
+        assert!((0..text.trim_end().len()).all(|length| check(problem, &text[..length]).is_err()));
+    }
+}
+
+#[test]
+fn a_certificate_follows_the_meaning_and_not_the_bytes() {
+    let refutation = certificate("P(1).  P(x) -> P(x + 1).  P(3) -> false.");
+    assert_eq!(check("% moved and renamed\nP(3) -> false.\nP(t) -> P(1 + t).\nP(1).", &refutation), Ok(Verdict::Unsat));
+    let rejection = check("P(1).  P(x) -> P(x + 4).  P(3) -> false.", &refutation).unwrap_err();
+    assert!(rejection.contains("step s") && rejection.contains("not an assertion"), "{rejection}");
+
+    let model = certificate("x > 0 || P(x).\nP(0) -> false.");
+    assert!(check("x > 0 || P(x).\nP(1) -> false.", &model).unwrap_err().contains("line 2"));
+}
+
+/// Stored certificates must open in every later release, so these files never change.
+#[test]
+fn certificates_of_format_1_stay_valid() {
+    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests");
+    let mut count = 0;
+    for entry in std::fs::read_dir(folder.join("certificates-1")).unwrap() {
+        let path = entry.unwrap().path();
+        let problem = sclt::Problem::read(folder.join("worked").join(path.file_stem().unwrap())).unwrap();
+        problem
+            .check(&std::fs::read_to_string(&path).unwrap(), &Options::default())
+            .unwrap_or_else(|e| panic!("{path:?}: {e}"));
+        count += 1;
+    }
+    assert!(count >= 30);
+}
