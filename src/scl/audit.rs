@@ -206,7 +206,7 @@ fn horn_refutations_come_out_of_the_rules() {
     let count = |rule: Rule| rules.iter().filter(|&&other| other == rule).count();
     assert_eq!((count(Rule::Propagate), count(Rule::Conflict), count(Rule::Resolve)), (6, 1, 6));
 
-    let far = "P(0).  P(x) -> P(x + 1).  x = 1000000 || P(x) -> false.";
+    let far = "P(0).  P(x) -> P(x + 1).  x >= 1000000 || P(x) -> false.";
     let (outcome, rules) =
         audited(far, |job| Outcome::Refuted(by_shortcuts(job, &Assignment::new()).unwrap().unwrap()));
     assert!(
