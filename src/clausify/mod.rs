@@ -5,6 +5,7 @@
 //! into a model of the assertions as written.
 
 mod abstraction;
+mod decompose;
 mod definition;
 mod draft;
 mod functions;
@@ -47,6 +48,7 @@ pub(crate) fn clausify(problem: &Problem, proof: &Proof, budget: &Budget) -> Res
         splitter.split(draft, &mut drafts)?;
     }
     let universes = universe::choose(problem, proof, &mut drafts, budget)?;
+    decompose::decompose(terms, proof, &mut drafts, budget)?;
     let mut set = ClauseSet::new(problem, universes, applications);
     abstraction::fill(&mut set, &splitter, drafts)?;
     Ok(set)

@@ -55,6 +55,7 @@ impl Chooser<'_> {
         let constants: BTreeSet<Term> = drafts.iter().flat_map(|draft| self.constants(draft)).collect();
         let mut universe =
             Universe { elements: constants.into_iter().collect(), selectors: BTreeMap::new(), equality: None };
+        drafts.retain(|draft| !self.lists_every_element(draft, universe.elements.len()));
         let equates = |literal: &Term| !literal.is_negated() && self.equation(*literal).is_some();
         let equating: Vec<usize> = (0..drafts.len()).filter(|&at| drafts[at].literals.iter().any(equates)).collect();
         if let [position] = equating[..]
@@ -97,18 +98,30 @@ impl Chooser<'_> {
         found
     }
 
+    /// Whether the clause equates one variable with each constant in turn, and so is true as long as
+    /// there are no other elements.
+    fn lists_every_element(&self, draft: &Draft, count: usize) -> bool {
+        let mut listed: BTreeMap<Term, BTreeSet<Term>> = BTreeMap::new();
+        for (variable, constant) in draft.literals.iter().filter_map(|&literal| self.choice(literal)) {
+            listed.entry(variable).or_default().insert(constant);
+        }
+        listed.values().any(|constants| constants.len() == count)
+    }
+
+    /// For a literal `x = c`, the variable and the constant.
+    fn choice(&self, literal: Term) -> Option<(Term, Term)> {
+        let [a, b] = self.equation(literal).filter(|_| !literal.is_negated())?;
+        match (self.terms.has_variable(a), self.terms.has_variable(b)) {
+            (true, false) => Some((a, b)),
+            (false, true) => Some((b, a)),
+            _ => None,
+        }
+    }
+
     /// For `x = c₁ ∨ … ∨ x = cₙ`, the variable and the constants, sorted.
     fn domain(&self, draft: &Draft) -> Option<(Term, Vec<Term>)> {
-        let (mut variables, mut constants) = (BTreeSet::new(), BTreeSet::new());
-        for &literal in &draft.literals {
-            let mut sides = self.equation(literal).filter(|_| !literal.is_negated())?;
-            sides.sort_by_key(|&side| !self.terms.has_variable(side));
-            if !self.terms.has_variable(sides[0]) || self.terms.has_variable(sides[1]) {
-                return None;
-            }
-            variables.insert(sides[0]);
-            constants.insert(sides[1]);
-        }
+        let choices = draft.literals.iter().map(|&literal| self.choice(literal));
+        let (mut variables, constants): (BTreeSet<Term>, BTreeSet<Term>) = choices.collect::<Option<_>>()?;
         let variable = variables.pop_first().filter(|_| variables.is_empty())?;
         Some((variable, constants.into_iter().collect()))
     }
