@@ -28,10 +28,27 @@ pub(super) fn gcd(a: &BigInt, b: &BigInt) -> BigInt {
         if let (Some(x), Some(y)) = (a.to_u128(), b.to_u128()) {
             return x.gcd(&y).into();
         }
-        a %= &b;
-        std::mem::swap(&mut a, &mut b);
+        if let Some([[p, q], [r, s]]) = leading_steps(&a, &b) {
+            (a, b) = (&a * p + &b * q, a * r + b * s);
+        } else {
+            a %= &b;
+            std::mem::swap(&mut a, &mut b);
+        }
     }
     a
+}
+
+/// Lehmer's method: the matrix of those steps of Euclid's algorithm that the leading bits decide, if there are any.
+fn leading_steps(a: &BigInt, b: &BigInt) -> Option<[[i64; 2]; 2]> {
+    let shift = a.bits().checked_sub(61).filter(|_| a >= b)?;
+    let (mut x, mut y) = ((a >> shift).to_i64()?, (b >> shift).to_i64()?);
+    let [[mut p, mut q], [mut r, mut s]] = [[1, 0], [0, 1]];
+    while y + r > 0 && y + s > 0 && (x + p) / (y + r) == (x + q) / (y + s) {
+        let quotient = (x + p) / (y + r);
+        (p, q, r, s) = (r, s, p - quotient * r, q - quotient * s);
+        (x, y) = (y, x - quotient * y);
+    }
+    (q != 0).then_some([[p, q], [r, s]])
 }
 
 pub(super) fn add(a: &BigRational, b: &BigRational) -> BigRational {
@@ -52,4 +69,24 @@ pub(super) fn multiply(a: &BigRational, b: &BigRational) -> BigRational {
         return BigRational::new_raw(a.numer() * b.numer(), a.denom() * b.denom());
     }
     BigRational::new_raw((a.numer() / &left) * (b.numer() / &right), (a.denom() / &right) * (b.denom() / &left))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn gcd_agrees_with_the_binary_algorithm() {
+        let mut random = fastrand::Rng::with_seed(3);
+        let mut number = || {
+            let digit =
+                |random: &mut fastrand::Rng| [0, 1, u32::MAX, random.u32(..), random.u32(..)][random.usize(..5)];
+            BigInt::new(num_bigint::Sign::Plus, (0..random.usize(1..12)).map(|_| digit(&mut random)).collect())
+        };
+        for _ in 0..1000 {
+            let shared = number();
+            let (a, b) = (number() * &shared, -number() * &shared);
+            assert_eq!(gcd(&a, &b), a.gcd(&b));
+        }
+    }
 }
