@@ -1,12 +1,12 @@
-; Horn clauses for `x = 0; y = 0; while (x < 100) { x += 1; y += 2 }; assert(y == 200)`.
+; Horn clauses for `assume(n >= 0); x = 0; y = 0; while (x < n) { x += 1; y += 2 }; assert(y == 2 * n)`.
 ; The answer is `sat`, and the model is a loop invariant.
 
 (set-logic HORN)
-(declare-fun Loop (Int Int) Bool)
+(declare-fun Loop (Int Int Int) Bool)
 
-(assert (Loop 0 0))
-(assert (forall ((x Int) (y Int)) (=> (and (Loop x y) (< x 100)) (Loop (+ x 1) (+ y 2)))))
-(assert (forall ((x Int) (y Int)) (=> (and (Loop x y) (>= x 100) (distinct y 200)) false)))
+(assert (forall ((n Int)) (=> (>= n 0) (Loop 0 0 n))))
+(assert (forall ((x Int) (y Int) (n Int)) (=> (and (Loop x y n) (< x n)) (Loop (+ x 1) (+ y 2) n))))
+(assert (forall ((x Int) (y Int) (n Int)) (=> (and (Loop x y n) (>= x n) (distinct y (* 2 n))) false)))
 
 (check-sat)
 (get-model)

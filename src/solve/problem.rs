@@ -65,14 +65,14 @@ fn read(source: &Source, format: Format) -> Result<Problem, InputError> {
     Ok(input::read(source, format, Encoding::default(), &Budget::unlimited())?.problem)
 }
 
-/// The problem without its assertions, which is all that an answer needs to keep.
+/// What an answer needs of a problem. A model names its arguments after the variables of the assertions.
 pub(super) fn declarations(problem: &Problem) -> Problem {
-    let Problem { terms, sorts, symbols, conjecture, .. } = problem;
+    let Problem { terms, sorts, symbols, assertions, conjecture } = problem;
     Problem {
         terms: terms.clone(),
         sorts: sorts.clone(),
         symbols: symbols.clone(),
-        assertions: Vec::new(),
+        assertions: assertions.iter().filter(|assertion| !assertion.variable_names.is_empty()).cloned().collect(),
         conjecture: conjecture.clone(),
     }
 }
