@@ -75,11 +75,13 @@ fn horn_plans(system: &ClauseSystem, fragment: Fragment, settings: &Settings) ->
         return plans;
     }
     let delay = if has_few_cases && (!is_recursive || fragment == Fragment::Finite) { SOON } else { AT_ONCE };
+    // Large constraints make every query dear, and the frames decide the most of such systems.
+    let [guessing, blocking, unrolling, induction] = if has_few_cases { [6, 6, 2, 2] } else { [2, 20, 1, 2] };
     plans.extend([
-        plan("candidates", Kind::Proposer(candidates::propose), 6, delay),
-        plan("frames", Kind::Proposer(frames::property_directed), 6, delay + AT_ONCE),
-        plan("unrolling", Kind::Proposer(frames::unroll), 2, delay + AT_ONCE),
-        plan("k-induction", Kind::Proposer(frames::k_induction), 4, delay + 10 * AT_ONCE),
+        plan("candidates", Kind::Proposer(candidates::propose), guessing, delay),
+        plan("frames", Kind::Proposer(frames::property_directed), blocking, delay + AT_ONCE),
+        plan("unrolling", Kind::Proposer(frames::unroll), unrolling, delay + AT_ONCE),
+        plan("k-induction", Kind::Proposer(frames::k_induction), induction, delay + 10 * AT_ONCE),
     ]);
     if has_few_cases {
         plans.push(plan("pruned regions", Kind::PrunedRegions, 4, delay));
