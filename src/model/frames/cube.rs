@@ -1,6 +1,8 @@
 //! Cubes: conjunctions of literals over the formals of one predicate.
 
-use rustc_hash::FxHashMap;
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::arith::Rational;
 use crate::budget::{Budget, Exhausted};
@@ -45,6 +47,22 @@ pub(super) fn project(
     Ok(lra::project(terms, &literals, &variables, value).literals)
 }
 
+/// A hash set in one word of the forms and atoms in a cube, which rules out most cases of `contains`.
+#[derive(Clone, Copy)]
+pub(super) struct Signature(u64);
+
+impl Signature {
+    pub fn of(terms: &Terms, cube: &[Term]) -> Signature {
+        let subject =
+            |&literal: &Term| if let Node::Compare { form, .. } = terms.node(literal) { *form } else { literal };
+        Signature(cube.iter().map(subject).fold(0, |bits, term| bits | 1 << (FxBuildHasher.hash_one(term) % 64)))
+    }
+
+    pub fn may_contain(self, small: Signature) -> bool {
+        self.0 & !small.0 == 0
+    }
+}
+
 /// Whether every literal of `large` follows from one of `small`.
 pub(super) fn contains(terms: &Terms, large: &[Term], small: &[Term]) -> bool {
     large.iter().all(|&weak| small.iter().any(|&strong| implies(terms, strong, weak)))
@@ -74,5 +92,27 @@ fn implies(terms: &Terms, strong: Term, weak: Term) -> bool {
         (false, true) => above,
         (true, true) => below && above,
         (false, false) => below || above,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::logic::Sort;
+
+    #[test]
+    fn implication_between_bounds_agrees_with_evaluation() {
+        let terms = Terms::default();
+        let x = terms.variable(0, Sort::Real);
+        let comparisons = [Comparison::AtMost, Comparison::AtLeast, Comparison::Equal];
+        let atoms = comparisons.into_iter().flat_map(|side| [0, 2].map(|bound| terms.bound(x, side, bound.into())));
+        let literals: Vec<Term> = atoms.flat_map(|atom| [atom, !atom]).collect();
+        let holds = |literal, value: i64| Evaluator::new(&terms, |_, _| value.into()).holds(literal);
+        for &strong in &literals {
+            for &weak in &literals {
+                let expected = (-1..=3).all(|value| !holds(strong, value) || holds(weak, value));
+                assert_eq!(implies(&terms, strong, weak), expected, "{strong:?} {weak:?}");
+            }
+        }
     }
 }

@@ -13,6 +13,8 @@ use crate::budget::{Budget, Exhausted};
 use crate::logic::Term;
 use crate::model::horn::{Horn, PredicateId};
 
+const FAILURES_PER_SKIP: u32 = 4;
+
 /// A cube that no derivation up to `reach` meets.
 pub(super) struct Blocked {
     pub cube: Cube,
@@ -29,7 +31,7 @@ struct Backoff {
 impl Backoff {
     fn is_due(&mut self) -> bool {
         self.skipped += 1;
-        self.skipped > self.failures / 4
+        self.skipped > self.failures / FAILURES_PER_SKIP
     }
 
     fn record(&mut self, success: bool) {

@@ -2,13 +2,15 @@
 //!
 //! Invariant: each tuple of a fact follows by the fact's rule from tuples of its premises.
 
+use rustc_hash::FxHashMap;
+
 use super::cube::{self, Cube, Point};
 use super::rule_solver::RuleSolver;
 use super::trace::RuleId;
 use crate::arith::Rational;
 use crate::budget::{Budget, Exhausted};
 use crate::logic::Term;
-use crate::model::horn::{Derived, Horn};
+use crate::model::horn::{Derived, Horn, equations};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct FactId(usize);
@@ -70,7 +72,7 @@ impl<'a> Reached<'a> {
     pub fn derivation(&self, goal: FactId, budget: &Budget) -> Result<Option<Vec<Derived>>, Exhausted> {
         type Node = (FactId, Vec<Rational>);
         let terms = self.horn.terms;
-        let mut positions: rustc_hash::FxHashMap<Node, usize> = Default::default();
+        let mut positions: FxHashMap<Node, usize> = FxHashMap::default();
         let mut tuples = Vec::new();
         let mut pending: Vec<(Node, Option<Vec<Node>>)> = vec![((goal, Vec::new()), None)];
         while let Some((node, children)) = pending.pop() {
@@ -83,7 +85,7 @@ impl<'a> Reached<'a> {
             } else if !positions.contains_key(&node) {
                 let mut solver = RuleSolver::new(self.horn, rule);
                 let mut assumptions = self.inside(&mut solver, &fact.premises);
-                assumptions.push(crate::model::horn::equations(terms, &rule.head.arguments, &terms.numbers(&node.1)));
+                assumptions.push(equations(terms, &rule.head.arguments, &terms.numbers(&node.1)));
                 if !solver.solver.check(&assumptions, budget)? {
                     return Ok(None);
                 }

@@ -12,13 +12,17 @@ use crate::logic::{
     Argument, Clause, ClauseSystem, Definitions, Evaluator, GroundInstance, Literal, Sort, Symbol, SymbolInfo, Term,
     Terms,
 };
-use crate::model::{Lemmas, Proposal};
+use crate::model::horn::equations;
+use crate::model::horn::tests::read;
+use crate::model::{Lemmas, Proposal, violations};
 
 type Method = fn(&ClauseSystem, &Lemmas, &Budget) -> Result<Option<Proposal>, Exhausted>;
 type Tuple = (Symbol, Vec<Rational>);
 
 /// Each clause keeps its numbers in `0..VALUES`.
-const VALUES: i64 = 4;
+const VALUES: i64 = 3;
+const SEEDS: u64 = 100;
+const ALLOWANCE: u64 = 300_000;
 
 struct Generator {
     rng: Rng,
@@ -148,15 +152,15 @@ fn publish(system: &ClauseSystem, derived: &BTreeSet<Option<Tuple>>, lemmas: &Le
     for &symbol in system.predicates.keys() {
         let formals = system.formals(symbol);
         let own = derived.iter().flatten().filter(|tuple| tuple.0 == symbol);
-        let points = own.map(|tuple| crate::model::horn::equations(terms, &formals, &terms.numbers(&tuple.1)));
+        let points = own.map(|tuple| equations(terms, &formals, &terms.numbers(&tuple.1)));
         lemmas.publish([(symbol, terms.or(points))]);
     }
 }
 
-/// A method that cannot prove safety may stay silent on a safe system.
-fn agrees_with_explicit_search(method: Method, widest_body: usize, proves_safety: bool) {
+/// Each method comes with whether it proves safety; one that does not may be silent on a safe system.
+fn agree_with_explicit_search(methods: &[(Method, bool)], widest_body: usize) {
     let mut verdicts = [0; 2];
-    for seed in 0..80 {
+    for seed in 0..SEEDS {
         let system = Generator::system(seed, widest_body);
         let (instances, lemmas, budget) = (ground(&system), Lemmas::default(), Budget::unlimited());
         let derived = least_model(&instances);
@@ -165,36 +169,81 @@ fn agrees_with_explicit_search(method: Method, widest_body: usize, proves_safety
             publish(&system, &derived, &lemmas);
         }
         verdicts[usize::from(safe)] += 1;
-        let allowance = if safe && !proves_safety { 3_000 } else { 20_000_000 };
-        match budget.within(allowance, || method(&system, &lemmas, &budget)).unwrap().flatten() {
-            Some(Proposal::Model(definitions)) => {
-                let holds = |atom: &Tuple| holds(&system.terms, &definitions, atom);
-                let violated = instances.iter().find(|(body, head)| body.iter().all(holds) && !head.iter().any(holds));
-                assert!(safe && violated.is_none(), "seed {seed}: {violated:?}");
+        for &(method, proves_safety) in methods {
+            let allowance = if safe && !proves_safety { 1_000 } else { ALLOWANCE };
+            match budget.within(allowance, || method(&system, &lemmas, &budget)).unwrap().flatten() {
+                Some(Proposal::Model(definitions)) => {
+                    let holds = |atom: &Tuple| holds(&system.terms, &definitions, atom);
+                    let violated =
+                        instances.iter().find(|(body, head)| body.iter().all(holds) && !head.iter().any(holds));
+                    assert!(safe && violated.is_none(), "seed {seed}: {violated:?}");
+                }
+                Some(Proposal::Derivation(steps)) => assert!(!safe && is_refutation(&system, &steps), "seed {seed}"),
+                None => assert!(safe && !proves_safety, "seed {seed}: no answer"),
             }
-            Some(Proposal::Derivation(steps)) => assert!(!safe && is_refutation(&system, &steps), "seed {seed}"),
-            None => assert!(safe && !proves_safety, "seed {seed}: no answer"),
         }
     }
-    assert!(verdicts.iter().all(|&count| count >= 10), "{verdicts:?}");
+    assert!(verdicts.iter().all(|&count| count >= SEEDS / 8), "{verdicts:?}");
 }
 
 #[test]
-fn frames_decide_linear_systems() {
-    agrees_with_explicit_search(property_directed, 1, true);
+fn all_methods_agree_with_explicit_search_on_linear_systems() {
+    agree_with_explicit_search(&[(property_directed, true), (k_induction, true), (unroll, false)], 1);
 }
 
 #[test]
-fn frames_decide_systems_with_several_premises() {
-    agrees_with_explicit_search(property_directed, 3, true);
+fn frames_agree_with_explicit_search_on_several_premises() {
+    agree_with_explicit_search(&[(property_directed, true)], 3);
+}
+
+/// Whether the method finds the system safe; its model or derivation is checked.
+fn is_safe(method: Method, text: &str) -> bool {
+    let (system, budget) = (read(text), Budget::unlimited());
+    match budget.within(ALLOWANCE, || method(&system, &Lemmas::default(), &budget)).unwrap().flatten().unwrap() {
+        Proposal::Model(definitions) => {
+            assert!(violations(&system, &definitions, 1, &budget).unwrap().is_empty());
+            true
+        }
+        Proposal::Derivation(steps) => {
+            assert!(is_refutation(&system, &steps));
+            false
+        }
+    }
 }
 
 #[test]
-fn k_induction_decides_linear_systems() {
-    agrees_with_explicit_search(k_induction, 1, true);
+fn bounds_are_combined_into_a_relation() {
+    let text = "(declare-fun P (Real Real) Bool)
+        (assert (forall ((x Real) (y Real) (z Real)) (=> (<= x z y) (P x y))))
+        (assert (forall ((x Real) (y Real)) (=> (P x y) (P (+ x 1) (+ y 1)))))
+        (assert (forall ((x Real) (y Real)) (=> (and (P x y) (>= x 5) (<= y 3)) false)))";
+    assert!(is_safe(property_directed, text));
 }
 
 #[test]
-fn unrolling_finds_every_counterexample() {
-    agrees_with_explicit_search(unroll, 1, false);
+fn a_k_inductive_property_becomes_an_ordinary_model() {
+    let text = "(declare-fun P (Int Int Int) Bool) (assert (P 1 2 3))
+        (assert (forall ((x Int) (y Int) (z Int)) (=> (P x y z) (P y z (+ x y z)))))
+        (assert (forall ((x Int) (y Int) (z Int)) (=> (and (P x y z) (< x 0)) false)))";
+    assert!(is_safe(k_induction, text));
+}
+
+#[test]
+fn a_derivation_tree_is_shared() {
+    let text = "(declare-fun F (Int Int) Bool) (assert (F 0 0)) (assert (F 1 1))
+        (assert (forall ((n Int) (a Int) (b Int)) (=> (and (F n a) (F (+ n 1) b)) (F (+ n 2) (+ a b)))))
+        (assert (not (F 7 13)))";
+    assert!(!is_safe(property_directed, text));
+}
+
+#[test]
+fn a_counterexample_fills_in_inlined_predicates_and_sliced_arguments() {
+    let text = "(declare-fun Loop (Int Real Bool) Bool) (declare-fun Body (Int Real Bool) Bool)
+        (assert (Loop 0 0.5 true))
+        (assert (forall ((i Int) (log Real) (b Bool)) (=> (Loop i log b) (Body (+ i 1) (* 3 log) (not b)))))
+        (assert (forall ((i Int) (log Real) (b Bool)) (=> (Body i log b) (Loop (+ i 1) log b))))
+        (assert (forall ((log Real) (b Bool)) (not (Loop 12 log b))))";
+    for method in [property_directed, k_induction, unroll] {
+        assert!(!is_safe(method, text));
+    }
 }

@@ -3,12 +3,13 @@
 //! Invariant: no tuple in the cube of a lemma has a derivation whose height is at most the lemma's
 //! level. Frame `k` is the conjunction of the lemmas of level `k` and above.
 
-use super::cube::{self, Cube, Point};
+use super::cube::{self, Cube, Point, Signature};
 use super::rule_solver::RuleSolver;
 use crate::budget::{Budget, Exhausted};
 use crate::logic::{Sort, Term};
 use crate::model::horn::{Horn, PredicateId};
 
+/// After so many queries a solver is built anew.
 const QUERIES_PER_SOLVER: u64 = 400;
 
 /// A bound on the height of derivations.
@@ -37,6 +38,7 @@ pub(super) struct RuleId(pub usize);
 #[derive(Clone)]
 pub(super) struct Lemma {
     pub cube: Cube,
+    signature: Signature,
     pub level: Level,
     /// The trace's clock when the lemma got its level.
     pub time: u64,
@@ -63,6 +65,7 @@ pub(super) struct Trace<'a> {
     uses: Vec<Vec<(RuleId, usize)>>,
     /// By level.
     switches: Vec<Term>,
+    /// The number of lemmas added so far.
     pub clock: u64,
 }
 
@@ -102,7 +105,9 @@ impl<'a> Trace<'a> {
 
     /// The highest lemma that covers the cube.
     pub fn covering(&self, predicate: PredicateId, cube: &[Term], level: Level) -> Option<&Lemma> {
-        let covers = |lemma: &&Lemma| cube::contains(self.horn.terms, &lemma.cube, cube);
+        let (terms, signature) = (self.horn.terms, Signature::of(self.horn.terms, cube));
+        let covers =
+            |lemma: &&Lemma| lemma.signature.may_contain(signature) && cube::contains(terms, &lemma.cube, cube);
         self.frame(predicate, level).filter(covers).max_by_key(|lemma| lemma.level)
     }
 
@@ -129,8 +134,10 @@ impl<'a> Trace<'a> {
         }
         self.clock += 1;
         let lemmas = &mut self.lemmas[predicate.index()];
-        lemmas.retain(|old| old.level > level || !cube::contains(terms, &cube, &old.cube));
-        lemmas.push(Lemma { cube, level, time: self.clock, obstacle: None });
+        let signature = Signature::of(terms, &cube);
+        let covered = |old: &Lemma| signature.may_contain(old.signature) && cube::contains(terms, &cube, &old.cube);
+        lemmas.retain(|old| old.level > level || !covered(old));
+        lemmas.push(Lemma { cube, signature, level, time: self.clock, obstacle: None });
         Ok(())
     }
 

@@ -1,9 +1,9 @@
 //! Horn systems, simplified for the methods that search from the goal.
 //!
 //! The pipeline inlines predicates, solves equalities, propagates constants, drops guards that always
-//! hold, slices arguments and merges parallel rules.
-//! Invariant: a tuple of a simplified predicate is derivable exactly if it is
-//! the `View` of a derivable tuple of the system as given. `restore` maps answers back.
+//! hold, slices arguments and merges parallel rules. Invariant: a tuple of a simplified predicate is
+//! derivable exactly if it is the `View` of a derivable tuple of the system as given. `restore` maps
+//! answers back.
 
 mod arguments;
 mod composite;
@@ -14,6 +14,8 @@ mod inline;
 mod restore;
 mod shape;
 mod substitution;
+#[cfg(test)]
+pub(super) mod tests;
 mod unconstrained;
 
 use std::collections::BTreeMap;
