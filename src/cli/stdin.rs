@@ -16,20 +16,14 @@ pub(super) struct Stdin {
 }
 
 impl Stdin {
-    /// Reads until it is clear whether this is an SMT-LIB script that can be decoded in pieces.
+    /// Whether this is an SMT-LIB script that can be decoded in pieces. It reads no further than a first command.
     pub fn is_script(&mut self, format: Option<Format>) -> Result<bool, Failure> {
-        while !self.has_ended && self.unread.len() < LOOK_AHEAD {
+        while !self.has_ended && self.unread.len() < LOOK_AHEAD && !self.unread.contains(&b')') {
             self.fill()?;
-            let is_wide = self.unread.iter().take(4).any(|&byte| byte == 0 || byte == 0xFF);
-            if is_wide || format.is_some_and(|format| format != Format::SmtLib) {
-                break;
-            }
-            let detected = || Source::from_bytes(NAME, &self.unread).map(|source| input::detect(&source));
-            if self.unread.contains(&b')') && (format.is_some() || detected()? == Format::SmtLib) {
-                return Ok(true);
-            }
         }
-        Ok(false)
+        let is_wide = self.unread.iter().take(4).any(|&byte| byte == 0 || byte == 0xFF);
+        let beginning = Source::from_bytes(NAME, &self.unread)?;
+        Ok(!is_wide && format.unwrap_or_else(|| input::detect(&beginning)) == Format::SmtLib)
     }
 
     pub fn into_source(mut self) -> Result<Source, Failure> {

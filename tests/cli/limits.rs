@@ -38,9 +38,10 @@ fn tptp_reports_a_timeout() {
 #[cfg(target_os = "linux")]
 #[test]
 fn memory_is_limited_before_a_hard_cap_is_met() {
-    let folder = Folder::with(&[("squares.scl", &format!("P(1).\nP(x) -> P(1{}x).\n", "0".repeat(3000)))]);
-    assert_unknown(folder.shell("ulimit -v 2000000; $SCLT squares.scl --least --memory 30"), "memory limit");
-    assert_unknown(folder.shell("ulimit -v 2000000; yes 'P(1).' | $SCLT - --memory 30"), "memory limit");
+    let folder = Folder::with(&[("cubes.scl", &format!("{DOUBLING}P(x), P(y), P(z) -> Q(x, y, z).\n"))]);
+    for command in ["$SCLT cubes.scl --least", "yes 'P(1).' | $SCLT -"] {
+        assert_unknown(folder.shell(&format!("ulimit -v 2000000; {command} --memory 30 --timeout 60")), "memory limit");
+    }
 }
 
 #[cfg(target_os = "linux")]
@@ -68,13 +69,13 @@ fn deep_and_long_input_is_solved_or_refused_under_a_memory_cap() {
 #[cfg(unix)]
 #[test]
 fn ctrl_c_prints_the_statistics_so_far() {
-    let folder = Folder::with(&[("doubling.scl", DOUBLING)]);
-    let mut child = folder.command("doubling.scl --least --trace").spawn().unwrap();
+    let folder = Folder::with(&[("pigeons.smt2", &pigeons())]);
+    let mut child = folder.command("pigeons.smt2 --grow linear --trace --timeout 60").spawn().unwrap();
     let mut trace = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
     trace.next().unwrap();
     crate::support::interrupt(&child);
     let errors: Vec<String> = trace.collect();
-    assert!(errors.iter().any(|line| line.starts_with("propagate")), "{errors:?}");
+    assert!(["reason: the run was cancelled", "propagate"].iter().all(|start| errors.iter().any(|line| line.starts_with(start))));
     assert_eq!(Run::from(child.wait_with_output().unwrap()).ok(), "unknown\n");
 }
 
