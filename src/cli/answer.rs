@@ -7,7 +7,6 @@ use serde::Serialize;
 
 use super::{Failure, console};
 use crate::input::{Format, Machine};
-use crate::logic::Problem;
 use crate::solve::{Outcome, Reason, Verdict};
 
 /// What is asked, as far as the wording of the answer depends on it.
@@ -43,25 +42,31 @@ pub(super) fn for_query(verdict: Verdict) -> Verdict {
     }
 }
 
-/// What the verdict means for a conjecture or a counter machine.
-pub(super) fn in_words(outcome: &Outcome, problem: &Problem, machine: Option<&Machine>) -> Option<String> {
-    match (outcome.model(), outcome.refutation(), machine) {
-        (Some(_), _, Some(machine)) => Some(machine.describe_sat()),
-        (_, Some(refutation), Some(machine)) => {
-            let path = refutation.path.as_ref()?;
-            Some(machine.describe_unsat(usize::try_from(path.length.to_i64()?).ok()?, &path.goal))
-        }
-        _ if problem.conjecture.is_none() => None,
-        (Some(model), ..) => {
-            let values: Vec<_> =
-                model.counterexample().iter().map(|(name, value)| format!("{name} = {value}")).collect();
-            Some(format!("the conjecture fails{}{}", if values.is_empty() { "" } else { " at " }, values.join(", ")))
-        }
-        (_, refutation, _) => refutation.map(|_| "the conjecture holds".to_owned()),
-    }
-}
-
 impl Question {
+    /// What the verdict means for a conjecture or a counter machine.
+    pub fn in_words(&self, outcome: &Outcome, machine: Option<&Machine>) -> Option<String> {
+        match (outcome.model(), outcome.refutation(), machine) {
+            (Some(_), _, Some(machine)) => Some(machine.describe_sat()),
+            (_, Some(refutation), Some(machine)) => {
+                let known = refutation.path.as_ref().and_then(|path| {
+                    Some(machine.describe_unsat(usize::try_from(path.length.to_i64()?).ok()?, &path.goal))
+                });
+                Some(known.unwrap_or_else(|| machine.describe_unsat(0, &[])))
+            }
+            _ if !self.has_conjecture => None,
+            (Some(model), ..) => {
+                let values = model.counterexample_text(self.format);
+                let values: Vec<_> = values.iter().map(|(name, value)| format!("{name} = {value}")).collect();
+                Some(format!(
+                    "the conjecture fails{}{}",
+                    if values.is_empty() { "" } else { " at " },
+                    values.join(", ")
+                ))
+            }
+            (_, refutation, _) => refutation.map(|_| "the conjecture holds".to_owned()),
+        }
+    }
+
     pub fn verdict(&self, outcome: &Outcome) -> Verdict {
         if self.is_query { for_query(outcome.verdict()) } else { outcome.verdict() }
     }
@@ -173,7 +178,7 @@ struct JsonPremise<'a> {
 }
 
 fn json(question: &Question, outcome: &Outcome, words: Option<&str>, parts: Parts) -> String {
-    let failure = outcome.model().filter(|_| question.has_conjecture).map(|model| model.counterexample());
+    let failure = outcome.model().filter(|_| question.has_conjecture);
     let premises = outcome.refutation().filter(|_| parts.explanation).map(|refutation| refutation.premises().iter());
     let explanation = premises.map(|premises| {
         premises
@@ -192,8 +197,7 @@ fn json(question: &Question, outcome: &Outcome, words: Option<&str>, parts: Part
         reason: outcome.reason().map(Reason::to_string),
         message: words,
         status: (question.format == Format::Tptp).then(|| question.szs_status(outcome)),
-        counterexample: failure
-            .map(|values| Object(values.into_iter().map(|(name, value)| (name, value.to_string())).collect())),
+        counterexample: failure.map(|model| Object(model.counterexample_text(question.format))),
         model: outcome.model().map(|model| model.to_text(question.format)),
         explanation,
         engine: outcome.engine,

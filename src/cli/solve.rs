@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::answer::{Answer, Parts, Question, in_words};
+use super::answer::{Answer, Parts, Question};
 use super::arguments::{ENCODINGS, SolveArguments};
 use super::script::Session;
 use super::stdin::{self, Stdin};
@@ -128,7 +128,7 @@ impl Runner {
     /// Solves, writes the files that were asked for, and prints the answer.
     pub fn answer(&self, problem: &Problem, machine: Option<&Machine>, limits: &Limits) -> Result<Outcome, Failure> {
         let trails = self.arguments.report.as_ref().map(|_| Arc::<Trails>::default());
-        let monitor = Arc::new(Monitor::new(tracer(self.arguments.trace, trails.clone())));
+        let monitor = Arc::new(Monitor::new(self.tracer(trails.clone())));
         self.watchdog.arm(self.attempt(Some(monitor.clone())), limits, self.grace);
         let settings = Settings { monitor: monitor.clone(), ..self.settings.clone() };
         let decided = decide(problem, &settings, &Budget::new(limits.clone()));
@@ -145,7 +145,7 @@ impl Runner {
                 Err(error) => outcome = Outcome::unknown(Reason::GaveUp(error.to_string()), outcome.statistics),
             }
         }
-        let words = in_words(&outcome, problem, machine);
+        let words = self.question.in_words(&outcome, machine);
         let answer = Answer::new(&self.question, &outcome, words.as_deref(), self.parts);
         self.watchdog.disarm();
 
@@ -157,6 +157,26 @@ impl Runner {
         let saved: Vec<_> = files.iter().map(|(path, content)| console::save(path, content)).collect();
         let printed = answer.print();
         saved.into_iter().chain([printed]).collect::<Result<(), _>>().map(|()| outcome)
+    }
+
+    fn tracer(&self, trails: Option<Arc<Trails>>) -> Option<Tracer> {
+        let (is_printed, is_recorded) = (self.arguments.trace, trails.is_some());
+        // Unless it is to write files, a run whose trace is piped into `head` or a pager ends with that.
+        let cancel =
+            (!is_recorded && self.arguments.certificate.is_none()).then(|| Cancel(self.watchdog.interrupted()));
+        let trace = move |event: Event| {
+            if is_printed {
+                let line = format!("[{}] {:9} {}\n", event.method, format!("{:?}", event.rule), event.text);
+                if io::stderr().write_all(line.as_bytes()).is_err_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
+                {
+                    cancel.iter().for_each(Cancel::cancel);
+                }
+            }
+            if let Some(trails) = &trails {
+                trails.record(event);
+            }
+        };
+        (is_printed || is_recorded).then(|| Box::new(trace) as Tracer)
     }
 
     /// Works silently under the watchdog, on a question that has been answered already.
@@ -184,23 +204,6 @@ fn check_outputs(arguments: &SolveArguments) -> Result<(), Failure> {
         usable.map_err(|source| Failure::Write { target: path.display().to_string(), source })?;
     }
     Ok(())
-}
-
-fn tracer(is_printed: bool, trails: Option<Arc<Trails>>) -> Option<Tracer> {
-    let is_needed = is_printed || trails.is_some();
-    let trace = move |event: Event| {
-        if is_printed {
-            let line = format!("[{}] {:9} {}\n", event.method, format!("{:?}", event.rule), event.text);
-            // A trace that is piped into `head` or a pager has served its purpose when that ends.
-            if io::stderr().write_all(line.as_bytes()).is_err_and(|error| error.kind() == io::ErrorKind::BrokenPipe) {
-                std::process::exit(Exit::Answered as i32);
-            }
-        }
-        if let Some(trails) = &trails {
-            trails.record(event);
-        }
-    };
-    is_needed.then(|| Box::new(trace) as Tracer)
 }
 
 /// What the watchdog knows of the work on one question.

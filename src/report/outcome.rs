@@ -13,6 +13,7 @@ const PREMISES: usize = 10_000;
 
 pub(crate) struct Heading<'a> {
     pub name: &'a str,
+    /// As it is printed: for a z3 query, the opposite of the outcome's.
     pub verdict: Verdict,
     /// What the verdict means for a conjecture or a counter machine.
     pub words: Option<&'a str>,
@@ -44,6 +45,9 @@ pub(crate) fn outcome_page(heading: &Heading, problem: &Problem, outcome: &Outco
     let words = match (heading.words, outcome.reason()) {
         (Some(words), _) => words.to_owned(),
         (_, Some(reason)) => format!("there is no answer: {reason}"),
+        _ if heading.verdict != outcome.verdict() => {
+            format!("the query is {}reachable", if heading.verdict == Verdict::Sat { "" } else { "not " })
+        }
         _ if outcome.model().is_some() => "the formulas have a model".to_owned(),
         _ => "the formulas contradict each other".to_owned(),
     };

@@ -103,6 +103,17 @@ impl Model {
             .collect()
     }
 
+    /// The counterexample, with its values written as in `to_text`.
+    pub(crate) fn counterexample_text(&self, format: Format) -> Vec<(String, String)> {
+        let terms = &self.declarations.terms;
+        let pair = |&symbol| {
+            let info = terms.symbol(symbol);
+            let sort = self.interpretation.closed(info.result.unwrap_or(Sort::Bool));
+            (info.name.clone(), print::value(terms, &self.interpretation.value(terms, symbol, &[]), sort, format))
+        };
+        self.declarations.conjecture.iter().flat_map(|conjecture| &conjecture.constants).map(pair).collect()
+    }
+
     /// The model as `sclt solve --model` prints it for input in this format.
     pub fn to_text(&self, format: Format) -> String {
         print::model(&self.declarations, &self.interpretation.universes, &self.interpretation.definitions, format)

@@ -54,7 +54,11 @@ impl fmt::Display for Premise {
         for (position, (name, value)) in self.values.iter().enumerate() {
             write!(f, "{}{name} = {value}", if position == 0 { "\n    with " } else { ", " })?;
         }
-        self.instance.iter().filter(|_| !self.values.is_empty()).try_for_each(|instance| write!(f, ":  {instance}"))
+        match &self.instance {
+            Some(instance) if !self.values.is_empty() => write!(f, ":  {instance}"),
+            Some(instance) if !self.statement.starts_with(instance) => write!(f, "\n    as {instance}"),
+            _ => Ok(()),
+        }
     }
 }
 
@@ -67,7 +71,11 @@ pub struct Refutation {
 }
 
 impl Refutation {
-    pub(super) fn new(problem: &Problem, Refuted { proof, uses, path }: Refuted) -> Refutation {
+    pub(super) fn new(problem: &Problem, Refuted { proof, mut uses, path }: Refuted) -> Refutation {
+        // A use that shows nothing but its statement is worth a line only if no other has that statement.
+        let is_bare = |used: &Use| used.values.is_empty() && used.instance.is_none();
+        let mut shown: FxHashSet<_> = uses.iter().filter(|used| !is_bare(used)).map(|used| used.assertion).collect();
+        uses.retain(|used| !is_bare(used) || shown.insert(used.assertion));
         let premise = |Use { assertion, values, instance }| {
             let assertion = &problem.assertions[assertion];
             Premise { line: assertion.line, statement: assertion.text.clone(), values, instance }

@@ -75,7 +75,11 @@ fn ctrl_c_prints_the_statistics_so_far() {
     trace.next().unwrap();
     crate::support::interrupt(&child);
     let errors: Vec<String> = trace.collect();
-    assert!(["reason: the run was cancelled", "propagate"].iter().all(|start| errors.iter().any(|line| line.starts_with(start))));
+    assert!(
+        ["reason: the run was cancelled", "propagate"]
+            .iter()
+            .all(|start| errors.iter().any(|line| line.starts_with(start)))
+    );
     assert_eq!(Run::from(child.wait_with_output().unwrap()).ok(), "unknown\n");
 }
 

@@ -33,7 +33,7 @@ function showRegions({ predicates, nodes: list }) {
 function showDerivation(lines) {
   const omitted = lines.at(-1).step - lines.length;
   const note = omitted ? `The middle, ${count(omitted, "step")}, is left out; --explain prints it. ` : "";
-  reveal("derivation", html("p", { class: "faint" }, `${note}These instances of the input contradict each other.`), table([
+  reveal("derivation", html("p", { class: "faint" }, `${note}The refutation uses these statements, at these values.`), table([
     { title: "step", value: (line) => line.step, numeric: true },
     { title: "line", value: (line) => line.line, numeric: true },
     { title: "statement", value: (line) => line.statement, style: "code" },
@@ -90,4 +90,4 @@ if (data.regions?.values.length) {
 }
 if (data.derivation.length) showDerivation(data.derivation);
 if (data.trails.length) showTrails(data.trails);
-reveal("statistics", table(data.statistics.map(([title, value]) => ({ title, value: () => value, numeric: true })), [null], { sortable: false }));
+reveal("statistics", html("p", {}, data.statistics.map(([name, value]) => `${name}\u00a0${value.toLocaleString("en")}`).join(" · ")));

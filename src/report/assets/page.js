@@ -22,7 +22,7 @@ const ROWS_AT_ONCE = 200;
 
 // A column has a `title` and a `value` to sort by, and may have `show`, `numeric` and `style`.
 // Rows appear a few hundred at a time, so a long table costs no more than a short one.
-function table(columns, rows, { sortable = true, rowStyle = () => undefined } = {}) {
+function table(columns, rows, { rowStyle = () => undefined } = {}) {
   const body = html("tbody");
   const more = html("button", { onclick: () => extend() });
   const style = (column) => (column.numeric ? "number" : column.style);
@@ -52,7 +52,7 @@ function table(columns, rows, { sortable = true, rowStyle = () => undefined } = 
 
   const headers = columns.map((column) => {
     const header = html("th", { class: column.numeric ? "number" : undefined, scope: "col" });
-    header.append(sortable ? html("button", { onclick: () => sortBy(column, header) }, column.title) : column.title);
+    header.append(html("button", { onclick: () => sortBy(column, header) }, column.title));
     return header;
   });
   extend();

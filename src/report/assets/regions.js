@@ -2,6 +2,8 @@
 
 // An axis with at most this many whole values is drawn value by value.
 const MOST_COLUMNS = 48;
+// Its middle is left out, so that a dot there stays visible.
+const CROSS = "m-10 -10l6 6m8 8l6 6m0 -20l-6 6m-8 8l-6 6";
 
 // The values of each argument at which the formula can change, as far as single atoms show them.
 function thresholds(root, arity) {
@@ -102,7 +104,7 @@ function picture(figure, across, up, marks, title) {
     up ? svg("text", { x: left, y: top - 8, "text-anchor": "middle" }, up.name) : null,
     figure.strokes.map((stroke) => svg("path", { class: up ? style("border", stroke) : "span", d: path(stroke.ends) })),
     figure.dots.map((dot) => svg("circle", { class: style("dot", dot), cx: x(dot.point[0]), cy: y(dot.point[1]), r: radius })),
-    marks.map((mark) => svg("path", { class: "failure", d: `M${x(mark[0]) - 8} ${y(mark[1]) - 8}l16 16m0 -16l-16 16` }, svg("title", {}, "The conjecture fails here"))));
+    marks.map((mark) => svg("path", { class: "failure", d: `M${x(mark[0])} ${y(mark[1])}${CROSS}` }, svg("title", {}, "The conjecture fails here"))));
 }
 
 function numberField(label, value, accept) {
@@ -149,7 +151,8 @@ function predicateCard(predicate, nodes) {
   const root = nodes[predicate.root];
   const found = thresholds(root, predicate.arguments.length);
   const axes = predicate.arguments.map((argument, index) => describeAxis(argument, index, found[index], predicate));
-  const shown = [...axes].sort((a, b) => b.rank - a.rank).slice(0, 2);
+  const telling = [...axes].sort((a, b) => b.rank - a.rank || b.ticks.length - a.ticks.length).slice(0, 2);
+  const shown = axes.filter((axis) => telling.includes(axis));
   const [canvas, controls] = [html("div"), html("div")];
 
   function draw() {
