@@ -3,6 +3,7 @@
 mod answers;
 mod bench;
 mod limits;
+mod machines;
 mod outputs;
 mod scripts;
 mod support;
