@@ -105,7 +105,9 @@ fn a_push_does_not_change_the_engine() {
     let horn = "(declare-fun P (Int) Bool) (assert (P 0)) (assert (forall ((n Int)) (=> (P n) (P (+ n 2)))))
         (assert (not (P 7))) (check-sat)";
     let folder = Folder::with(&[("plain.smt2", horn), ("pushed.smt2", &format!("(push) {horn} (pop)"))]);
-    let answer = |file| folder.certified(file, "--json --threads 1").split("\"stats\"").next().unwrap().to_owned();
+    let answer = |file| {
+        folder.certified(file, "--json --threads 1 --steps 100000000").split("\"stats\"").next().unwrap().to_owned()
+    };
     assert_eq!(answer("plain.smt2"), answer("pushed.smt2"));
 }
 
