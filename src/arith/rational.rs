@@ -39,6 +39,7 @@ impl Rational {
     pub const ZERO: Rational = Rational(Small(0, UNIT));
     /// The number 1.
     pub const ONE: Rational = Rational(Small(1, UNIT));
+    pub(crate) const MINUS_ONE: Rational = Rational(Small(-1, UNIT));
 
     /// Panics if the denominator is zero.
     pub(crate) fn ratio(numerator: i64, denominator: i64) -> Rational {

@@ -12,7 +12,7 @@ use super::sat::{Literal, Proposition, Reason, Theory, Trail};
 use crate::arith::{Delta, Linear, Rational};
 use crate::budget::{Budget, Exhausted};
 use crate::logic::{Comparison, Term};
-use crate::lra::simplex::{Side, Tableau, Variable};
+use crate::lra::simplex::{Implication, Side, Tableau, Variable};
 
 struct Rung {
     /// Says that the form is at most `upper`; its negation, that it is at least `lower`.
@@ -26,6 +26,19 @@ struct Ladder {
     rungs: Vec<Rung>,
     /// That the rungs ascend.
     sorted: bool,
+}
+
+impl Ladder {
+    /// The strongest literal whose negation contradicts an implied bound.
+    fn tightest(&self, Implication { side, limit, .. }: &Implication) -> Option<Literal> {
+        // The multiple of δ in an implied bound says only whether it is strict.
+        let limit = Delta::new(limit.real.clone(), limit.infinitesimal.cmp(&Rational::ZERO) as i64);
+        let rungs = &self.rungs;
+        Some(match side {
+            Side::Upper => rungs.get(rungs.partition_point(|rung| rung.lower <= limit))?.literal,
+            Side::Lower => !rungs[..rungs.partition_point(|rung| rung.upper < limit)].last()?.literal,
+        })
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -46,6 +59,7 @@ pub(super) struct Arithmetic {
     head: usize,
     /// For each bound in the tableau, the position of its literal on the trail.
     positions: Vec<usize>,
+    implications: Vec<Implication>,
 }
 
 impl Arithmetic {
@@ -95,15 +109,17 @@ impl Arithmetic {
         ladder.rungs.push(Rung { literal: proposition.literal(at_most), upper, lower });
     }
 
+    pub fn is_inequality(&self, literal: Literal) -> bool {
+        self.place(literal.proposition()).is_some()
+    }
+
     #[inline]
     fn place(&self, proposition: Proposition) -> Option<Place> {
         *self.places.get(proposition.index())?
     }
 
-    /// The place of an inequality, on a ladder that is sorted.
     #[inline]
-    fn sorted_place(&mut self, proposition: Proposition) -> Option<Place> {
-        let variable = self.place(proposition)?.variable;
+    fn sort(&mut self, variable: Variable) {
         let ladder = &mut self.ladders[variable.index()];
         if !ladder.sorted {
             ladder.sorted = true;
@@ -112,13 +128,13 @@ impl Arithmetic {
                 self.places[literal.proposition().index()] = Some(Place { variable, rung });
             }
         }
-        self.place(proposition)
     }
 
     /// Takes in the literal at `head`.
     #[inline]
     fn accept(&mut self, literal: Literal, trail: &mut Trail) -> Option<Reason> {
-        let Place { variable, rung } = self.sorted_place(literal.proposition())?;
+        self.sort(self.place(literal.proposition())?.variable);
+        let Place { variable, rung } = self.place(literal.proposition())?;
         let (below, rest) = self.ladders[variable.index()].rungs.split_at(rung as usize);
         let (rung, above) = rest.split_first()?;
         let side = Side::upper_if(rung.literal == literal);
@@ -144,8 +160,40 @@ impl Arithmetic {
         None
     }
 
+    /// Assigns the tightest rungs that the new bounds imply through the forms.
+    fn propagate_bounds(&mut self, trail: &mut Trail) -> Option<Reason> {
+        let Arithmetic { tableau, ladders, places, implications, .. } = self;
+        let wanted = |tableau: &Tableau, variable: Variable, side| {
+            let rungs = &ladders[variable.index()].rungs;
+            let taken =
+                tableau.bound(variable, side).and_then(|bound| places[Literal(bound.tag).proposition().index()]);
+            let next = match side {
+                Side::Upper => rungs[..taken.map_or(rungs.len(), |place| place.rung as usize)].last(),
+                Side::Lower => rungs.get(taken.map_or(0, |place| place.rung as usize + 1)),
+            };
+            next.is_some_and(|rung| !trail.is_assigned(rung.literal))
+        };
+        implications.clear();
+        tableau.imply(wanted, implications);
+        for position in 0..self.implications.len() {
+            self.sort(self.implications[position].variable);
+            let implication = &self.implications[position];
+            let Some(literal) = self.ladders[implication.variable.index()].tightest(implication) else { continue };
+            if trail.is_true(literal) || !trail.is_relevant(literal) {
+                continue;
+            }
+            let premises = self.tableau.premises(implication).map(|premise| (!Literal(premise.tag), premise.factor));
+            let reason = trail.lemma(premises.chain([(literal, Rational::ONE)]));
+            if trail.is_true(!literal) {
+                return Some(reason);
+            }
+            trail.assign(literal, reason);
+        }
+        None
+    }
+
     fn conflict(&self, trail: &mut Trail) -> Reason {
-        trail.lemma(self.tableau.conflict().iter().map(|premise| (!Literal(premise.tag), &premise.factor)))
+        trail.lemma(self.tableau.conflict().iter().map(|premise| (!Literal(premise.tag), premise.factor.clone())))
     }
 }
 
@@ -156,7 +204,7 @@ fn imply_weaker(literal: Literal, weaker: impl Iterator<Item = Literal>, trail: 
         if trail.is_true(implied) {
             break;
         } else if trail.is_true(!implied) {
-            return Some(trail.lemma([(!literal, &Rational::ONE), (implied, &Rational::ONE)]));
+            return Some(trail.lemma([(!literal, Rational::ONE), (implied, Rational::ONE)]));
         }
         trail.assign(implied, Reason::Bound(!literal));
     }
@@ -181,6 +229,12 @@ impl Theory for Arithmetic {
         // Clauses are cheaper than pivots, so they see the implied literals first.
         if trail.literals().len() > length || (self.laziness == Laziness::Full && !complete) {
             return Ok(None);
+        }
+        if self.laziness == Laziness::Less {
+            let conflict = self.propagate_bounds(trail);
+            if conflict.is_some() || trail.literals().len() > length {
+                return Ok(conflict);
+            }
         }
         Ok((!self.tableau.repair(budget)?).then(|| self.conflict(trail)))
     }

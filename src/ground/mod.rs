@@ -1,9 +1,11 @@
 //! The ground engine: formulas over arithmetic and uninterpreted symbols, with models and proofs.
 
 mod arithmetic;
+mod congruence;
 mod decide;
 mod encode;
 pub(crate) mod mcsat;
+mod integers;
 mod model;
 mod quantifier;
 mod sat;

@@ -37,8 +37,8 @@ impl Model {
         (model, clashes)
     }
 
-    /// The value of an argument.
-    fn observed(&self, encoder: &Encoder, term: Term) -> Rational {
+    /// The value of an application or of one of its arguments.
+    pub fn observed(&self, encoder: &Encoder, term: Term) -> Rational {
         match encoder.terms.node(term) {
             Node::Number(value) => value.clone(),
             Node::Sum(sum) => sum.evaluate(|leaf| self.leaf(encoder, leaf)),
@@ -49,6 +49,9 @@ impl Model {
 
     /// What the trail or the tableau says of a term, and 0 if neither knows it.
     fn leaf(&self, encoder: &Encoder, term: Term) -> Rational {
+        if let Some(solution) = encoder.solution(term) {
+            return solution.evaluate(|leaf| self.leaf(encoder, leaf));
+        }
         let tableau = &encoder.arithmetic.tableau;
         let Some(variable) = encoder.arithmetic.variable(term) else {
             return i64::from(encoder.find(term).is_some_and(|literal| encoder.sat.trail().is_true(literal))).into();

@@ -4,14 +4,17 @@
 //! then either accept it, or add a split or lemmas that exclude it, and the search goes on from where
 //! it stood.
 
+use rustc_hash::FxHashSet;
+
 use super::Laziness;
+use super::congruence::Closure;
 use super::encode::Encoder;
+use super::integers::Integers;
 use super::model::Model;
-use crate::arith::{Rational, Relation};
+use crate::arith::Rational;
 use crate::budget::{Budget, Exhausted};
 use crate::certificate::{Interpretation, Proof, Rule, StepId, congruence_clause};
 use crate::logic::{Problem, Term, Terms};
-use crate::lra::simplex::{Brancher, Side, Split};
 
 /// Search does this many times the work of a sweep between two sweeps.
 const SWEEP_INTERVAL: u64 = 32;
@@ -20,8 +23,10 @@ const SWEEP_INTERVAL: u64 = 32;
 /// quantified formulas are opaque. Proof steps are never `Entailed`.
 pub(crate) struct Solver<'a> {
     encoder: Encoder<'a>,
-    brancher: Brancher,
+    integers: Integers,
     model: Model,
+    /// The pairs of applications that have their lemma.
+    congruences: FxHashSet<(Term, Term)>,
     core: Vec<Term>,
     refutation: Option<StepId>,
     /// The work of the propositional core at the last sweep.
@@ -37,8 +42,8 @@ impl<'a> Solver<'a> {
     pub(super) fn configured(terms: &'a Terms, proof: Option<&'a Proof>, laziness: Laziness, seed: u64) -> Solver<'a> {
         let mut encoder = Encoder::new(terms, proof, seed);
         encoder.arithmetic.laziness = laziness;
-        let (brancher, model) = Default::default();
-        Solver { encoder, brancher, model, core: Vec::new(), refutation: None, swept_at: 0 }
+        let (integers, model, congruences) = Default::default();
+        Solver { encoder, integers, model, congruences, core: Vec::new(), refutation: None, swept_at: 0 }
     }
 
     /// Only for a solver without a proof.
@@ -59,6 +64,7 @@ impl<'a> Solver<'a> {
             encoder.sweep();
             self.swept_at = encoder.sat.work();
         }
+        encoder.finish(budget)?;
         let assumptions = assumptions.iter().map(|&assumption| encoder.require(assumption)).collect();
         encoder.sat.assume(assumptions);
         loop {
@@ -69,37 +75,31 @@ impl<'a> Solver<'a> {
                 self.refutation = failure.step;
                 return Ok(false);
             }
-            if self.settle_integers(budget)? && self.settle_applications(budget)? {
+            if self.integers.settle(&mut self.encoder, budget)? && self.settle_applications(budget)? {
                 return Ok(true);
             }
         }
-    }
-
-    fn settle_integers(&mut self, budget: &Budget) -> Result<bool, Exhausted> {
-        let encoder = &mut self.encoder;
-        let Some(split) = self.brancher.split(&mut encoder.arithmetic.tableau, budget)? else { return Ok(true) };
-        let Split { form, floor, preferred } = split;
-        let mut excess = form.renamed(|variable| encoder.arithmetic.term(variable));
-        excess.constant = -floor;
-        let first = encoder.terms.atom(excess, Relation::Le).negated_if(preferred == Side::Lower);
-        encoder.require(!first);
-        let decision = encoder.require(first);
-        encoder.sat.suggest(decision);
-        Ok(false)
     }
 
     fn settle_applications(&mut self, budget: &Budget) -> Result<bool, Exhausted> {
         budget.spend(self.encoder.applications.len() as u64 / 2)?;
         let clashes;
         (self.model, clashes) = Model::read(&self.encoder);
-        for &(a, b) in &clashes {
+        if clashes.is_empty() {
+            return Ok(true);
+        }
+        budget.spend(self.encoder.applications.len() as u64 + self.encoder.arithmetic.tableau.mark() as u64 / 8)?;
+        let value = |term| self.model.observed(&self.encoder, term);
+        let forced = Closure::new(&self.encoder, value).violations(value);
+        // Arguments that merely happen to be equal get interface equalities, which search splits on.
+        for (a, b) in if forced.is_empty() { clashes } else { forced } {
             let directions = if self.encoder.terms.is_formula(a) { &[(a, b), (b, a)][..] } else { &[(a, b)] };
-            for &(a, b) in directions {
+            for &(a, b) in directions.iter().filter(|&&pair| self.congruences.insert(pair)) {
                 let clause = congruence_clause(self.encoder.terms, a, b).expect("both apply one symbol");
                 self.encoder.add_axiom(&clause, Rule::Congruence(a, b));
             }
         }
-        Ok(clashes.is_empty())
+        Ok(false)
     }
 
     /// After `check` gave true: the value of any term. Leaves that the solver has not met are 0.
@@ -126,4 +126,13 @@ impl<'a> Solver<'a> {
     pub fn refutation(&self) -> StepId {
         self.refutation.expect("a failed check with a proof")
     }
+}
+
+/// The step for some of the negations of a few comparisons, which contradict each other by linear
+/// arithmetic alone and at a glance.
+pub(super) fn linear_lemma(terms: &Terms, proof: &Proof, comparisons: &[Term]) -> StepId {
+    let mut solver = Solver::new(terms, Some(proof));
+    solver.encoder.shallow = true;
+    assert_eq!(solver.check(comparisons, &Budget::unlimited()), Ok(false), "the comparisons contradict each other");
+    solver.refutation()
 }

@@ -152,7 +152,7 @@ fn incremental_checks_with_retired_clauses_and_interruptions() {
         let mut generator = Generator::new(seed, &SORTS[seed as usize % 3], seed % 2 == 0);
         let (terms, proof) = (generator.problem.terms.clone(), Proof::default());
         let mut solver = Solver::new(&terms, Some(&proof));
-        let (mut inputs, mut switches) = (Vec::new(), Vec::new());
+        let (mut inputs, mut switches, mut refutations) = (Vec::new(), Vec::new(), Vec::new());
         for round in 0..200 {
             if round < 30 || round % 20 == 0 {
                 switches.push(terms.holds(terms.fresh_variable(Sort::Bool)));
@@ -173,9 +173,15 @@ fn incremental_checks_with_retired_clauses_and_interruptions() {
             } else {
                 assert!(solver.core().iter().all(|formula| assumptions.contains(formula)));
                 assert!(proof.clause(solver.refutation()).iter().all(|&literal| solver.core().contains(&!literal)));
-                check_derivation(&terms, &inputs, &proof, solver.refutation()).unwrap();
+                refutations.push(solver.refutation());
+            }
+            if budget.spent() > 5000 {
+                println!("SLOW {seed} {round} {}", budget.spent());
             }
         }
+        // One step over all of them has the kernel check each lemma once.
+        let all = proof.add([Term::TRUE], Rule::Propagation(refutations.into()));
+        check_derivation(&terms, &inputs, &proof, all).unwrap();
     }
 }
 

@@ -20,8 +20,8 @@ pub(crate) struct ClauseId(u32);
 pub(crate) enum Role {
     /// Must be satisfied.
     Required,
-    /// Ties a proposition to its parts, and matters only while that proposition does.
-    Definition,
+    /// Valid, and kept for good. It is no reason for its literals to stay relevant.
+    Auxiliary,
     Learned,
     Deleted,
 }
@@ -86,7 +86,7 @@ impl Clauses {
     #[inline]
     pub fn header(&self, id: ClauseId) -> Header {
         let word = self.arena[id.0 as usize + 1].0;
-        let role = [Role::Required, Role::Definition, Role::Learned, Role::Deleted][(word & 3) as usize];
+        let role = [Role::Required, Role::Auxiliary, Role::Learned, Role::Deleted][(word & 3) as usize];
         Header { role, grace: (word >> 8) as u8, glue: (word >> 16) as u16 }
     }
 

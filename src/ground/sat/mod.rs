@@ -78,10 +78,6 @@ impl<'a> Sat<'a> {
         self.clauses.words() + self.trail.relevant.len()
     }
 
-    pub fn conflicts(&self) -> u64 {
-        self.schedule.conflicts
-    }
-
     /// A new proposition for a formula without negation. Neither literal is relevant yet.
     pub fn add_proposition(&mut self, formula: Term) -> Proposition {
         let proposition = self.trail.add_proposition();

@@ -1,15 +1,23 @@
 //! When to restart, to reduce the learned clauses and to collect garbage.
 
+/// Conflicts between restarts, before they are multiplied by the Luby sequence.
+const RESTART_UNIT: u64 = 100;
+/// A restart by glue needs this many conflicts since the last, and recent glue this far above the usual.
 const RESTART_GAP: u64 = 50;
 const RESTART_MARGIN: f64 = 1.1;
 const FIRST_REDUCTION: u64 = 2000;
 /// Each interval between reductions is longer than the last by this many conflicts.
 const REDUCTION_GROWTH: u64 = 300;
+/// Search does this many times the work of a collection between two of them.
+const COLLECTION_INTERVAL: u64 = 16;
 
 #[derive(Default)]
 pub(crate) struct Schedule {
-    pub conflicts: u64,
+    conflicts: u64,
     last_restart: u64,
+    /// The Luby sequence 1, 1, 2, 1, 1, 2, 4, … is made of runs of powers of two. This is the number
+    /// of finished runs, and the present exponent.
+    luby: (u64, u32),
     /// Moving averages of the glue, over few conflicts and over many.
     recent_glue: f64,
     usual_glue: f64,
@@ -26,12 +34,23 @@ impl Schedule {
         self.usual_glue += (f64::from(glue) - self.usual_glue) / self.conflicts.min(8192) as f64;
     }
 
-    /// Whether a restart is due; it is then counted as done.
+    /// Whether the glue calls for a restart; it is then counted as done.
     pub fn take_restart(&mut self) -> bool {
         let since = self.conflicts - self.last_restart;
         let due = since >= RESTART_GAP && self.recent_glue > RESTART_MARGIN * self.usual_glue;
         if due {
             self.last_restart = self.conflicts;
+        }
+        due
+    }
+
+    /// The same by the Luby sequence, which does better beside the simplex.
+    pub fn take_luby_restart(&mut self) -> bool {
+        let (runs, exponent) = self.luby;
+        let due = self.conflicts - self.last_restart >= RESTART_UNIT << exponent;
+        if due {
+            self.last_restart = self.conflicts;
+            self.luby = if exponent == runs.trailing_ones() { (runs + 1, 0) } else { (runs, exponent + 1) };
         }
         due
     }
@@ -45,9 +64,8 @@ impl Schedule {
         self.last_reduction = self.conflicts;
     }
 
-    /// There are new facts, and search has done much more work than a collection takes.
     pub fn collection_due(&self, facts: usize, visits: u64, size: usize) -> bool {
-        facts > self.collected.0 && visits - self.collected.1 > 16 * size as u64
+        facts > self.collected.0 && visits - self.collected.1 > COLLECTION_INTERVAL * size as u64
     }
 
     pub fn note_collection(&mut self, facts: usize, visits: u64) {

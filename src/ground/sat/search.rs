@@ -113,7 +113,7 @@ impl Sat<'_> {
             }
         } else if self.schedule.reduction_due() {
             self.backtrack(0);
-        } else if self.schedule.take_restart() {
+        } else if self.schedule.take_luby_restart() {
             self.backtrack(self.assumptions.len() as u32);
         }
         self.trail.level() < level

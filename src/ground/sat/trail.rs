@@ -139,12 +139,12 @@ impl Trail {
     }
 
     /// Stores a clause of inequalities with its Farkas factors, to serve as a reason or a conflict.
-    pub fn lemma<'a>(&mut self, parts: impl IntoIterator<Item = (Literal, &'a Rational)>) -> Reason {
+    pub fn lemma(&mut self, parts: impl IntoIterator<Item = (Literal, Rational)>) -> Reason {
         self.lemmas.starts.push(self.lemmas.literals.len());
         for (literal, factor) in parts {
             self.lemmas.literals.push(literal);
             if let Some(factors) = &mut self.lemmas.factors {
-                factors.push(factor.clone());
+                factors.push(factor);
             }
         }
         Reason::Lemma(self.lemmas.starts.len() as u32 - 1)

@@ -22,9 +22,7 @@ impl Tableau {
     pub(super) fn round(&mut self, budget: &Budget) -> Result<Option<Linear<Variable>>, Exhausted> {
         budget.spend(1 + self.states.len() as u64 / 8)?;
         let mut lattice = Lattice::new(self);
-        let lower_bounds = self.bounds_in_force().filter(|bound| bound.side == Side::Lower);
-        let mut confined: Vec<Variable> = lower_bounds.map(|bound| bound.variable).collect();
-        confined.retain(|&variable| self.is_fixed(variable));
+        let mut confined: Vec<Variable> = self.equations().map(|(variable, _)| variable).collect();
         let mut frozen = Vec::new();
         // Equations keep the coordinates that they determine in place without help.
         let mut implied = None;

@@ -5,8 +5,10 @@
 mod branch;
 mod conjunction;
 mod cube;
+mod cut;
 mod lattice;
 mod matrix;
+mod propagate;
 mod repair;
 mod tableau;
 #[cfg(test)]
@@ -14,4 +16,6 @@ mod tests;
 
 pub(crate) use branch::{Brancher, Split};
 pub(crate) use conjunction::Simplex;
+pub(crate) use cut::Cut;
+pub(crate) use propagate::Implication;
 pub(crate) use tableau::{Premise, Side, Tableau, Variable};

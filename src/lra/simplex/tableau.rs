@@ -83,6 +83,8 @@ pub(super) struct State {
     pub queued: bool,
     /// For a slack, that every variable of its form watches it.
     watched: bool,
+    /// For a slack during bound propagation, by direction.
+    pub examined: [bool; 2],
 }
 
 impl State {
@@ -106,9 +108,14 @@ pub(crate) struct Tableau {
     /// For a structural variable, the slacks to look at when it moves, each with the variable's
     /// position in the form. A slack without bounds drops out, so unused forms cost nothing.
     pub(super) watchers: Vec<Vec<(Variable, u32)>>,
+    /// For a structural variable, the slacks whose forms have it, and whether with a positive coefficient.
+    pub(super) uses: Vec<Vec<(Variable, bool)>>,
     pub(super) matrix: Matrix,
     /// In the order of assertion.
     pub(super) bounds: Vec<Bound>,
+    /// How many of the bounds propagation has seen.
+    pub(super) propagated: usize,
+    pub(super) touched: Vec<(Variable, Side)>,
     /// The queued basic variables, lowest first.
     pub(super) suspects: BinaryHeap<Reverse<Variable>>,
     /// The queued non-basic variables.
@@ -139,7 +146,20 @@ impl Tableau {
     fn add(&mut self, integral: bool, form: Form) -> Variable {
         let slack = !form.monomials.is_empty();
         let (value, bounds) = (Delta::default(), [UNBOUNDED; 2]);
-        self.states.push(State { value, bounds, basic: slack, slack, integral, queued: false, watched: !slack });
+        self.states.push(State {
+            value,
+            bounds,
+            basic: slack,
+            slack,
+            integral,
+            queued: false,
+            watched: !slack,
+            examined: [false; 2],
+        });
+        for (variable, coefficient) in &form.monomials {
+            self.uses[variable.index()].push((Variable(self.forms.len() as u32), coefficient.is_positive()));
+        }
+        self.uses.push(Vec::new());
         self.forms.push(form);
         self.watchers.push(Vec::new());
         self.matrix.add_variable();
@@ -204,9 +224,13 @@ impl Tableau {
         (0..).zip(&self.bounds).filter(in_force).map(|(_, bound)| bound)
     }
 
-    pub(super) fn is_fixed(&self, variable: Variable) -> bool {
-        let bounds = self.bound(variable, Side::Lower).zip(self.bound(variable, Side::Upper));
-        bounds.is_some_and(|(lower, upper)| lower.limit == upper.limit)
+    /// The variables whose bounds leave one value, with that value.
+    pub fn equations(&self) -> impl Iterator<Item = (Variable, &Rational)> {
+        let meets_upper = |bound: &&Bound| {
+            bound.side == Side::Lower
+                && self.bound(bound.variable, Side::Upper).is_some_and(|upper| upper.limit == bound.limit)
+        };
+        self.bounds.iter().filter(meets_upper).map(|bound| (bound.variable, &bound.limit.real))
     }
 
     /// Adds a bound unless one as tight is there. False if it contradicts the opposite bound; it is
@@ -249,6 +273,7 @@ impl Tableau {
     }
 
     pub fn undo(&mut self, mark: usize) {
+        self.propagated = self.propagated.min(mark);
         for bound in self.bounds.drain(mark..).rev() {
             self.states[bound.variable.index()].bounds[bound.side as usize] = bound.replaced;
         }
