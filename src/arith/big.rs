@@ -3,10 +3,12 @@
 //! `num-rational` reduces every result by a binary gcd of the full operands, which is slow when one
 //! of them is small. These routines cancel first and use remainders. All results are in lowest terms.
 
-use num_bigint::BigInt;
+use std::borrow::Cow;
+
+use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 use num_rational::BigRational;
-use num_traits::{One, Signed, ToPrimitive, Zero};
+use num_traits::{One, ToPrimitive};
 
 /// Neither may be `i64::MIN`. One remainder first, since the two often differ much in size.
 #[inline]
@@ -19,36 +21,44 @@ pub(super) fn word_gcd(a: i64, b: i64) -> i64 {
     }) as i64
 }
 
+/// Lehmer's algorithm: the leading words give many of Euclid's quotients at once.
 pub(super) fn gcd(a: &BigInt, b: &BigInt) -> BigInt {
-    if a.is_one() || b.is_one() {
-        return BigInt::one();
-    }
-    let (mut a, mut b) = (a.abs(), b.abs());
-    while !b.is_zero() {
-        if let (Some(x), Some(y)) = (a.to_u128(), b.to_u128()) {
-            return x.gcd(&y).into();
+    let (a, b) = if a.magnitude() < b.magnitude() { (b, a) } else { (a, b) };
+    let (mut a, mut b) = (Cow::Borrowed(a.magnitude()), Cow::Borrowed(b.magnitude()));
+    loop {
+        if let Some(word) = b.to_u64() {
+            return if word == 0 { a.into_owned().into() } else { word.gcd(&remainder(&a, word)).into() };
         }
-        if let Some([[p, q], [r, s]]) = leading_steps(&a, &b) {
-            (a, b) = (&a * p + &b * q, a * r + b * s);
-        } else {
-            a %= &b;
-            std::mem::swap(&mut a, &mut b);
+        let shift = a.bits().saturating_sub(62);
+        let (mut x, mut y) = (leading(&a, shift), leading(&b, shift));
+        let (mut p, mut q, mut r, mut s) = (1, 0, 0, 1);
+        while y + r != 0 && y + s != 0 {
+            let quotient = (x + p) / (y + r);
+            if quotient != (x + q) / (y + s) {
+                break;
+            }
+            (p, q, r, s) = (r, s, p - quotient * r, q - quotient * s);
+            (x, y) = (y, x - quotient * y);
         }
+        // The two factors never have the same sign, and the result is not negative.
+        let mix = |m: i64, n: i64| {
+            let (left, right) = (&*a * m.unsigned_abs(), &*b * n.unsigned_abs());
+            Cow::Owned(if left < right { right - left } else { left - right })
+        };
+        (a, b) = if q == 0 { (b.clone(), Cow::Owned(&*a % &*b)) } else { (mix(p, q), mix(r, s)) };
     }
-    a
 }
 
-/// Lehmer's method: the matrix of those steps of Euclid's algorithm that the leading bits decide, if there are any.
-fn leading_steps(a: &BigInt, b: &BigInt) -> Option<[[i64; 2]; 2]> {
-    let shift = a.bits().checked_sub(61).filter(|_| a >= b)?;
-    let (mut x, mut y) = ((a >> shift).to_i64()?, (b >> shift).to_i64()?);
-    let [[mut p, mut q], [mut r, mut s]] = [[1, 0], [0, 1]];
-    while y + r > 0 && y + s > 0 && (x + p) / (y + r) == (x + q) / (y + s) {
-        let quotient = (x + p) / (y + r);
-        (p, q, r, s) = (r, s, p - quotient * r, q - quotient * s);
-        (x, y) = (y, x - quotient * y);
-    }
-    (q != 0).then_some([[p, q], [r, s]])
+fn remainder(value: &BigUint, divisor: u64) -> u64 {
+    let step = |rest: u64, digit: u64| ((u128::from(rest) << 64 | u128::from(digit)) % u128::from(divisor)) as u64;
+    value.iter_u64_digits().rev().fold(0, step)
+}
+
+/// `value >> shift`, which must fit in 62 bits.
+fn leading(value: &BigUint, shift: u64) -> i64 {
+    let mut digits = value.iter_u64_digits().skip((shift / 64) as usize).map(u128::from);
+    let window = digits.next().unwrap_or(0) | digits.next().unwrap_or(0) << 64;
+    (window >> (shift % 64)) as i64
 }
 
 pub(super) fn add(a: &BigRational, b: &BigRational) -> BigRational {

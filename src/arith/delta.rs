@@ -34,10 +34,10 @@ impl Delta {
     #[inline]
     pub fn add_scaled(&mut self, factor: &Rational, other: &Delta) {
         if !other.real.is_zero() {
-            self.real += &other.real * factor;
+            self.real.add_product(&other.real, factor);
         }
         if !other.infinitesimal.is_zero() {
-            self.infinitesimal += &other.infinitesimal * factor;
+            self.infinitesimal.add_product(&other.infinitesimal, factor);
         }
     }
 

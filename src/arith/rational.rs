@@ -232,12 +232,26 @@ impl Rational {
         }
     }
 
+    /// `self += a·b`.
+    #[inline]
+    pub(crate) fn add_product(&mut self, a: &Rational, b: &Rational) {
+        match (&self.0, &a.0, &b.0) {
+            (Small(sum, UNIT), Small(a, UNIT), Small(b, UNIT)) => {
+                *self = Rational::reduced(i128::from(*sum) + wide(*a, *b), 1);
+            }
+            _ => *self = self.plus_fraction(&a.times_fraction(b)),
+        }
+    }
+
     fn plus_fraction(&self, other: &Rational) -> Rational {
+        if self.is_zero() {
+            return other.clone();
+        }
         let (Small(a, b), Small(c, d)) = (&self.0, &other.0) else {
             return Rational::from_big(big::add(&self.big(), &other.big()));
         };
         let (b, d) = (b.get(), d.get());
-        let shared = word_gcd(b, d);
+        let shared = if b == d { b } else { word_gcd(b, d) };
         if shared == 1 {
             return Rational::reduced(wide(*a, d) + wide(*c, b), wide(b, d));
         }
@@ -268,6 +282,11 @@ impl Rational {
     }
 
     fn times_fraction(&self, other: &Rational) -> Rational {
+        match other.0 {
+            Small(1, UNIT) => return self.clone(),
+            Small(-1, UNIT) => return -self,
+            _ => {}
+        }
         let (Small(a, b), Small(c, d)) = (&self.0, &other.0) else {
             return Rational::from_big(big::multiply(&self.big(), &other.big()));
         };

@@ -2,7 +2,7 @@
 //!
 //! Each inequality is a rung on the ladder of its form: the literal `form ≤ limit`, whose negation is
 //! the next lower bound. A literal settles the rungs beyond it, which stands in for bound axioms
-//! without any clause. Invariant: the tableau holds the bounds of the relevant literals and the facts
+//! without any clause. Invariant: the tableau holds the bounds of the heeded literals
 //! among the first `head` literals of the trail.
 
 use rustc_hash::FxHashMap;
@@ -138,9 +138,9 @@ impl Arithmetic {
         let (below, rest) = self.ladders[variable.index()].rungs.split_at(rung as usize);
         let (rung, above) = rest.split_first()?;
         let side = Side::upper_if(rung.literal == literal);
-        let mut needed = trail.is_relevant(literal) || trail.level_of(literal) == 0;
+        let mut needed = trail.is_heeded(literal);
         if let Reason::Bound(tighter) = *trail.reason(literal) {
-            needed &= !trail.is_relevant(!tighter);
+            needed &= !trail.is_heeded(!tighter);
         } else {
             let conflict = match side {
                 Side::Upper => imply_weaker(literal, above.iter().map(|rung| rung.literal), trail),
@@ -179,7 +179,7 @@ impl Arithmetic {
             self.sort(self.implications[position].variable);
             let implication = &self.implications[position];
             let Some(literal) = self.ladders[implication.variable.index()].tightest(implication) else { continue };
-            if trail.is_true(literal) || !trail.is_relevant(literal) {
+            if trail.is_true(literal) || !trail.is_heeded(literal) {
                 continue;
             }
             let premises = self.tableau.premises(implication).map(|premise| (!Literal(premise.tag), premise.factor));

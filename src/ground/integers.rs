@@ -32,7 +32,7 @@ impl Integers {
         match due.then(|| tableau.cut(self.rounds + self.rounds / CUT_PERIOD)).flatten() {
             Some(cut) => add_cut(encoder, cut),
             None => {
-                let decision = encoder.require(first_case(encoder, split));
+                let decision = encoder.borrow(first_case(encoder, split));
                 encoder.sat.suggest(decision);
             }
         }
@@ -57,7 +57,6 @@ fn add_cut(encoder: &mut Encoder, Cut { excess, premises, split }: Cut) {
         let hints = [case, !case].map(|case| linear_lemma(encoder.terms, proof, &[&denial[..], &[case]].concat()));
         proof.add(denial.iter().map(|&formula| !formula).collect::<Vec<_>>(), Rule::Propagation(hints.into()))
     });
-    let mut clause: Vec<Literal> =
-        premises.into_iter().map(|tag| !Literal(tag)).chain([encoder.require(cut)]).collect();
+    let mut clause: Vec<Literal> = premises.into_iter().map(|tag| !Literal(tag)).chain([encoder.borrow(cut)]).collect();
     encoder.sat.add_clause(&mut clause, Role::Auxiliary, step);
 }

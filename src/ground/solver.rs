@@ -60,6 +60,7 @@ impl<'a> Solver<'a> {
     /// Whether the clauses and the assumptions have a model. After an error it can be called again.
     pub fn check(&mut self, assumptions: &[Term], budget: &Budget) -> Result<bool, Exhausted> {
         let encoder = &mut self.encoder;
+        encoder.drop_transients();
         if encoder.sat.work() - self.swept_at > SWEEP_INTERVAL * encoder.sat.size() as u64 {
             encoder.sweep();
             self.swept_at = encoder.sat.work();

@@ -175,7 +175,7 @@ fn incremental_checks_with_retired_clauses_and_interruptions() {
                 assert!(proof.clause(solver.refutation()).iter().all(|&literal| solver.core().contains(&!literal)));
                 refutations.push(solver.refutation());
             }
-            if budget.spent() > 5000 {
+            if budget.spent() > 3000 {
                 println!("SLOW {seed} {round} {}", budget.spent());
             }
         }

@@ -16,7 +16,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::arithmetic::Arithmetic;
-use super::sat::{Literal, Proposition, Role, Sat};
+use super::sat::{Literal, Proposition, Relevance, Role, Sat};
 use crate::budget::{Budget, Exhausted};
 use crate::certificate::{Proof, Rule, StepId};
 use crate::logic::{Comparison, Node, Term, Terms};
@@ -55,6 +55,7 @@ pub(super) struct Encoder<'a> {
     parts: Vec<Option<SmallVec<[Literal; 4]>>>,
     /// Literals that stay relevant because an application needs their value.
     observed: Vec<Literal>,
+    transients: Vec<Literal>,
     /// Clauses from outside. Their equations are solved before anything else is encoded.
     arrivals: VecDeque<Pending>,
     tasks: Vec<Task>,
@@ -75,6 +76,7 @@ impl<'a> Encoder<'a> {
             propositions: FxHashMap::default(),
             parts: Vec::new(),
             observed: Vec::new(),
+            transients: Vec::new(),
             arrivals: VecDeque::new(),
             tasks: Vec::new(),
             buffer: Vec::new(),
@@ -106,12 +108,36 @@ impl<'a> Encoder<'a> {
         literal
     }
 
+    /// The literal of an inequality over leaves with variables, which counts until `drop_transients`.
+    pub fn borrow(&mut self, inequality: Term) -> Literal {
+        let literal = self.find(inequality).unwrap_or_else(|| self.add_proposition(inequality));
+        if !self.arithmetic.is_inequality(literal) {
+            // It has come out as a constant, or as a formula over Booleans.
+            self.require_literal(literal);
+            self.require_literal(!literal);
+        } else if !self.sat.trail().is_heeded(literal) {
+            self.transients.extend([literal, !literal]);
+            self.sat.set_relevance(literal, Relevance::Transient);
+            self.sat.set_relevance(!literal, Relevance::Transient);
+        }
+        literal
+    }
+
+    /// The splits and cuts of one check would only burden the next.
+    pub fn drop_transients(&mut self) {
+        for literal in self.transients.drain(..) {
+            if !self.sat.trail().is_relevant(literal) {
+                self.sat.set_relevance(literal, Relevance::None);
+            }
+        }
+    }
+
     fn require_literal(&mut self, literal: Literal) {
         if !self.sat.trail().is_relevant(literal) {
-            self.sat.make_relevant(literal);
+            self.sat.set_relevance(literal, Relevance::Full);
             match self.arithmetic.is_inequality(literal) {
                 // No model needs the negation, but conflicts over both signs give far better lemmas.
-                true => self.sat.make_relevant(!literal),
+                true => self.sat.set_relevance(!literal, Relevance::Full),
                 false => self.tasks.push(Task::Define(literal)),
             }
         }

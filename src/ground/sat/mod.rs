@@ -21,7 +21,7 @@ pub(crate) use literal::Proposition;
 pub(crate) use order::Order;
 pub(crate) use schedule::Schedule;
 pub(super) use search::{Failure, Theory};
-pub(super) use trail::{Reason, Trail};
+pub(super) use trail::{Reason, Relevance, Trail};
 
 use crate::certificate::{Proof, StepId};
 use crate::logic::Term;
@@ -75,7 +75,7 @@ impl<'a> Sat<'a> {
 
     /// A measure of the work of one pass over all clauses and propositions.
     pub fn size(&self) -> usize {
-        self.clauses.words() + self.trail.relevant.len()
+        self.clauses.words() + self.trail.relevance.len()
     }
 
     /// A new proposition for a formula without negation. Neither literal is relevant yet.
@@ -89,13 +89,17 @@ impl<'a> Sat<'a> {
         proposition
     }
 
-    /// Makes a literal relevant. The theory has passed over it if it is true, so it is undone.
-    pub fn make_relevant(&mut self, literal: Literal) {
-        self.trail.relevant[literal.index()] = true;
-        if self.trail.is_true(literal) && !self.trail.is_fact(literal) {
-            self.backtrack(self.trail.level_of(literal) - 1);
+    pub fn set_relevance(&mut self, literal: Literal, relevance: Relevance) {
+        let heeded = self.trail.is_heeded(literal);
+        self.trail.relevance[literal.index()] = relevance;
+        // The theory has to look at a true literal again.
+        if self.trail.is_true(literal) && self.trail.is_heeded(literal) != heeded {
+            match self.trail.level_of(literal) {
+                0 => self.trail.reset_low_water(),
+                level => self.backtrack(level - 1),
+            }
         }
-        if !self.trail.is_assigned(literal) {
+        if relevance == Relevance::Full && !self.trail.is_assigned(literal) {
             self.order.insert(literal.proposition());
         }
     }
@@ -112,7 +116,8 @@ impl<'a> Sat<'a> {
                 roots.extend(clauses.literals(id));
             }
         }
-        trail.relevant.fill(false);
+        trail.relevance.fill(Relevance::None);
+        trail.reset_low_water();
         roots
     }
 

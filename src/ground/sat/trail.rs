@@ -18,6 +18,16 @@ pub(crate) enum Reason {
     Lemma(u32),
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Relevance {
+    /// No model needs the literal, whatever value propagation gives it.
+    None,
+    /// A split or a cut: it counts when it is true, but may stay unassigned.
+    Transient,
+    /// It may be what satisfies a clause that matters, so its proposition must get a value.
+    Full,
+}
+
 #[derive(Clone, Copy)]
 struct Origin {
     level: u32,
@@ -49,9 +59,8 @@ impl Lemmas {
 pub(crate) struct Trail {
     /// By literal, whether it is true.
     truth: Vec<bool>,
-    /// By literal, whether it may be what satisfies a clause that matters. Only such literals are
-    /// decided and need to hold in the theory.
-    pub(super) relevant: Vec<bool>,
+    /// By literal.
+    pub(super) relevance: Vec<Relevance>,
     origins: Vec<Origin>,
     literals: Vec<Literal>,
     levels: Vec<Level>,
@@ -68,7 +77,7 @@ impl Trail {
 
     pub(super) fn add_proposition(&mut self) -> Proposition {
         self.truth.extend([false; 2]);
-        self.relevant.extend([false; 2]);
+        self.relevance.extend([Relevance::None; 2]);
         self.origins.push(Origin { level: 0, reason: Reason::None });
         Proposition(self.origins.len() as u32 - 1)
     }
@@ -90,7 +99,13 @@ impl Trail {
 
     #[inline]
     pub fn is_relevant(&self, literal: Literal) -> bool {
-        self.relevant[literal.index()]
+        self.relevance[literal.index()] == Relevance::Full
+    }
+
+    /// Whether the theory must see to it that the literal holds when it is true.
+    #[inline]
+    pub fn is_heeded(&self, literal: Literal) -> bool {
+        self.relevance[literal.index()] != Relevance::None
     }
 
     #[inline]
@@ -186,6 +201,11 @@ impl Trail {
         }
         self.propagated = self.propagated.min(literals);
         self.low_water = self.low_water.min(literals);
+    }
+
+    /// Has the theory read the trail again from the start.
+    pub(super) fn reset_low_water(&mut self) {
+        self.low_water = 0;
     }
 
     /// No literal before this position has been unassigned since the last call.
