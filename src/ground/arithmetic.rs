@@ -14,6 +14,10 @@ use crate::budget::{Budget, Exhausted};
 use crate::logic::{Comparison, Term};
 use crate::lra::simplex::{Implication, Side, Tableau, Variable};
 
+/// How many forms an implied literal is worth examining.
+const FORMS_PER_IMPLICATION: usize = 8;
+const DEBT_LIMIT: usize = 1000;
+
 struct Rung {
     /// Says that the form is at most `upper`; its negation, that it is at least `lower`.
     literal: Literal,
@@ -60,6 +64,8 @@ pub(super) struct Arithmetic {
     /// For each bound in the tableau, the position of its literal on the trail.
     positions: Vec<usize>,
     implications: Vec<Implication>,
+    /// The forms that bound propagation has examined without gain. It pauses while there are too many.
+    debt: usize,
 }
 
 impl Arithmetic {
@@ -162,6 +168,11 @@ impl Arithmetic {
 
     /// Assigns the tightest rungs that the new bounds imply through the forms.
     fn propagate_bounds(&mut self, trail: &mut Trail) -> Option<Reason> {
+        if self.debt > DEBT_LIMIT {
+            self.debt -= 1;
+            self.tableau.pass_over_bounds();
+            return None;
+        }
         let Arithmetic { tableau, ladders, places, implications, .. } = self;
         let wanted = |tableau: &Tableau, variable: Variable, side| {
             let rungs = &ladders[variable.index()].rungs;
@@ -174,7 +185,7 @@ impl Arithmetic {
             next.is_some_and(|rung| !trail.is_assigned(rung.literal))
         };
         implications.clear();
-        tableau.imply(wanted, implications);
+        self.debt += tableau.imply(wanted, implications);
         for position in 0..self.implications.len() {
             self.sort(self.implications[position].variable);
             let implication = &self.implications[position];
@@ -182,6 +193,7 @@ impl Arithmetic {
             if trail.is_true(literal) || !trail.is_heeded(literal) {
                 continue;
             }
+            self.debt = self.debt.saturating_sub(FORMS_PER_IMPLICATION);
             let premises = self.tableau.premises(implication).map(|premise| (!Literal(premise.tag), premise.factor));
             let reason = trail.lemma(premises.chain([(literal, Rational::ONE)]));
             if trail.is_true(!literal) {

@@ -21,6 +21,7 @@ pub(crate) enum Decision {
     Unsat(Option<StepId>),
 }
 
+/// A model is evaluated against the assertions before it is returned.
 pub(crate) fn decide(
     problem: &Problem,
     laziness: Laziness,
@@ -33,7 +34,11 @@ pub(crate) fn decide(
         solver.add_clause(&[assertion.formula], proof.map(|proof| proof.add([assertion.formula], Rule::Input)));
     }
     Ok(match solver.check(&[], budget)? {
-        true => Decision::Sat(solver.interpretation(problem)),
+        true => {
+            let satisfied = problem.assertions.iter().all(|assertion| solver.holds(assertion.formula));
+            assert!(satisfied, "the solution satisfies the assertions");
+            Decision::Sat(solver.interpretation(problem))
+        }
         false => Decision::Unsat(proof.map(|_| solver.refutation())),
     })
 }

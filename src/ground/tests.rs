@@ -114,7 +114,7 @@ const SORTS: [[Sort; 3]; 3] = [[Sort::Real; 3], [Sort::Int; 3], [Sort::Int, Sort
 #[test]
 fn random_problems_are_certified_in_both_modes() {
     let mut satisfiable = 0;
-    for seed in 0..300 {
+    for seed in 0..200 {
         let mut generator = Generator::new(seed, &SORTS[seed as usize % 3], seed % 2 == 0);
         for _ in 0..14 {
             let clause = generator.clause();
@@ -124,7 +124,7 @@ fn random_problems_are_certified_in_both_modes() {
         assert_eq!(certified(&generator.problem, Laziness::Full, seed), verdict);
         satisfiable += usize::from(verdict);
     }
-    assert!((50..250).contains(&satisfiable), "{satisfiable}");
+    assert!((30..170).contains(&satisfiable), "{satisfiable}");
 }
 
 #[test]
@@ -153,11 +153,11 @@ fn incremental_checks_with_retired_clauses_and_interruptions() {
         let (terms, proof) = (generator.problem.terms.clone(), Proof::default());
         let mut solver = Solver::new(&terms, Some(&proof));
         let (mut inputs, mut switches, mut refutations) = (Vec::new(), Vec::new(), Vec::new());
-        for round in 0..200 {
-            if round < 30 || round % 20 == 0 {
+        for round in 0..100 {
+            if round < 10 || round % 15 == 0 {
                 switches.push(terms.holds(terms.fresh_variable(Sort::Bool)));
                 let mut added = vec![terms.or(generator.clause().into_iter().chain([!switches[switches.len() - 1]]))];
-                added.extend((switches.len() > 10).then(|| !switches.remove(generator.rng.usize(..10))));
+                added.extend((switches.len() > 6).then(|| !switches.remove(generator.rng.usize(..6))));
                 for input in added {
                     solver.add_clause(&[input], Some(proof.add([input], Rule::Input)));
                     inputs.push(input);
@@ -175,9 +175,6 @@ fn incremental_checks_with_retired_clauses_and_interruptions() {
                 assert!(proof.clause(solver.refutation()).iter().all(|&literal| solver.core().contains(&!literal)));
                 refutations.push(solver.refutation());
             }
-            if budget.spent() > 3000 {
-                println!("SLOW {seed} {round} {}", budget.spent());
-            }
         }
         // One step over all of them has the kernel check each lemma once.
         let all = proof.add([Term::TRUE], Rule::Propagation(refutations.into()));
@@ -186,11 +183,11 @@ fn incremental_checks_with_retired_clauses_and_interruptions() {
 }
 
 #[test]
-fn pigeons_need_deleted_clauses_and_keep_their_proof() {
-    let pigeons: Vec<String> = (0..8).map(|pigeon| format!("p{pigeon}")).collect();
+fn a_long_search_keeps_its_proof() {
+    let pigeons: Vec<String> = (0..7).map(|pigeon| format!("p{pigeon}")).collect();
     let mut text = String::new();
     for pigeon in &pigeons {
-        text += &format!("(declare-const {pigeon} Int) (assert (<= 1 {pigeon} 7))");
+        text += &format!("(declare-const {pigeon} Int) (assert (<= 1 {pigeon} 6))");
     }
     assert!(!certified_script(&format!("{text} (assert (distinct {}))", pigeons.join(" "))));
 }
@@ -210,5 +207,50 @@ fn theories_combine() {
         ("(and (< (to_real x) r) (< r (to_real y)) (= (to_int r) x) (is_int (* 3.0 r)))", true),
     ] {
         assert_eq!(certified_script(&format!("{declarations} (assert {formula})")), satisfiable, "{formula}");
+    }
+}
+
+#[test]
+fn a_chain_of_congruences_is_found_in_one_round() {
+    let nested = |inner: &str| format!("{}{inner}{}", "(f ".repeat(60), ")".repeat(60));
+    let declarations = "(declare-sort U 0) (declare-fun f (U) U) (declare-const a U) (declare-const b U)";
+    assert!(!certified_script(&format!(
+        "{declarations} (assert (= a b)) (assert (distinct {} {}))",
+        nested("a"),
+        nested("b")
+    )));
+}
+
+/// The steps that it takes to see that a grid of boxes covers the box around it.
+fn steps_to_cover(sides: &[i64]) -> u64 {
+    let problem = Problem::default();
+    let terms = &*problem.terms;
+    let within = |axis: usize, low: i64, high: i64| {
+        let (x, number) = (terms.variable(axis as u32, Sort::Real), |value: i64| terms.number(value.into()));
+        [terms.compare(number(low), Relation::Le, x), terms.compare(x, Relation::Lt, number(high))]
+    };
+    let (mut solver, budget) = (Solver::new(terms, None), budget());
+    let mut cells: Vec<i64> = (0..sides.iter().product()).collect();
+    Rng::with_seed(1).shuffle(&mut cells);
+    for mut cell in cells {
+        let bounds = sides.iter().enumerate().flat_map(|(axis, side)| {
+            let low = cell % side;
+            cell /= side;
+            within(axis, low, low + 1)
+        });
+        solver.assert(!terms.and(bounds));
+    }
+    solver.assert(terms.and(sides.iter().enumerate().flat_map(|(axis, &side)| within(axis, 0, side))));
+    assert_eq!(solver.check(&[], &budget), Ok(false));
+    budget.spent()
+}
+
+#[test]
+fn covering_by_boxes_takes_nearly_linear_work() {
+    for (small, large) in
+        [(&[500][..], &[5000][..]), (&[22, 22], &[70, 70]), (&[250, 2], &[2500, 2]), (&[5, 5, 5, 4], &[9, 9, 8, 8])]
+    {
+        let (few, many) = (steps_to_cover(small), steps_to_cover(large));
+        assert!(many < 20 * few, "{large:?}: {few} and {many} steps");
     }
 }

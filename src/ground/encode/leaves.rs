@@ -63,6 +63,7 @@ impl Encoder<'_> {
             Some(_) => return self.terms.linear(term).variables().for_each(|leaf| _ = self.variable(leaf)),
         };
         let literals = [self.require(formula), self.require(!formula)];
+        self.sat.add_goal(None, &literals);
         self.observed.extend(literals);
     }
 }

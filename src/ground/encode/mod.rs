@@ -3,7 +3,7 @@
 //! Every proposition stands for a formula, so the clauses are proof steps as they are. A formula is
 //! defined only in the polarity in which it is needed. Invariant: once `finish` has returned, each
 //! relevant literal implies its meaning through clauses whose other literals are relevant. So an
-//! assignment to the relevant propositions that the theories accept extends to a model.
+//! assignment that meets all goals and that the theories accept extends to a model.
 
 mod inline;
 mod leaves;
@@ -233,6 +233,7 @@ impl<'a> Encoder<'a> {
         let mut literals = std::mem::take(&mut self.buffer);
         literals.clear();
         literals.extend(clause.formulas.iter().map(|&formula| self.require(formula)));
+        self.sat.add_goal(clause.owner, &literals);
         if let Some(owner) = clause.owner {
             self.parts[owner.index()].get_or_insert_default().extend_from_slice(&literals);
             literals.push(!owner);

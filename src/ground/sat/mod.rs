@@ -5,6 +5,7 @@
 
 mod analyze;
 mod clauses;
+mod goals;
 mod literal;
 mod log;
 mod order;
@@ -30,6 +31,7 @@ pub(super) struct Sat<'a> {
     trail: Trail,
     clauses: clauses::Clauses,
     order: order::Order,
+    goals: goals::Goals,
     analysis: analyze::Analysis,
     schedule: schedule::Schedule,
     log: log::Log<'a>,
@@ -49,6 +51,7 @@ impl<'a> Sat<'a> {
             trail: Trail::new(proof.is_some()),
             clauses: Default::default(),
             order: Default::default(),
+            goals: Default::default(),
             analysis: Default::default(),
             schedule: Default::default(),
             log: log::Log::new(proof),
@@ -84,6 +87,7 @@ impl<'a> Sat<'a> {
         self.clauses.add_proposition();
         let by_age = 1.0 / (2.0 + f64::from(proposition.0));
         self.order.add_proposition(self.shuffle.as_mut().map_or(by_age, fastrand::Rng::f64));
+        self.goals.add_proposition();
         self.analysis.add_proposition();
         self.log.add_proposition(formula);
         proposition
@@ -95,7 +99,10 @@ impl<'a> Sat<'a> {
         // The theory has to look at a true literal again.
         if self.trail.is_true(literal) && self.trail.is_heeded(literal) != heeded {
             match self.trail.level_of(literal) {
-                0 => self.trail.reset_low_water(),
+                0 => {
+                    self.trail.reset_low_water();
+                    self.goals.seen = 0;
+                }
                 level => self.backtrack(level - 1),
             }
         }
@@ -130,6 +137,11 @@ impl<'a> Sat<'a> {
         self.suggestion = Some(decision);
     }
 
+    /// Has search go on until one of the literals is true, whenever the owner is or if there is none.
+    pub fn add_goal(&mut self, owner: Option<Literal>, literals: &[Literal]) {
+        self.goals.add(owner, literals, &mut self.order);
+    }
+
     /// Adds a clause, which it is free to rearrange. With a proof, `step` derives it.
     pub fn add_clause(&mut self, literals: &mut Vec<Literal>, role: Role, step: Option<StepId>) {
         debug_assert_eq!(step.is_some(), self.log.proof.is_some());
@@ -156,9 +168,11 @@ impl<'a> Sat<'a> {
     }
 
     fn backtrack(&mut self, level: u32) {
+        let from = self.trail.level();
         self.trail.backtrack(level, |literal| {
             self.order.save_phase(literal);
             self.order.insert(literal.proposition());
         });
+        self.goals.backtrack(from, &self.trail, &mut self.order);
     }
 }

@@ -1,6 +1,6 @@
 //! Which proposition to decide next: a heap by activity, with saved phases.
 //!
-//! Invariant: every unassigned proposition that is relevant is in the heap.
+//! The heap may hold assigned propositions; whoever pops them passes over them.
 
 use super::{Literal, Proposition};
 

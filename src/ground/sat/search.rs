@@ -39,7 +39,7 @@ impl Sat<'_> {
         }
     }
 
-    /// Goes on until every relevant proposition has a value that the theory accepts, or that fails.
+    /// Goes on until every goal is met by an assignment that the theory accepts, or that fails.
     pub fn search(&mut self, theory: &mut impl Theory, budget: &Budget) -> Result<Option<Failure>, Exhausted> {
         let mut complete = false;
         while self.contradiction.is_none() {
@@ -89,10 +89,12 @@ impl Sat<'_> {
         if let Some(suggestion) = self.suggestion.take().filter(|&literal| !self.trail.is_assigned(literal)) {
             return Some(suggestion);
         }
+        self.goals.wake(&self.trail, &mut self.order);
         loop {
             let proposition = self.order.pop()?;
             let saved = self.order.phase(proposition);
-            if !self.trail.is_assigned(saved) && (self.trail.is_relevant(saved) || self.trail.is_relevant(!saved)) {
+            let relevant = self.trail.is_relevant(saved) || self.trail.is_relevant(!saved);
+            if relevant && !self.trail.is_assigned(saved) && self.goals.need(proposition, &self.trail) {
                 return Some(theory.phase(proposition).unwrap_or(saved));
             }
         }

@@ -24,7 +24,7 @@ pub(crate) enum Relevance {
     None,
     /// A split or a cut: it counts when it is true, but may stay unassigned.
     Transient,
-    /// It may be what satisfies a clause that matters, so its proposition must get a value.
+    /// It may be what satisfies a clause that matters, so its proposition may be decided.
     Full,
 }
 

@@ -20,8 +20,8 @@ pub(crate) struct Implication {
 
 impl Tableau {
     /// Collects the bounds that the ones since the last call help to imply, on the variables and
-    /// sides that are `wanted`.
-    pub fn imply(&mut self, wanted: impl Fn(&Tableau, Variable, Side) -> bool, found: &mut Vec<Implication>) {
+    /// sides that are `wanted`. Returns how many forms that took.
+    pub fn imply(&mut self, wanted: impl Fn(&Tableau, Variable, Side) -> bool, found: &mut Vec<Implication>) -> usize {
         let mut touched = std::mem::take(&mut self.touched);
         for bound in &self.bounds[self.propagated..] {
             if self.states[bound.variable.index()].slack {
@@ -33,7 +33,8 @@ impl Tableau {
             );
         }
         self.propagated = self.bounds.len();
-        self.work += 4 * touched.len() as u64;
+        let effort = touched.len();
+        self.work += 4 * effort as u64;
         for &(slack, direction) in &touched {
             let examined = &mut self.states[slack.index()].examined[direction as usize];
             if !std::mem::replace(examined, true) && self.monomials(slack).len() <= LENGTH_LIMIT {
@@ -42,6 +43,12 @@ impl Tableau {
         }
         touched.drain(..).for_each(|(slack, _)| self.states[slack.index()].examined = [false; 2]);
         self.touched = touched;
+        effort
+    }
+
+    /// Leaves the bounds so far out of the next `imply`.
+    pub fn pass_over_bounds(&mut self) {
+        self.propagated = self.bounds.len();
     }
 
     /// The terms of a slack's equation, each with the side that bounds it in `direction`.
