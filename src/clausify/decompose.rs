@@ -70,6 +70,9 @@ fn smallest_part(terms: &Terms, literals: &[Term]) -> Option<Part> {
             part.private.retain(|variable| !own.contains(variable));
         }
     }
+    // Negative literals limit the instances that search finds, so the rest keeps those that it can.
+    let is_shared = |literal| terms.free_variables(literal).iter().all(|variable| !part.private.contains(variable));
+    part.rest.extend(part.literals.iter().filter(|&&literal| !is_positive(terms, literal) && is_shared(literal)));
     Some(part)
 }
 
@@ -94,7 +97,10 @@ impl Namer<'_> {
         let body = terms.substitute(terms.or(part.literals.iter().copied()), &renaming);
         let quantifier = terms.forall(&renaming.iter().map(|pair| pair.1).collect::<Vec<_>>(), body);
 
-        let negative = !part.literals.iter().any(|&literal| is_positive(terms, literal));
+        // Search tries atoms false first. That enforces a part with a negative name, which is cheap if
+        // it has a guard, and spares one with a positive name, whose instances all count.
+        let binds = |literal| terms.free_variables(literal).iter().any(|variable| part.private.contains(variable));
+        let negative = part.literals.iter().any(|&literal| !is_positive(terms, literal) && binds(literal));
         let label = format!("Side{}", self.names.len() + 1);
         let is_new = !self.names.contains_key(&quantifier);
         let name = *self.names.entry(quantifier).or_insert_with(|| {
