@@ -17,7 +17,6 @@ pub(crate) enum Integer {
 use Integer::{Big, Small};
 
 impl Integer {
-    pub const ZERO: Integer = Small(0);
     pub const ONE: Integer = Small(1);
 
     #[inline]

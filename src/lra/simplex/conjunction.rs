@@ -28,12 +28,15 @@ struct Scope {
     disequalities: usize,
 }
 
+/// The bound of one case of a split.
+type Limit = (Side, Delta);
+
 /// A split under way. Its bound is tagged with its depth, counted on from the assertions.
 struct Case {
     mark: usize,
     variable: Variable,
     /// The bound of the second case, until that is entered.
-    second: Option<(Side, Delta)>,
+    second: Option<Limit>,
     /// The tags that the split itself and its refuted cases rest on.
     reasons: Vec<u32>,
 }
@@ -180,7 +183,7 @@ impl Simplex {
     }
 
     /// A split that the values call for, and the bound of its first case.
-    fn next_split(&mut self, budget: &Budget) -> Result<Option<(Case, (Side, Delta))>, Exhausted> {
+    fn next_split(&mut self, budget: &Budget) -> Result<Option<(Case, Limit)>, Exhausted> {
         let (variable, excluded, side, reasons) = match self.brancher.split(&mut self.tableau, budget)? {
             Some(split) => {
                 let (variable, scale) = self.variable_for(split.form);
@@ -201,7 +204,7 @@ impl Simplex {
 
     /// After a conflict, returns to the latest split that has a case left to try. If there is none,
     /// leaves the explanation.
-    fn backjump(&mut self, cases: &mut Vec<Case>) -> Option<(Variable, (Side, Delta))> {
+    fn backjump(&mut self, cases: &mut Vec<Case>) -> Option<(Variable, Limit)> {
         let mut reasons: Vec<u32> = self.tableau.conflict().iter().map(|premise| premise.tag).collect();
         reasons.sort_unstable();
         while let Some(mut case) = cases.pop() {
