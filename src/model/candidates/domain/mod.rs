@@ -25,6 +25,9 @@ use crate::logic::{Term, Terms};
 /// Facets with larger coefficients trace a curve or an accident of the first points.
 const MAX_FACET_RATIO: i64 = 1 << 16;
 
+/// Orders the inequalities `form + constant ⋈ 0` of one form: the constant, and whether it is strict.
+type Tightness = (Rational, bool);
+
 /// Derivable points of a location.
 pub(super) struct Sample {
     pub point: Vec<Rational>,
@@ -145,7 +148,7 @@ impl<'a> Value<'a> {
             Some(Atom::new(lhs, if limit.infinitesimal.is_zero() { Relation::Le } else { Relation::Lt }))
         });
         let facets = self.facets.iter().map(|facet| Atom::new(facet.clone(), Relation::Le));
-        let mut tightest: BTreeMap<Linear<usize>, ((Rational, bool), Atom<usize>)> = BTreeMap::new();
+        let mut tightest: BTreeMap<Linear<usize>, (Tightness, Atom<usize>)> = BTreeMap::new();
         for atom in bounds.chain(facets) {
             let reduced = self.hull.reduced(&atom.lhs);
             if reduced.variables().all(|i| self.classes.is_constant(i)) {
