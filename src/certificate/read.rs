@@ -246,7 +246,11 @@ impl<'a> Reader<'a> {
             "<=" => store.compare(self.value(words)?, Relation::Le, self.value(words)?),
             ">=" => !store.compare(self.value(words)?, Relation::Lt, self.value(words)?),
             "=" => store.compare(self.value(words)?, Relation::Eq, self.value(words)?),
-            "holds" => store.holds(self.value(words)?),
+            "holds" => {
+                let operand = self.value(words)?;
+                require(store.fits(operand, Sort::Bool), "expected a term of sort Bool")?;
+                store.holds(operand)
+            }
             "truth" => store.truth(self.formula(words)?),
             "floor" => store.floor(self.value(words)?),
             "sum" => {

@@ -85,7 +85,7 @@ impl Terms {
     pub fn truth(&self, formula: Term) -> Term {
         match self.node(formula) {
             Node::True => self.number(i64::from(formula == Term::TRUE).into()),
-            Node::Holds(term) if !formula.is_negated() => *term,
+            Node::Holds(term) if !formula.is_negated() && self.sort(*term) == Some(Sort::Bool) => *term,
             _ => self.intern(Node::Truth(formula)),
         }
     }

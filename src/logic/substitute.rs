@@ -1,11 +1,14 @@
 //! Rewriting and substitution. Results are in normal form, so ground arithmetic is evaluated.
 
+use std::cell::Cell;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Node, Term, Terms};
 
-/// How often quantifiers may rebind substituted variables inside one another.
-const MAX_SHADOWING: u32 = 32;
+/// How many quantifiers may rebind some substituted variables and leave others to be replaced. Each
+/// costs a walk of its own, and they can nest.
+const MAX_SHADOWING: u32 = 256;
 
 impl Terms {
     /// Rewrites a term bottom-up. `replace` sees each subterm first, without its negation, and ends
@@ -56,10 +59,10 @@ impl Terms {
 
     /// Replaces free variables at once in each term; `None` if a quantifier could capture a variable.
     pub fn substitute_all(&self, roots: &[Term], substitution: &[(Term, Term)]) -> Option<Vec<Term>> {
-        self.substitute_below(roots, substitution, MAX_SHADOWING)
+        self.substitute_below(roots, substitution, &Cell::new(MAX_SHADOWING))
     }
 
-    fn substitute_below(&self, roots: &[Term], substitution: &[(Term, Term)], depth: u32) -> Option<Vec<Term>> {
+    fn substitute_below(&self, roots: &[Term], substitution: &[(Term, Term)], fuel: &Cell<u32>) -> Option<Vec<Term>> {
         let changes = || substitution.iter().copied().filter(|(variable, image)| variable != image);
         if changes().next().is_none() {
             return Some(roots.to_vec());
@@ -78,8 +81,11 @@ impl Terms {
                 let free = self.free_variables(term);
                 let inner: Vec<_> = changes().filter(|pair| free.binary_search(&pair.0).is_ok()).collect();
                 let exposes = |image: Term| self.free_variables(image).iter().any(|v| bound.contains(v));
-                let safe = depth > 0 && !inner.iter().any(|pair| exposes(pair.1));
-                let body = safe.then(|| self.substitute_below(&[*body], &inner, depth - 1)).flatten();
+                if inner.is_empty() {
+                    return Some(term);
+                }
+                let safe = fuel.replace(fuel.get().saturating_sub(1)) > 0 && !inner.iter().any(|pair| exposes(pair.1));
+                let body = safe.then(|| self.substitute_below(&[*body], &inner, fuel)).flatten();
                 captured |= body.is_none();
                 Some(body.map_or(term, |body| self.forall(bound, body[0])))
             }

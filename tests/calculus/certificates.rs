@@ -78,6 +78,26 @@ fn a_certificate_follows_the_meaning_and_not_the_bytes() {
     assert!(check("x > 0 || P(x).\nP(1) -> false.", &model).unwrap_err().contains("line 2"));
 }
 
+#[test]
+fn only_a_boolean_term_can_hold() {
+    let text = "sclt-certificate 1\nrefutation\nt1 variable 0 Real\nt2 holds t1\nend\n";
+    assert_eq!(check("P(1).", text), Err("line 4: expected a term of sort Bool".into()));
+}
+
+#[test]
+fn shared_quantifiers_that_shadow_are_refused_rather_than_walked_as_a_tree() {
+    let variables: String = (1..=40).map(|n| format!("t{n} variable {n} Real\n")).collect();
+    let sum: String = (1..=40).map(|n| format!(" 1 t{n}")).collect();
+    let mut text = format!("sclt-certificate 1\nrefutation\n{variables}t41 sum 0{sum}\nt42 <= t41 0\n");
+    for (variable, body) in (1..40).zip((42..).step_by(3)) {
+        let (a, b, both) = (body + 1, body + 2, body + 3);
+        text += &format!("t{a} forall t{variable} t{body}\nt{b} forall t{variable} ~t{body}\nt{both} xor t{a} t{b}\n");
+    }
+    let images: String = (1..=40).map(|n| format!(" t{n} 1")).collect();
+    text += &format!("s1 propagation : t159 ~t159\ns2 instantiate s1{images}\nend\n");
+    assert!(check("P(1).", &text).unwrap_err().starts_with("step s2"));
+}
+
 /// Stored certificates must open in every later release, so these files never change.
 #[test]
 fn certificates_of_format_1_stay_valid() {

@@ -32,6 +32,8 @@ pub(super) struct Matcher<'a> {
     pub state: &'a mut State,
     pub rng: &'a mut fastrand::Rng,
     pub budget: &'a Budget,
+    /// 1 tries high constants of the chain first, −1 low ones, and 0 leaves it to chance.
+    pub leaning: i64,
 }
 
 impl Matcher<'_> {
@@ -69,6 +71,8 @@ impl Matcher<'_> {
             let first = pending.len();
             let is_complete = self.branch(clause, wanted, attempt.clone(), &mut pending)?;
             self.rng.shuffle(&mut pending[first..]);
+            let height = |attempt: &Attempt| attempt.grounding.iter().flatten().flat_map(|&c| self.state.constants.rank(c)).sum::<usize>();
+            pending[first..].sort_by_key(|attempt| self.leaning * height(attempt) as i64);
             if is_complete && attempt.propagated.is_empty() != (wanted == Wanted::Propagation) {
                 let grounding: Vec<ConstId> = attempt.grounding.into_iter().flatten().collect();
                 if accept(self, &grounding)? {

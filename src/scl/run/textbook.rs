@@ -20,19 +20,22 @@ const SHORT: usize = 2;
 pub(super) struct Textbook {
     state: State,
     rng: fastrand::Rng,
+    /// Of the current run. Taking constants from one end leaves room for a long monotone derivation.
+    leaning: i64,
 }
 
 impl Textbook {
     pub fn new(job: &Job, parameters: &Assignment) -> Textbook {
-        Textbook { state: State::free(job.shared, parameters, job.name), rng: fastrand::Rng::with_seed(job.seed) }
+        Textbook { state: State::free(job.shared, parameters, job.name), rng: fastrand::Rng::with_seed(job.seed), leaning: 0 }
     }
 
     fn matcher<'a>(&'a mut self, budget: &'a Budget) -> Matcher<'a> {
-        Matcher { state: &mut self.state, rng: &mut self.rng, budget }
+        Matcher { state: &mut self.state, rng: &mut self.rng, budget, leaning: self.leaning }
     }
 
     fn until_stuck(&mut self, budget: &Budget) -> Result<(), Halt> {
         let is_lazy = self.rng.u32(..LAZY_RUNS) == 0;
+        self.leaning = [0, 0, 1, -1][self.rng.usize(..4)];
         let mut wanted = Wanted::Conflict;
         loop {
             if let Some((clause, grounding)) = find(&mut self.matcher(budget), wanted)? {

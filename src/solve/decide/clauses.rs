@@ -1,5 +1,6 @@
 //! Problems for SCL(T): clausify, race the methods, and map the answer back.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use super::methods::{Plan, plans};
@@ -52,14 +53,16 @@ pub(super) fn decide(problem: &Problem, settings: &Settings, budget: &Budget) ->
 }
 
 fn method<'a>(plan: &'a Plan, shared: &'a Arc<Shared>, lemmas: &'a Lemmas, seed: u64) -> Method<'a, Outcome, Reason> {
-    let work = move |budget: &Budget, on_focus: &dyn Fn()| match plan
-        .kind
-        .run(&Job { shared, name: &plan.name, seed, budget, on_focus }, lemmas)
-    {
-        Ok(Outcome::GaveUp(reason)) => Err(Reason::GaveUp(reason)),
-        Ok(answer) => Ok(answer),
-        Err(Halt::Exhausted(exhausted)) => Err(exhausted.into()),
-        Err(bug) => Err(Reason::GaveUp(bug.to_string())),
+    let work = move |budget: &Budget, on_focus: &dyn Fn()| {
+        // A bug in one method must not cost the answer that another finds.
+        let run = || plan.kind.run(&Job { shared, name: &plan.name, seed, budget, on_focus }, lemmas);
+        match catch_unwind(AssertUnwindSafe(run)) {
+            Ok(Ok(Outcome::GaveUp(reason))) => Err(Reason::GaveUp(reason)),
+            Ok(Ok(answer)) => Ok(answer),
+            Ok(Err(Halt::Exhausted(exhausted))) => Err(exhausted.into()),
+            Ok(Err(bug)) => Err(Reason::GaveUp(bug.to_string())),
+            Err(_) => Err(Reason::GaveUp(format!("internal error in the method {}", plan.name))),
+        }
     };
     Method { weight: plan.weight, delay: plan.delay, work: Box::new(work) }
 }
