@@ -66,6 +66,7 @@ impl Syntax for Grammar {
             '^' | '²' | '³' => "powers are outside the logic",
             '“' | '”' | '‘' | '\'' => "quote a name with straight double quotes",
             'e' | 'E' if is_after_digit => "numerals have no exponent; write the digits out, or a fraction",
+            '_' | 'x' | 'X' if is_after_digit => "numerals are decimal, without separators",
             ')' if read.ends_with('(') => "a predicate without arguments takes no parentheses",
             _ => return None,
         })

@@ -166,6 +166,9 @@ impl CommandReader<'_> {
                     "a rule or query that is not Horn, as with a negated relation",
                 ));
             }
+            if role == Role::Rule && body != Term::TRUE && positive_atoms(terms, body) == 0 {
+                return Err(Fault::unsupported(formula.at(), "a rule whose head is not a relation"));
+            }
             let (formula, variable_names) = reader.scope.close(terms, body);
             let line = self.lines.line_at(self.text, written.at());
             assertions.push(Assertion { formula, variable_names, line, text: summary(written.text(), ';') });

@@ -39,6 +39,8 @@ fn slips_in_clause_files_get_hints() {
             ("‸P(x) || Q(x).", &["expected a constraint"]),
             ("x < 0 || x > 1 ‸|| P(x).", &["one `||`"]),
             ("P(1‸e5).", &["exponent"]),
+            ("P(1‸_000).", &["separators"]),
+            ("P(0‸x10).", &["decimal"]),
             ("P(x) ‸iff Q(x) -> R(x).", &["parentheses"]),
             ("assume ‸a > 0.", &["const a"]),
             ("sort M = {on}. P(on). P(‸1).", &["sort M"]),

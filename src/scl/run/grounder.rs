@@ -23,6 +23,8 @@ struct Plan {
     guard: Guard,
     /// The constraint's atoms over the clause's own variables.
     atoms: Vec<Atom<u32>>,
+    /// Whether those are the whole constraint.
+    is_exact: bool,
     /// The variables that no negative literal binds: first those of positive literals, up to `visible`.
     open: Vec<u32>,
     visible: usize,
@@ -80,7 +82,8 @@ impl Grounder {
             self.triggers.entry(literal.predicate).or_default().push((self.plans.len(), position));
         }
         self.stale.push(self.plans.len());
-        self.plans.push(Plan { id, guard, atoms, open, visible, demands: 0 });
+        let is_exact = guard.is_conjunction() && guard.sorts.len() == clause.sorts.len();
+        self.plans.push(Plan { id, guard, atoms, is_exact, open, visible, demands: 0 });
     }
 
     /// Reports an instance, unless it was reported before.
@@ -170,7 +173,7 @@ impl Grounder {
                 if pending.len() == before {
                     self.demand(state, index, &grounding, budget)?;
                 }
-            } else if plan.guard.is_conjunction() || state.admits_values(clause, grounding.iter().flatten().copied()) {
+            } else if plan.is_exact || state.admits_values(clause, grounding.iter().flatten().copied()) {
                 // One witness is enough for the variables that are only in the constraint.
                 let hidden = &plan.open[plan.visible..];
                 let is_twin = |other: &Grounding| {
