@@ -51,7 +51,6 @@
 //! - [`Options`] sets limits on time, work and memory, and [`Cancel`] ends a run from another thread.
 //! - [`GrowStrategy`] lets you choose how the set of constants grows.
 //! - [`Stepper`] applies the rules of the calculus one at a time.
-#![allow(dead_code, unused_imports)]
 
 mod arith;
 mod budget;

@@ -66,7 +66,8 @@ fn projection_never_gains_a_point() {
 
 #[test]
 fn instances_respect_divisibility() {
-    let text = "var n : Int.  n mod 3 = 1 || P(n) | Q(n).  n > 2 || P(n) -> false.  n < 9 || Q(n) -> false.  R(0).  R(3).";
+    let text =
+        "var n : Int.  n mod 3 = 1 || P(n) | Q(n).  n > 2 || P(n) -> false.  n < 9 || Q(n) -> false.  R(0).  R(3).";
     for strategy in ["auto", "demand", "model"] {
         assert_eq!(solve(text, &options(strategy, 1_000_000)).verdict(), Verdict::Unsat, "{strategy}");
     }

@@ -71,7 +71,9 @@ impl Matcher<'_> {
             let first = pending.len();
             let is_complete = self.branch(clause, wanted, attempt.clone(), &mut pending)?;
             self.rng.shuffle(&mut pending[first..]);
-            let height = |attempt: &Attempt| attempt.grounding.iter().flatten().flat_map(|&c| self.state.constants.rank(c)).sum::<usize>();
+            let height = |attempt: &Attempt| {
+                attempt.grounding.iter().flatten().flat_map(|&c| self.state.constants.rank(c)).sum::<usize>()
+            };
             pending[first..].sort_by_key(|attempt| self.leaning * height(attempt) as i64);
             if is_complete && attempt.propagated.is_empty() != (wanted == Wanted::Propagation) {
                 let grounding: Vec<ConstId> = attempt.grounding.into_iter().flatten().collect();

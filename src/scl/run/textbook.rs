@@ -26,7 +26,11 @@ pub(super) struct Textbook {
 
 impl Textbook {
     pub fn new(job: &Job, parameters: &Assignment) -> Textbook {
-        Textbook { state: State::free(job.shared, parameters, job.name), rng: fastrand::Rng::with_seed(job.seed), leaning: 0 }
+        Textbook {
+            state: State::free(job.shared, parameters, job.name),
+            rng: fastrand::Rng::with_seed(job.seed),
+            leaning: 0,
+        }
     }
 
     fn matcher<'a>(&'a mut self, budget: &'a Budget) -> Matcher<'a> {
