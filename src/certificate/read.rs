@@ -13,7 +13,7 @@ pub(crate) enum Certificate {
     Model(Interpretation),
     /// The last step is to derive the empty clause. An instantiation's clause is left empty.
     Refutation {
-        proof: Proof,
+        proof: Box<Proof>,
         steps: Vec<StepId>,
     },
 }
@@ -51,7 +51,7 @@ pub(crate) fn read(problem: &Problem, text: &str) -> Result<Certificate, Malform
     lines.next_if(|(_, line)| line.starts_with("encoding "));
     let certificate = match lines.next().ok_or_else(cut_off)? {
         (_, "model") => Certificate::Model(Interpretation::default()),
-        (_, "refutation") => Certificate::Refutation { proof: Proof::default(), steps: Vec::new() },
+        (_, "refutation") => Certificate::Refutation { proof: Box::default(), steps: Vec::new() },
         (line, _) => return Err(fail(line, "expected `model` or `refutation`")),
     };
     let mut reader = Reader::new(problem, certificate);

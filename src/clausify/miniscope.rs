@@ -46,6 +46,9 @@ pub(super) struct Miniscoper<'a> {
     cases_left: usize,
 }
 
+/// Cases, and the lemmas that they need to imply a body.
+type Rewriting = (Vec<Case>, Vec<StepId>);
+
 impl<'a> Miniscoper<'a> {
     pub fn new(terms: &'a Terms, proof: &'a Proof, budget: &'a Budget) -> Self {
         Miniscoper { terms, proof, budget, known: FxHashMap::default(), stuck: FxHashSet::default(), cases_left: 0 }
@@ -142,7 +145,7 @@ impl<'a> Miniscoper<'a> {
     }
 
     /// The cases of the first rule that applies, and any lemmas that they need to imply the body.
-    fn rule(&mut self, variables: &[Term], body: Term) -> Result<Option<(Vec<Case>, Vec<StepId>)>, Exhausted> {
+    fn rule(&mut self, variables: &[Term], body: Term) -> Result<Option<Rewriting>, Exhausted> {
         let terms = self.terms;
         let disjuncts = terms.disjuncts(body);
         let parts = components(terms, variables, &disjuncts);

@@ -18,7 +18,7 @@ mod split;
 mod tests;
 mod universe;
 
-pub(crate) use set::{ClauseSet, Source};
+pub(crate) use set::ClauseSet;
 
 use crate::budget::{Budget, Exhausted};
 use crate::certificate::{Proof, Rule};

@@ -3,7 +3,6 @@
 
 use std::fmt;
 
-use super::Source;
 use crate::budget::Exhausted;
 
 /// How many characters of a long line are shown on each side of the place.
@@ -65,14 +64,6 @@ impl InputError {
 
     pub(crate) fn exhausted(&self) -> Option<Exhausted> {
         self.fault.0.exhausted
-    }
-
-    /// For a construct that is found to be outside the logic after reading.
-    pub(crate) fn unsupported_at_line(source: &Source, line: usize, construct: &str) -> InputError {
-        let start: usize = source.text.split_inclusive('\n').take(line.saturating_sub(1)).map(str::len).sum();
-        let rest = &source.text[start..];
-        let indentation = rest.len() - rest.trim_start_matches([' ', '\t']).len();
-        Fault::unsupported(start + indentation, construct).placed(&source.name, &source.text)
     }
 
     pub(super) fn of_file(file: &str, kind: ErrorKind, message: String) -> InputError {

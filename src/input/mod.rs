@@ -34,15 +34,14 @@ use operator::Builder;
 /// A problem, with what is needed to word its answer.
 pub(crate) struct Document {
     pub problem: Problem,
-    pub format: Format,
     pub machine: Option<Machine>,
     /// The problem denies a z3 `query`, which is answered `sat` when the problem is unsatisfiable.
     pub query: bool,
 }
 
 impl Document {
-    fn new(problem: Problem, format: Format) -> Document {
-        Document { problem, format, machine: None, query: false }
+    fn new(problem: Problem) -> Document {
+        Document { problem, machine: None, query: false }
     }
 }
 
@@ -66,5 +65,5 @@ pub(crate) fn read(
             (assembly, Some(machine))
         }
     };
-    Ok(Document { machine, ..Document::new(assembly.into_problem(terms), format) })
+    Ok(Document { machine, ..Document::new(assembly.into_problem(terms)) })
 }

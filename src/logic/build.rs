@@ -67,6 +67,7 @@ impl Terms {
         self.intern(Node::Forall(variables.into(), body))
     }
 
+    #[cfg(test)]
     pub fn exists(&self, variables: &[Term], body: Term) -> Term {
         !self.forall(variables, !body)
     }

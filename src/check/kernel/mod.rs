@@ -56,6 +56,7 @@ pub(crate) struct Rejection {
 }
 
 /// Checks that `root` derives the empty clause from the inputs.
+#[cfg(test)]
 pub(crate) fn check_refutation(terms: &Terms, inputs: &[Term], proof: &Proof, root: StepId) -> Result<(), Rejection> {
     let mut kernel = Kernel::new(terms, inputs, proof);
     kernel.check_steps(proof.used_by(root))?;

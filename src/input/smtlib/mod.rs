@@ -12,7 +12,7 @@ pub(crate) use command::{Command, Expression};
 pub(super) use theory::{is_predefined, is_simple_symbol};
 
 use super::source::{LineCounter, check_size, with_plain_spaces};
-use super::{Document, Format, InputError, Source};
+use super::{Document, InputError, Source};
 use crate::budget::Budget;
 use crate::logic::Problem;
 use command::CommandReader;
@@ -99,5 +99,5 @@ pub(super) fn read(source: &Source, budget: &Budget) -> Result<Document, InputEr
     };
     let mut problem = script.context.problem;
     problem.assertions.extend(extra);
-    Ok(Document { query, ..Document::new(problem, Format::SmtLib) })
+    Ok(Document { query, ..Document::new(problem) })
 }

@@ -141,10 +141,6 @@ impl RegionIndex {
         forest.spans.extend(region.variables().map(|variable| span(region.interval(variable))));
     }
 
-    pub fn len(&self) -> usize {
-        self.points.ids.len() + self.others.ids.len()
-    }
-
     /// The regions that may meet the cube at these arguments, ascending.
     pub fn meeting(&mut self, cube: &Cube, arguments: &[Argument]) -> Vec<u32> {
         let of_argument = |argument: &Argument| match argument {

@@ -22,7 +22,7 @@ impl GrowStrategy for Fair {
     fn grow(&mut self, stuck: &Stuck<'_>) -> Growth {
         let is_new = |value: &Rational| stuck.pinned().binary_search(value).is_err();
         let mut values: Vec<_> =
-            stuck.counterexample().iter().chain(stuck.demanded()).cloned().filter(is_new).collect();
+            stuck.counterexample().iter().chain(stuck.demanded()).filter(|value| is_new(value)).cloned().collect();
         if stuck.round() > 0 && (values.is_empty() || stuck.round().is_multiple_of(PATIENCE)) {
             values.extend(rationals().find(is_new));
         }
