@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::state::{ClosureId, ConstId, GroundLiteral, Origin, Unknown};
 use super::{Grow, Job, Outcome, Rule, Shared, State, by_growing, by_regions, by_shortcuts};
 use crate::arith::{Rational, Relation};
-use crate::budget::Budget;
+use crate::budget::{Budget, Limits};
 use crate::certificate::Proof;
 use crate::check::{elaborate, kernel};
 use crate::ground::Solver;
@@ -153,7 +153,7 @@ fn check_well_formed(state: &State, frame: &Frame) {
 
 /// Audits one method, has the kernel check its refutation, and returns the rules that it applied.
 fn audited(text: &str, method: impl FnOnce(&Job) -> Outcome) -> (Outcome, Vec<Rule>) {
-    let budget = &Budget::unlimited();
+    let budget = &Budget::new(Limits { steps: Some(1_000_000), ..Limits::default() });
     let problem =
         input::read(&Source::from_text("test", text), Format::Scl, Encoding::Ternary, budget).unwrap().problem;
     let proof = Arc::<Proof>::default();

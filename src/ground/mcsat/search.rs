@@ -10,7 +10,7 @@ use super::vocabulary::{Kind, Vocabulary};
 use crate::arith::Rational;
 use crate::budget::{Budget, Exhausted};
 use crate::certificate::{Proof, StepId};
-use crate::ground::sat::{Literal, Order, Proposition};
+use crate::ground::sat::{Literal, Order, Proposition, luby};
 use crate::logic::{Term, Terms};
 
 const RESTART_UNIT: u64 = 50;
@@ -239,12 +239,4 @@ impl<'a> Search<'a> {
         }
         self.vocabulary.retain_atoms(|atom| needed[atom.index()]);
     }
-}
-
-/// The sequence 1, 1, 2, 1, 1, 2, 4, …, counted from 1.
-fn luby(mut index: u64) -> u64 {
-    while !(index + 1).is_power_of_two() {
-        index -= (1 << index.ilog2()) - 1;
-    }
-    index.div_ceil(2)
 }

@@ -21,6 +21,7 @@ pub(super) use literal::Literal;
 pub(crate) use literal::Proposition;
 pub(crate) use order::Order;
 pub(crate) use schedule::Schedule;
+pub(super) use schedule::luby;
 pub(super) use search::{Failure, Theory};
 pub(super) use trail::{Reason, Relevance, Trail};
 

@@ -15,9 +15,7 @@ const COLLECTION_INTERVAL: u64 = 16;
 pub(crate) struct Schedule {
     conflicts: u64,
     last_restart: u64,
-    /// The Luby sequence 1, 1, 2, 1, 1, 2, 4, … is made of runs of powers of two. This is the number
-    /// of finished runs, and the present exponent.
-    luby: (u64, u32),
+    luby_restarts: u64,
     /// Moving averages of the glue, over few conflicts and over many.
     recent_glue: f64,
     usual_glue: f64,
@@ -46,11 +44,10 @@ impl Schedule {
 
     /// The same by the Luby sequence, which does better beside the simplex.
     pub fn take_luby_restart(&mut self) -> bool {
-        let (runs, exponent) = self.luby;
-        let due = self.conflicts - self.last_restart >= RESTART_UNIT << exponent;
+        let due = self.conflicts - self.last_restart >= RESTART_UNIT * luby(self.luby_restarts + 1);
         if due {
             self.last_restart = self.conflicts;
-            self.luby = if exponent == runs.trailing_ones() { (runs + 1, 0) } else { (runs, exponent + 1) };
+            self.luby_restarts += 1;
         }
         due
     }
@@ -71,4 +68,12 @@ impl Schedule {
     pub fn note_collection(&mut self, facts: usize, visits: u64) {
         self.collected = (facts, visits);
     }
+}
+
+/// The sequence 1, 1, 2, 1, 1, 2, 4, …, counted from 1.
+pub(crate) fn luby(mut index: u64) -> u64 {
+    while !(index + 1).is_power_of_two() {
+        index -= (1 << index.ilog2()) - 1;
+    }
+    index.div_ceil(2)
 }

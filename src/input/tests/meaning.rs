@@ -9,6 +9,8 @@ const SCL: &str = "const a, b : Real. const i : Int. const p, q, r : Bool. const
 const TPTP: &str =
     "tff(t, type, a: $real). tff(t, type, b: $real). tff(t, type, i: $int). tff(t, type, 'P': $real > $o).";
 
+const SEEDS: u64 = 256;
+
 /// The plain side must not be constant, or agreement would say little.
 fn same(format: Format, cases: &[(&str, &str)]) {
     for (text, plain) in cases {
@@ -20,8 +22,8 @@ fn same(format: Format, cases: &[(&str, &str)]) {
             _ => (*text).to_owned(),
         };
         let plain = parse(&format!("{SMTLIB} (assert {plain})"), SmtLib);
-        assert!((0..64).any(|seed| holds(&plain, seed)) && !(0..64).all(|seed| holds(&plain, seed)), "{text}");
-        assert!(agree(&parse(&text, format), &plain, 64), "{text}");
+        assert!((0..SEEDS).any(|seed| holds(&plain, seed)) && !(0..SEEDS).all(|seed| holds(&plain, seed)), "{text}");
+        assert!(agree(&parse(&text, format), &plain, SEEDS), "{text}");
     }
 }
 

@@ -25,6 +25,11 @@ trait Search {
     /// Applies rules until the state is refuted or stuck.
     fn run(&mut self, job: &Job) -> Result<(), Halt>;
 
+    /// Restarts from a stuck state if the same B deserves another run, and says whether it did.
+    fn restart_if_due(&mut self) -> Result<bool, Halt> {
+        Ok(false)
+    }
+
     /// Values that blocked propagations need.
     fn demanded(&mut self) -> Vec<Rational>;
 
@@ -58,7 +63,8 @@ pub(crate) fn by_growing(
     let mut tries_uniform =
         strategy.tries_uniform_models() && classes.is_decidable() && classes.fragment != Fragment::Finite;
     let (mut cells, mut may_have_model) = (None, true);
-    for round in 1.. {
+    let mut round = 0;
+    loop {
         search.run(job)?;
         if search.state().is_refuted() {
             return Ok(Outcome::Refuted(search.state().refutation(budget)?));
@@ -79,6 +85,10 @@ pub(crate) fn by_growing(
                 return Ok(Outcome::Model(definitions, parameters.clone()));
             }
         }
+        if search.restart_if_due()? {
+            continue;
+        }
+        round += 1;
         let constants = &search.state().constants;
         let (free, mut pinned) =
             (constants.chain().len(), constants.ids().flat_map(|id| constants.value(id)).cloned().collect::<Vec<_>>());

@@ -22,6 +22,8 @@ pub(super) struct Textbook {
     rng: fastrand::Rng,
     /// Of the current run. Taking constants from one end leaves room for a long monotone derivation.
     leaning: i64,
+    /// Since B last grew.
+    runs: usize,
 }
 
 impl Textbook {
@@ -30,6 +32,7 @@ impl Textbook {
             state: State::free(job.shared, parameters, job.name),
             rng: fastrand::Rng::with_seed(job.seed),
             leaning: 0,
+            runs: 0,
         }
     }
 
@@ -143,15 +146,16 @@ impl Search for Textbook {
     }
 
     fn run(&mut self, job: &Job) -> Result<(), Halt> {
-        self.until_stuck(job.budget)?;
-        for _ in 1..self.state.constants.chain().len().pow(2) {
-            if self.state.is_refuted() {
-                break;
-            }
+        self.runs += 1;
+        self.until_stuck(job.budget)
+    }
+
+    fn restart_if_due(&mut self) -> Result<bool, Halt> {
+        let is_due = self.runs < self.state.constants.chain().len().pow(2);
+        if is_due {
             self.state.restart(Keep::Nothing)?;
-            self.until_stuck(job.budget)?;
         }
-        Ok(())
+        Ok(is_due)
     }
 
     fn demanded(&mut self) -> Vec<Rational> {
@@ -159,6 +163,7 @@ impl Search for Textbook {
     }
 
     fn extend(&mut self, growth: &Growth, _: &[GroundInstance]) -> Result<bool, Halt> {
+        self.runs = 0;
         if !self.state.grow_if_new(growth, Keep::Everything)? {
             self.state.restart(Keep::Nothing)?;
         }
