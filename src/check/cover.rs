@@ -5,8 +5,11 @@
 //! pieces' boxes until few pieces remain, and the ground solver gets those. The boxes only choose
 //! what the solver sees; with a proof, each piece that is dropped from a union is refuted.
 
+use std::collections::hash_map::Entry;
+
 use rustc_hash::FxHashMap;
 
+use super::elaborate::Expander;
 use crate::arith::Rational;
 use crate::budget::{Budget, Exhausted};
 use crate::certificate::{Proof, Rule, StepId};
@@ -73,6 +76,7 @@ struct Search<'a, F> {
     exclusions: FxHashMap<usize, Exclusion>,
     /// By piece and border.
     border_lemmas: FxHashMap<(Term, Term), StepId>,
+    expander: Option<Expander<'a>>,
     path: Vec<Term>,
 }
 
@@ -84,8 +88,9 @@ impl Cover<'_> {
             excluded: (0..self.excluded.len()).collect(),
         };
         let (exclusions, border_lemmas) = Default::default();
-        let mut search = Search { cover: self, exclude, exclusions, border_lemmas, path: Vec::new() };
-        let cell = search.restrict(&whole, None);
+        let expander = self.proof.map(|proof| Expander::new(self.terms, proof));
+        let mut search = Search { cover: self, exclude, exclusions, border_lemmas, expander, path: Vec::new() };
+        let cell = search.restrict(&whole, None)?;
         search.explore(&cell)
     }
 
@@ -141,7 +146,7 @@ impl<F: FnMut(usize) -> Result<Exclusion, Exhausted>> Search<'_, F> {
         for half in &halves {
             let sides = half.interval.atoms(half.variable).map(|atom| atom.formula(cover.terms, cover.leaves));
             self.path.push(cover.terms.and(sides));
-            let part = self.restrict(cell, Some(half));
+            let part = self.restrict(cell, Some(half))?;
             let coverage = self.explore(&part)?;
             self.path.pop();
             match coverage {
@@ -161,29 +166,29 @@ impl<F: FnMut(usize) -> Result<Exclusion, Exhausted>> Search<'_, F> {
     }
 
     /// Keeps the pieces that may meet the constraint and the half.
-    fn restrict(&mut self, cell: &Cell, half: Option<&Half>) -> Cell {
+    fn restrict(&mut self, cell: &Cell, half: Option<&Half>) -> Result<Cell, Exhausted> {
         let cover = self.cover;
         let meets = |hull: &Cube| half.is_none_or(|half| half.border_against(hull).is_none());
         let mut unions = Vec::new();
         for (union, (pieces, step)) in cover.unions.iter().zip(&cell.unions) {
             let (kept, dropped): (Vec<usize>, Vec<usize>) =
                 pieces.iter().partition(|&&piece| union.pieces[piece].hull.as_ref().is_some_and(meets));
-            let step = match cover.proof {
-                Some(proof) if !dropped.is_empty() => {
-                    let dropped =
-                        dropped.iter().map(|&piece| &union.pieces[piece]).filter(|p| p.formula != Term::FALSE);
-                    let hints = dropped.map(|piece| self.refute(proof, piece, half)).chain(*step).collect();
-                    self.conclude(kept.iter().map(|&piece| union.pieces[piece].formula), hints)
+            let mut step = *step;
+            if cover.proof.is_some() && !dropped.is_empty() {
+                let mut hints = Vec::with_capacity(dropped.len() + 1);
+                for piece in dropped.iter().map(|&piece| &union.pieces[piece]).filter(|p| p.formula != Term::FALSE) {
+                    hints.extend(self.refute(piece, half)?);
                 }
-                _ => *step,
-            };
+                hints.extend(step);
+                step = self.conclude(kept.iter().map(|&piece| union.pieces[piece].formula), hints);
+            }
             unions.push((kept, step));
         }
-        Cell { unions, excluded: cell.excluded.iter().copied().filter(|&i| meets(&cover.excluded[i])).collect() }
+        Ok(Cell { unions, excluded: cell.excluded.iter().copied().filter(|&i| meets(&cover.excluded[i])).collect() })
     }
 
     /// Derives that within the constraint a piece keeps to the border that parts it from the half.
-    fn refute(&mut self, proof: &Proof, piece: &Piece, half: Option<&Half>) -> StepId {
+    fn refute(&mut self, piece: &Piece, half: Option<&Half>) -> Result<Option<StepId>, Exhausted> {
         let cover = self.cover;
         let border = half.zip(piece.hull.as_ref()).and_then(|(half, hull)| {
             let (bound, is_lower) = half.border_against(hull)?;
@@ -191,10 +196,13 @@ impl<F: FnMut(usize) -> Result<Exclusion, Exhausted>> Search<'_, F> {
             Some(atom.formula(cover.terms, cover.leaves))
         });
         let border = border.unwrap_or(Term::FALSE);
-        *self.border_lemmas.entry((piece.formula, border)).or_insert_with(|| {
-            let clause: Vec<Term> = cover.constraint.iter().map(|&c| !c).chain([!piece.formula, border]).collect();
-            proof.add(clause, Rule::Entailed([].into()))
-        })
+        let (Entry::Vacant(slot), Some(expander)) =
+            (self.border_lemmas.entry((piece.formula, border)), &mut self.expander)
+        else {
+            return Ok(self.border_lemmas.get(&(piece.formula, border)).copied());
+        };
+        let clause = cover.constraint.iter().map(|&conjunct| !conjunct).chain([!piece.formula, border]).collect();
+        Ok(Some(*slot.insert(expander.tautology(clause, cover.budget)?)))
     }
 
     fn solve(&mut self, cell: &Cell) -> Result<Coverage, Exhausted> {

@@ -37,7 +37,7 @@ pub(super) fn elaborate_all(
 ) -> Result<Vec<StepId>, ElaborationError> {
     let used = proof.used_by_all(roots);
     let mut replacements: Vec<Option<StepId>> = vec![None; used.last().map_or(0, |last| last.index() + 1)];
-    let mut expander = Expander { terms, proof, assumptions: Assumptions::new(terms) };
+    let mut expander = Expander::new(terms, proof);
     for id in used {
         let step = proof.step(id);
         let mut is_stale = matches!(step.rule, Rule::Entailed(_));
@@ -64,13 +64,28 @@ pub(super) fn elaborate_all(
     Ok(roots.iter().map(|root| replacements[root.index()].unwrap_or(*root)).collect())
 }
 
-struct Expander<'a> {
+pub(super) struct Expander<'a> {
     terms: &'a Terms,
     proof: &'a Proof,
     assumptions: Assumptions<'a>,
 }
 
-impl Expander<'_> {
+impl<'a> Expander<'a> {
+    pub fn new(terms: &'a Terms, proof: &'a Proof) -> Self {
+        Expander { terms, proof, assumptions: Assumptions::new(terms) }
+    }
+
+    /// Proves a valid clause at once. A promise would have every step that rests on it copied later.
+    pub fn tautology(&mut self, clause: Vec<Term>, budget: &Budget) -> Result<StepId, Exhausted> {
+        // With no hints the kernel rejects a clause that is not valid after all.
+        let hints = self.hints(&clause, Vec::new(), budget)?.unwrap_or_default();
+        Ok(match hints[..] {
+            // A shorter clause that does the same is cheaper at each use.
+            [lemma] if self.proof.clause(lemma).iter().all(|literal| clause.contains(literal)) => lemma,
+            _ => self.proof.add(clause, Rule::Propagation(hints.into())),
+        })
+    }
+
     fn hints(
         &mut self,
         clause: &[Term],
