@@ -21,7 +21,7 @@ fn one_thread() -> Options {
 }
 
 fn parts(criterion: &mut Criterion) {
-    let (inequalities, table) = (problems::inequalities(60), problems::table(1000));
+    let (inequalities, table) = (problems::inequalities(20), problems::table(1000));
     criterion
         .bench_function("simplex", |b| b.iter(|| solve(&inequalities, Format::SmtLib, &one_thread(), Verdict::Sat)));
     criterion.bench_function("join", |b| {

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-/// A chain of dense inequalities with a planted solution: one conjunction for the simplex.
+/// Random two-sided inequalities with a planted solution: one conjunction for the simplex.
 pub fn inequalities(count: usize) -> String {
     let mut rng = fastrand::Rng::with_seed(1);
     let mut text: String = (0..count).map(|i| format!("(declare-const x{i} Real)\n")).collect();
