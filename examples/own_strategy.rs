@@ -3,6 +3,7 @@
 //! Run it with `cargo run --release --example own_strategy [FILE...]`.
 
 use std::error::Error;
+use std::io::Write;
 use std::time::Duration;
 
 use sclt::{Grow, GrowStrategy, Growth, Options, Problem, Rational, Rule, Stuck};
@@ -29,21 +30,24 @@ fn main() -> Result<(), Box<dyn Error>> {
     for name in ["linear", "geometric", "demand", "model", "test-points", "auto"] {
         strategies.push(name.parse()?);
     }
+    let mut out = std::io::stdout();
     for file in files {
-        println!(
+        writeln!(
+            out,
             "{file}\n{:<12} {:<8} {:>9} {:>10} {:>10}",
             "strategy", "verdict", "seconds", "constants", "conflicts"
-        );
+        )?;
         for strategy in &strategies {
             let outcome =
                 Problem::read(&file)?.solve(&Options::default().grow(strategy.clone()).timeout(Duration::from_secs(2)));
             let (verdict, statistics) = (outcome.verdict().to_string(), outcome.statistics());
             let (seconds, conflicts) = (statistics.time().as_secs_f64(), statistics.count(Rule::Conflict));
-            println!(
+            writeln!(
+                out,
                 "{:<12} {verdict:<8} {seconds:>9.3} {:>10} {conflicts:>10}",
                 strategy.to_string(),
                 statistics.constants()
-            );
+            )?;
         }
     }
     Ok(())
