@@ -56,24 +56,26 @@ mod arith;
 mod budget;
 mod campaign;
 mod certificate;
-mod check;
 mod clausify;
 mod cli;
-mod ground;
-mod input;
+mod horn;
 mod logic;
 mod lra;
-mod model;
+mod print;
+mod quantifiers;
+mod read;
 mod report;
 mod scl;
+mod smt;
 mod solve;
+mod verify;
 
 pub use arith::{ParseRationalError, Rational};
 #[doc(hidden)]
 pub use cli::run_command;
-pub use input::print::Inexpressible;
-pub use input::{ErrorKind, Format, InputError};
 pub use logic::Problem;
+pub use print::Inexpressible;
+pub use read::{ErrorKind, Format, InputError};
 pub use scl::{
     Constant, Grow, GrowStrategy, Growth, NotSteppable, ParseGrowError, Rule, SideCondition, Snapshot, Stepper, Stuck,
 };

@@ -2,6 +2,7 @@
 
 mod axioms;
 mod interpretation;
+pub(crate) mod kernel;
 mod proof;
 mod read;
 mod write;

@@ -10,8 +10,8 @@ use super::definition::{expansion, predicate_for, unfolding};
 use super::shape::{branches, is_conjunctive, is_opaque, one_point};
 use crate::budget::{Budget, Exhausted};
 use crate::certificate::{Instance, Proof, Rule, StepId};
-use crate::ground;
 use crate::logic::{Node, Sort, Term, Terms};
+use crate::quantifiers;
 
 /// Bounds the recursion: quantifiers below this many nestings and rewrites stay as they are.
 const MAX_DEPTH: u32 = 200;
@@ -73,7 +73,7 @@ impl<'a> Miniscoper<'a> {
     /// Rewrites the outermost quantifiers of a formula.
     fn inside(&mut self, formula: Term, goal: Goal, depth: u32) -> Result<Rewritten, Exhausted> {
         let (mut images, mut lemmas) = (FxHashMap::default(), Vec::new());
-        for quantifier in ground::outermost_quantifiers(self.terms, formula) {
+        for quantifier in quantifiers::outermost_quantifiers(self.terms, formula) {
             let (image, steps) = self.quantifier(quantifier, goal, depth + 1)?;
             images.insert(quantifier, image);
             lemmas.extend(steps);
@@ -161,7 +161,7 @@ impl<'a> Miniscoper<'a> {
                 substitution: cell.witnesses(terms),
                 parts: cell.literals.iter().map(|&literal| (Vec::new(), !literal)).collect(),
             };
-            let cells = ground::cells(terms, !body, variables, self.budget)?;
+            let cells = quantifiers::cells(terms, !body, variables, self.budget)?;
             return Ok(Some((cells.into_iter().map(case).collect(), Vec::new())));
         }
         let finite = variables.iter().filter_map(|&v| Some((terms.sort(v).and_then(Sort::size)?, v))).min();
@@ -197,7 +197,7 @@ impl<'a> Miniscoper<'a> {
     ) -> Option<(Vec<Case>, Vec<StepId>)> {
         let (terms, proof) = (self.terms, self.proof);
         let mut formulas = vec![body];
-        for inner in ground::outermost_quantifiers(terms, body) {
+        for inner in quantifiers::outermost_quantifiers(terms, body) {
             if terms.free_variables(inner).contains(&variable) {
                 formulas.push(predicate_for(terms, "Inner".into(), inner)?);
             }

@@ -4,10 +4,10 @@ use fastrand::Rng;
 
 use super::*;
 use crate::arith::Rational;
-use crate::ground::Solver;
-use crate::ground::oracle::{Generator, INTEGERS, assert, check_step, declare, in_range, is_model};
-use crate::input::{Encoding, Format, Source as Text, read};
 use crate::logic::{Assignment, ClauseSystem, Definitions, Sort, SortInfo, Term};
+use crate::quantifiers::oracle::{Generator, INTEGERS, assert, check_step, declare, in_range, is_model};
+use crate::read::{Encoding, Format, Source as Text, read};
+use crate::smt::Solver;
 
 /// Clausifies, and has the kernel check the derivation of every clause.
 fn checked(problem: &Problem) -> Result<ClauseSet, ClausifyError> {

@@ -6,7 +6,7 @@ use std::path::Path;
 use serde::Serialize;
 
 use super::{Failure, console};
-use crate::input::{Format, Machine};
+use crate::read::{Format, Machine};
 use crate::solve::{Outcome, Reason, Verdict};
 
 /// What is asked, as far as the wording of the answer depends on it.

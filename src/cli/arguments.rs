@@ -10,7 +10,7 @@ use clap::{Args, Parser, Subcommand, value_parser};
 use clap_complete::Shell;
 
 use crate::campaign::{Shard, Solver};
-use crate::input::{Encoding, Format};
+use crate::read::{Encoding, Format};
 use crate::scl::Grow;
 use crate::solve::Engine;
 

@@ -16,7 +16,7 @@ use std::process::ExitCode;
 use arguments::Command;
 
 use crate::campaign::CampaignError;
-use crate::input::InputError;
+use crate::read::InputError;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Exit {

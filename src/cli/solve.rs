@@ -15,8 +15,8 @@ use super::stdin::{self, Stdin};
 use super::watchdog::{Watchdog, Watched};
 use super::{Exit, Failure, console};
 use crate::budget::{Budget, Exhausted, Limits};
-use crate::input::{self, ErrorKind, Format, InputError, Machine, Source};
 use crate::logic::Problem;
+use crate::read::{self, ErrorKind, Format, InputError, Machine, Source};
 use crate::report::{self, Heading, Trails};
 use crate::scl::{Event, Monitor, Rule, Tracer};
 use crate::solve::decide::{Settings, decide};
@@ -44,13 +44,13 @@ pub(super) fn run(arguments: Box<SolveArguments>) -> Result<Exit, Failure> {
     };
     runner.watchdog.disarm();
     let source = ManuallyDrop::new(source?);
-    runner.question.format = input.format.unwrap_or_else(|| input::detect(&source));
+    runner.question.format = input.format.unwrap_or_else(|| read::detect(&source));
     if runner.question.format == Format::SmtLib {
         return Session::whole(runner, &source).run();
     }
     runner.watch_reading(&runner.limits());
     let budget = Budget::new(Limits { steps: None, ..runner.limits() });
-    let document = match input::read(&source, runner.question.format, input.encoding.unwrap_or_default(), &budget) {
+    let document = match read::read(&source, runner.question.format, input.encoding.unwrap_or_default(), &budget) {
         Ok(document) => ManuallyDrop::new(document),
         Err(error) => return runner.refuse(error),
     };
@@ -88,7 +88,7 @@ impl Runner {
         let settings = Settings { proof: arguments.certificate.is_some(), explain, ..options.settings() };
         let input = &arguments.input;
         let name = if input.is_standard_input() { stdin::NAME.to_owned() } else { input.file.display().to_string() };
-        let format = input.format.unwrap_or_else(|| input::detect(&Source::from_text(&name, "")));
+        let format = input.format.unwrap_or_else(|| read::detect(&Source::from_text(&name, "")));
         let question = Question { name, format, has_conjecture: false, is_query: false };
         let SolveArguments { model, explain: explanation, stats: statistics, json, .. } = *arguments;
         let parts = Parts { model, explanation, statistics, json };

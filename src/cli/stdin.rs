@@ -3,7 +3,7 @@
 use std::io::{self, BufRead, Read};
 
 use super::Failure;
-use crate::input::{self, Format, Source};
+use crate::read::{self, Format, Source};
 
 pub(super) const NAME: &str = "<stdin>";
 /// Within this many bytes, input must have shown that it is a script to be answered as it arrives.
@@ -23,13 +23,13 @@ impl Stdin {
         }
         let is_wide = self.unread.iter().take(4).any(|&byte| byte == 0 || byte == 0xFF);
         let beginning = Source::from_bytes(NAME, &self.unread)?;
-        Ok(!is_wide && format.unwrap_or_else(|| input::detect(&beginning)) == Format::SmtLib)
+        Ok(!is_wide && format.unwrap_or_else(|| read::detect(&beginning)) == Format::SmtLib)
     }
 
     pub fn into_source(mut self) -> Result<Source, Failure> {
         if !self.has_ended {
             // One byte beyond the limit is enough to be refused.
-            let room = input::FILE_BYTES + 1 - self.unread.len() as u64;
+            let room = read::FILE_BYTES + 1 - self.unread.len() as u64;
             io::stdin().take(room).read_to_end(&mut self.unread).map_err(unreadable)?;
         }
         Ok(Source::from_bytes(NAME, &self.unread)?)
@@ -41,9 +41,9 @@ impl Stdin {
         loop {
             // No command ends after the last parenthesis, and a cut there splits no character or line ending.
             let last = self.unread[searched..].iter().rposition(|&byte| byte == b')').map(|last| searched + last + 1);
-            let is_full = self.has_ended || self.unread.len() as u64 > input::FILE_BYTES;
+            let is_full = self.has_ended || self.unread.len() as u64 > read::FILE_BYTES;
             if let Some(end) = last.or(is_full.then_some(self.unread.len())) {
-                let text = input::decode(self.unread.drain(..end).as_slice());
+                let text = read::decode(self.unread.drain(..end).as_slice());
                 return Ok((end > 0).then_some(text));
             }
             searched = self.unread.len();

@@ -11,22 +11,22 @@ use super::stdin::Stdin;
 use super::{Exit, Failure, console};
 use crate::budget::Budget;
 use crate::certificate::recorded_encoding;
-use crate::input::{self, Document, Encoding, Source};
+use crate::read::{self, Document, Encoding, Source};
 use crate::solve::{Options, Verdict};
 
 /// The process is about to end, so the document is not freed.
 fn read(input: &InputArguments, encoding: Option<Encoding>) -> Result<ManuallyDrop<Document>, Failure> {
     let source =
         if input.is_standard_input() { Stdin::default().into_source()? } else { Source::from_path(&input.file)? };
-    let format = input.format.unwrap_or_else(|| input::detect(&source));
-    Ok(ManuallyDrop::new(input::read(&source, format, encoding.unwrap_or_default(), &Budget::unlimited())?))
+    let format = input.format.unwrap_or_else(|| read::detect(&source));
+    Ok(ManuallyDrop::new(read::read(&source, format, encoding.unwrap_or_default(), &Budget::unlimited())?))
 }
 
 pub(super) fn check(arguments: &CheckArguments) -> Result<Exit, Failure> {
     let name = arguments.certificate.display();
     let bytes = std::fs::read(&arguments.certificate)
         .map_err(|error| Failure::Other(format!("{name}: cannot read it: {error}")))?;
-    let text = input::decode(&ManuallyDrop::new(bytes));
+    let text = read::decode(&ManuallyDrop::new(bytes));
     let recorded = ENCODINGS.into_iter().find(|(name, _)| recorded_encoding(&text) == Some(name));
     let document = read(&arguments.input, arguments.input.encoding.or(recorded.map(|(_, encoding)| encoding)))?;
     let verdict = document.problem.check(&text, &Options::default());

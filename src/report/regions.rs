@@ -9,9 +9,10 @@ use serde::Serialize;
 use super::outcome::shortened;
 use crate::arith::Rational;
 use crate::budget::{Budget, Limits};
-use crate::ground::Solver;
-use crate::input::{Format, print};
 use crate::logic::{Comparison, Node, Problem, Sort, Symbol, Term, Terms};
+use crate::print;
+use crate::read::Format;
+use crate::smt::Solver;
 use crate::solve::Model;
 
 /// These keep the page small enough for a browser.

@@ -9,10 +9,11 @@ use super::{Grow, Job, Outcome, Rule, Shared, State, by_growing, by_regions, by_
 use crate::arith::{Rational, Relation};
 use crate::budget::{Budget, Limits};
 use crate::certificate::Proof;
-use crate::check::{elaborate, kernel};
-use crate::ground::Solver;
-use crate::input::{self, Encoding, Format, Source};
+use crate::certificate::kernel;
 use crate::logic::{Assignment, Clause, Sort, Term};
+use crate::read::{self, Encoding, Format, Source};
+use crate::smt::Solver;
+use crate::verify::elaborate;
 
 #[derive(Clone, Default)]
 struct Frame {
@@ -154,8 +155,7 @@ fn check_well_formed(state: &State, frame: &Frame) {
 /// Audits one method, has the kernel check its refutation, and returns the rules that it applied.
 fn audited(text: &str, method: impl FnOnce(&Job) -> Outcome) -> (Outcome, Vec<Rule>) {
     let budget = &Budget::new(Limits { steps: Some(1_000_000), ..Limits::default() });
-    let problem =
-        input::read(&Source::from_text("test", text), Format::Scl, Encoding::Ternary, budget).unwrap().problem;
+    let problem = read::read(&Source::from_text("test", text), Format::Scl, Encoding::Ternary, budget).unwrap().problem;
     let proof = Arc::<Proof>::default();
     let shared = Shared::new(
         crate::clausify::clausify(&problem, &proof, budget).unwrap(),

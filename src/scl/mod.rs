@@ -2,6 +2,7 @@
 
 #[cfg(test)]
 mod audit;
+mod extract;
 mod grow;
 mod horn;
 mod job;
@@ -15,6 +16,7 @@ mod shared;
 mod state;
 mod stepping;
 
+pub(crate) use extract::{Classes, Fragment};
 pub use grow::{Grow, GrowStrategy, Growth, ParseGrowError, Stuck};
 pub(crate) use horn::{by_larger_regions, by_regions, by_shortcuts, replay};
 pub(crate) use job::{Job, Outcome};

@@ -3,8 +3,9 @@
 use super::state::{ClosureId, ConstId, GroundLiteral, Origin, Unknown};
 use super::{Shared, State};
 use crate::arith::{Atom, Rational};
-use crate::input::{Format, print};
 use crate::logic::{Clause, Node, Sort, Symbol};
+use crate::print;
+use crate::read::Format;
 
 fn variable_name(index: usize) -> String {
     format!("x{}", index + 1)

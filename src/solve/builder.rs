@@ -9,8 +9,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::expression::{Formula, IntoTerm, Predicate, Term};
 use crate::arith::Rational;
-use crate::input::{Format, print};
 use crate::logic::{self, Assertion, Conjecture, Problem, SortInfo, Symbol, SymbolInfo, Terms};
+use crate::print;
+use crate::read::Format;
 
 /// The sort of a variable, a constant or an argument.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -6,8 +6,9 @@ use super::CertificateError;
 use super::problem::declarations;
 use crate::arith::Rational;
 use crate::certificate::{self, Interpretation};
-use crate::input::{Format, print};
 use crate::logic::{Evaluator, Node, Problem, Sort, Symbol, Term};
+use crate::print;
+use crate::read::Format;
 
 /// The value of an argument, a constant or a function.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

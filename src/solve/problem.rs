@@ -7,10 +7,10 @@ use std::time::Instant;
 use super::decide::decide;
 use super::{Options, Outcome, Statistics, Verdict};
 use crate::budget::Budget;
-use crate::check::{self, Accepted, CheckError};
-use crate::input::print::{self, Inexpressible};
-use crate::input::{self, Encoding, Format, InputError, Source};
 use crate::logic::Problem;
+use crate::print::{self, Inexpressible};
+use crate::read::{self, Encoding, Format, InputError, Source};
+use crate::verify::{self, Accepted, CheckError};
 
 impl Problem {
     /// Reads a problem from text. An SMT-LIB script gives the problem at its first `check-sat`.
@@ -23,7 +23,7 @@ impl Problem {
     /// Reads a problem from a file. The format comes from the extension, or else from the content.
     pub fn read(path: impl AsRef<Path>) -> Result<Problem, InputError> {
         let source = Source::from_path(path.as_ref())?;
-        read(&source, input::detect(&source))
+        read(&source, read::detect(&source))
     }
 
     /// The problem in `.scl`, SMT-LIB or TPTP, or what the format cannot express.
@@ -41,7 +41,7 @@ impl Problem {
 
     /// Checks a certificate within the limits of the options, and returns the verdict that it proves.
     pub fn check(&self, certificate: &str, options: &Options) -> Result<Verdict, Rejection> {
-        match check::check_certificate(self, certificate, &Budget::new(options.limits(Instant::now()))) {
+        match verify::check_certificate(self, certificate, &Budget::new(options.limits(Instant::now()))) {
             Ok(Accepted::Model) => Ok(Verdict::Sat),
             Ok(Accepted::Refutation) => Ok(Verdict::Unsat),
             Err(error) => Err(Rejection(error)),
@@ -62,7 +62,7 @@ impl fmt::Debug for Problem {
 }
 
 fn read(source: &Source, format: Format) -> Result<Problem, InputError> {
-    Ok(input::read(source, format, Encoding::default(), &Budget::unlimited())?.problem)
+    Ok(read::read(source, format, Encoding::default(), &Budget::unlimited())?.problem)
 }
 
 /// What an answer needs of a problem. A model names its arguments after the variables of the assertions.

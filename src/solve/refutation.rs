@@ -10,8 +10,8 @@ use super::decide::{Path, Refuted, Use};
 use super::problem::declarations;
 use crate::budget::Budget;
 use crate::certificate::{self, Proof, Rule, StepId};
-use crate::check::{self, ElaborationError};
 use crate::logic::Problem;
+use crate::verify::{self, ElaborationError};
 
 /// Why there is no certificate.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -119,7 +119,7 @@ impl Refutation {
         budget: &Budget,
     ) -> Result<(), CertificateError> {
         let (proof, root) = self.proof.as_ref().ok_or(CertificateError::Missing)?;
-        let root = check::elaborate(&self.declarations.terms, proof, *root, budget).map_err(|error| match error {
+        let root = verify::elaborate(&self.declarations.terms, proof, *root, budget).map_err(|error| match error {
             ElaborationError::Exhausted(exhausted) => CertificateError::Interrupted(Reason::of(exhausted)),
             other => CertificateError::internal(other),
         })?;

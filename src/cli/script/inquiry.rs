@@ -2,9 +2,10 @@
 
 use super::{Check, Response, Session, quoted, with_extra};
 use crate::arith::Rational;
-use crate::input::smtlib::Expression;
-use crate::input::{Format, print};
 use crate::logic::{Assertion, Node, Terms};
+use crate::print;
+use crate::read::Format;
+use crate::read::smtlib::Expression;
 use crate::solve::decide::{Settings, decide};
 use crate::solve::{Outcome, Premise, Reason};
 

@@ -12,11 +12,11 @@ use super::regions::{Join, RegionId, Source};
 use super::saturate::Saturation;
 use crate::budget::Exhausted;
 use crate::certificate::{Instance, StepId};
-use crate::check::{Cover, Coverage};
 use crate::logic::{Argument, Assignment, Clause, Literal, Sort, Term};
 use crate::lra::{Cube, Leaves};
 use crate::scl::shared::{Derived, Premise};
 use crate::scl::{ClauseId, Halt, Job, Refutation, State};
+use crate::verify::{Cover, Coverage};
 
 pub(super) struct Conjecture<'a> {
     job: &'a Job<'a>,

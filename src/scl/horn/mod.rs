@@ -13,7 +13,7 @@ pub(crate) use shortcuts::by_shortcuts;
 
 use super::{Halt, Job, Outcome};
 use crate::logic::{Assignment, ClauseSystem};
-use crate::model::{define, violations};
+use crate::verify::{define, violations};
 use conjecture::Conjecture;
 use saturate::Saturation;
 

@@ -15,7 +15,7 @@ use super::rule::{HornRule, RelationId};
 use crate::budget::{Budget, Exhausted};
 use crate::logic::{Argument, Assignment, ClauseSystem, Sort, Symbol};
 use crate::lra::{Cube, Interval};
-use crate::model::Extents;
+use crate::verify::Extents;
 
 pub(super) struct Saturation<'a> {
     pub system: &'a ClauseSystem,

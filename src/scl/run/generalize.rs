@@ -13,9 +13,10 @@ use crate::arith::Rational;
 use crate::budget::{Budget, Exhausted};
 use crate::logic::Symbol;
 use crate::lra::{Cube, Guard};
-use crate::model::{Cells, Extents};
+use crate::scl::extract::Cells;
 use crate::scl::state::{Entry, Origin};
 use crate::scl::{ClauseId, State};
+use crate::verify::Extents;
 
 /// The steps that one projection may take before the cell stands in for it.
 const PROJECTION_STEPS: u64 = 5000;

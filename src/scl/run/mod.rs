@@ -12,7 +12,8 @@ mod watches;
 use super::{Grow, Growth, Halt, Job, Outcome, State, Stuck};
 use crate::arith::Rational;
 use crate::logic::{Assignment, ClauseSystem, GroundInstance};
-use crate::model::{Cells, Classes, Fragment, define, uniform_model, violations};
+use crate::scl::extract::{Cells, Classes, Fragment, uniform_model};
+use crate::verify::{define, violations};
 use textbook::Textbook;
 use tuned::Tuned;
 

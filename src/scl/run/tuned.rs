@@ -10,10 +10,10 @@ use super::grounder::Grounder;
 use super::watches::Watches;
 use crate::arith::Rational;
 use crate::budget::Budget;
-use crate::ground::{Order, Proposition, Schedule};
 use crate::logic::{Assignment, GroundInstance};
 use crate::scl::state::{AtomId, ClosureId, GroundLiteral, Origin};
 use crate::scl::{ClauseId, Growth, Halt, Job, Keep, State};
+use crate::smt::{Order, Proposition, Schedule};
 
 /// Other groundings are sought for learned clauses with at most so many literals, from short
 /// derivations, and for only so many of them.

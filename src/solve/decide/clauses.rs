@@ -9,8 +9,9 @@ use super::{Answer, Decided, Path, Reason, Refuted, Settings, Use};
 use crate::budget::{Budget, Exhausted};
 use crate::certificate::Proof;
 use crate::clausify::{ClausifyError, clausify};
+use crate::horn::Lemmas;
 use crate::logic::{GroundInstance, Literal, Problem};
-use crate::model::{Classes, Lemmas};
+use crate::scl::Classes;
 use crate::scl::{Halt, Job, Outcome, Refutation, Shared};
 
 pub(super) fn decide(problem: &Problem, settings: &Settings, budget: &Budget) -> Decided {

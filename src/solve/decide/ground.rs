@@ -5,8 +5,9 @@ use std::sync::Arc;
 use super::{Answer, Engine, Reason, Refuted, Settings, Use};
 use crate::budget::Budget;
 use crate::certificate::{Proof, Rule, StepId};
-use crate::ground::{self, Decision, Laziness, mcsat};
 use crate::logic::Problem;
+use crate::quantifiers;
+use crate::smt::{self, Decision, Laziness, mcsat};
 
 pub(super) fn decide(problem: &Problem, settings: &Settings, budget: &Budget) -> Result<Answer, Reason> {
     let proof = (settings.proof || settings.explain).then(Arc::<Proof>::default);
@@ -17,12 +18,12 @@ pub(super) fn decide(problem: &Problem, settings: &Settings, budget: &Budget) ->
             mcsat::Undecided::Exhausted(exhausted) => exhausted.into(),
             other => Reason::Unsupported(other.to_string()),
         })?,
-        _ if has_quantifier(problem) && !ground::is_decidable(problem) => Err(Reason::Unsupported(
+        _ if has_quantifier(problem) && !quantifiers::is_decidable(problem) => Err(Reason::Unsupported(
             "a predicate, function or uninterpreted sort under a quantifier needs the engine scl".into(),
         ))?,
-        _ if has_quantifier(problem) => ground::decide_quantified(problem, log, budget)?,
-        Engine::CdclFullLazy => ground::decide(problem, Laziness::Full, log, seed, budget)?,
-        _ => ground::decide(problem, Laziness::Less, log, seed, budget)?,
+        _ if has_quantifier(problem) => quantifiers::decide_quantified(problem, log, budget)?,
+        Engine::CdclFullLazy => smt::decide(problem, Laziness::Full, log, seed, budget)?,
+        _ => smt::decide(problem, Laziness::Less, log, seed, budget)?,
     };
     Ok(match decision {
         Decision::Sat(model) => Answer::Sat(model),

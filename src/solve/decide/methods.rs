@@ -3,9 +3,10 @@
 use super::Settings;
 use super::parameters::for_all_values;
 use crate::budget::{Budget, Exhausted};
+use crate::horn::{self, Lemmas, Proposal, frames, invariants};
 use crate::logic::{ClauseSystem, Node};
-use crate::model::{self, Fragment, Lemmas, Proposal, candidates, frames};
-use crate::scl::{self, Grow, Halt, Job, Outcome};
+use crate::scl::{self, Fragment, Grow, Halt, Job, Outcome};
+use crate::verify::violations;
 
 /// How long the first choice runs alone, for a weight of 1, in microseconds: when it may not end, and
 /// when it is sure to.
@@ -78,7 +79,7 @@ fn horn_plans(system: &ClauseSystem, fragment: Fragment, settings: &Settings) ->
     // Large constraints make every query dear, and the frames decide the most of such systems.
     let [guessing, blocking, unrolling, induction] = if has_few_cases { [6, 6, 2, 2] } else { [2, 20, 1, 2] };
     plans.extend([
-        plan("candidates", Kind::Proposer(candidates::propose), guessing, delay),
+        plan("candidates", Kind::Proposer(invariants::propose), guessing, delay),
         plan("frames", Kind::Proposer(frames::property_directed), blocking, delay + AT_ONCE),
         plan("unrolling", Kind::Proposer(frames::unroll), unrolling, delay + AT_ONCE),
         plan("k-induction", Kind::Proposer(frames::k_induction), induction, delay + 10 * AT_ONCE),
@@ -97,7 +98,7 @@ impl Kind {
         match self {
             Kind::Growing(grow) => for_all_values(job, |values, system| scl::by_growing(job, values, system, grow)),
             Kind::Regions => scl::by_regions(job),
-            Kind::PrunedRegions => model::pruned(&job.shared.set.system)
+            Kind::PrunedRegions => horn::pruned(&job.shared.set.system)
                 .map_or(Ok(gave_up()), |larger| scl::by_larger_regions(job, &larger)),
             Kind::Shortcuts => for_all_values(job, |values, _| {
                 Ok(scl::by_shortcuts(job, values)?.map_or_else(gave_up, Outcome::Refuted))
@@ -112,9 +113,7 @@ impl Kind {
                 }
                 Ok(match proposal {
                     Proposal::Derivation(instances) => Outcome::Refuted(scl::replay(job, values, &instances)?),
-                    Proposal::Model(definitions)
-                        if model::violations(system, &definitions, 1, job.budget)?.is_empty() =>
-                    {
+                    Proposal::Model(definitions) if violations(system, &definitions, 1, job.budget)?.is_empty() => {
                         Outcome::Model(definitions, values.clone())
                     }
                     Proposal::Model(_) => gave_up(),

@@ -14,7 +14,7 @@ use crate::budget::Budget;
 use crate::logic::Problem;
 
 pub(crate) fn decide(problem: &Problem, settings: &Settings, budget: &Budget) -> Decided {
-    let is_for_ground_engine = || !ground::has_quantifier(problem) || crate::ground::is_decidable(problem);
+    let is_for_ground_engine = || !ground::has_quantifier(problem) || crate::quantifiers::is_decidable(problem);
     let engine = match settings.engine {
         Engine::Auto if settings.grow.is_auto() && !settings.least && is_for_ground_engine() => "cdcl",
         Engine::Auto | Engine::Scl => return clauses::decide(problem, settings, budget),

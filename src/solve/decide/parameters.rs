@@ -3,9 +3,9 @@
 //! Each refutation excludes the values that it covers, and the ground solver picks the next ones.
 //! Outside the decidable fragments this need not end.
 
-use crate::ground::Solver;
 use crate::logic::{Assignment, ClauseSystem, GroundInstance, Term};
 use crate::scl::{Halt, Job, Outcome, Refutation};
+use crate::smt::Solver;
 
 pub(super) fn for_all_values(
     job: &Job,

@@ -69,7 +69,7 @@ pub(crate) enum Reason {
 
 #[derive(Default)]
 pub(crate) struct Refuted {
-    /// It may have `Entailed` steps, which `check::elaborate` expands.
+    /// It may have `Entailed` steps, which `verify::elaborate` expands.
     pub proof: Option<(Arc<Proof>, StepId)>,
     /// For Horn clauses, in the order of the derivation.
     pub uses: Vec<Use>,

@@ -1,0 +1,129 @@
+//! Prints a model: a definition for every symbol, after whatever it takes to read them back.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
+use super::Notation;
+use super::declarations::tptp_statement;
+use super::layout::{ANY, ATOM, OR, SUM};
+use super::names::Names;
+use super::phrase::Phrases;
+use super::writer::Style;
+use crate::arith::Rational;
+use crate::logic::{Node, Problem, Sort, SortId, Symbol, Term};
+use crate::read::Format;
+
+/// The text of a model, with a final newline unless it is empty.
+///
+/// An uninterpreted sort has one element unless `universes` says otherwise. A definition is over the
+/// formals of its symbol, where such a sort is finite; a symbol without one is false or 0.
+pub(crate) fn model(
+    problem: &Problem,
+    universes: &BTreeMap<SortId, u32>,
+    definitions: &BTreeMap<Symbol, Term>,
+    format: Format,
+) -> String {
+    let closed = |sort| match sort {
+        Sort::Opaque(id) => Sort::Finite { id, size: universes.get(&id).copied().unwrap_or(1) },
+        _ => sort,
+    };
+    let (notation, sorts) =
+        (Notation::from(format), problem.sorts.iter().map(|&sort| closed(sort)).collect::<Vec<_>>());
+    let mut names = Names::for_model(problem, notation, &sorts);
+    let wishes = argument_names(problem);
+    let (mut declarations, mut statements) = (String::new(), String::new());
+    for (&declared, &sort) in problem.sorts.iter().zip(&sorts) {
+        match (notation, declared) {
+            (Notation::SmtLib, Sort::Opaque(id)) => {
+                let element = |value| format!("  (declare-fun {} () {})\n", names.element(id, value), names.sort(sort));
+                declarations.extend((0..sort.size().unwrap_or(1)).map(element));
+            }
+            (Notation::SmtLib, _) => {}
+            _ => declarations += &names.sort_declaration(sort),
+        }
+    }
+    for &symbol in &problem.symbols {
+        let info = problem.terms.symbol(symbol);
+        let is_inferred =
+            notation == Notation::Scl && info.result.is_none() && info.name.starts_with(char::is_uppercase);
+        if notation != Notation::SmtLib && !is_inferred {
+            declarations += &names.symbol_declaration(symbol);
+        }
+        names.begin_statement();
+        let formals = problem.terms.formals(&info.arguments.iter().map(|&sort| closed(sort)).collect::<Vec<_>>());
+        // The wishes go first, so that an argument without one does not take their names.
+        let mut order: Vec<_> =
+            formals.iter().enumerate().map(|(place, formal)| (wishes.get(&(symbol, place)), formal)).collect();
+        order.sort_by_key(|(wish, _)| wish.is_none());
+        for (wish, &formal) in order {
+            names.variable(formal, wish.copied(), true);
+        }
+        let sort = closed(info.result.unwrap_or(Sort::Bool));
+        statements += &definition(&mut names, symbol, &formals, sort, definitions.get(&symbol).copied());
+    }
+    match notation {
+        Notation::SmtLib => format!("(\n{declarations}{statements})\n"),
+        _ => declarations + &names.variable_declarations() + &statements,
+    }
+}
+
+fn definition(names: &mut Names, symbol: Symbol, formals: &[Term], sort: Sort, body: Option<Term>) -> String {
+    let (terms, notation) = (names.terms, names.notation);
+    let mut phrases = Phrases::new(names, &[], body);
+    let root = match body {
+        Some(body) => phrases.term(body, sort),
+        None => phrases.number(&Rational::ZERO, sort),
+    };
+    let precedence = match notation {
+        Notation::SmtLib => ANY,
+        Notation::Tptp => ATOM,
+        _ if sort == Sort::Bool => OR,
+        _ => SUM,
+    };
+    let body = phrases.write(root, precedence, Style::Lines);
+    let name = names.symbol(symbol);
+    let typed =
+        |&formal: &Term| (names.variable(formal, None, true), names.sort(terms.sort(formal).unwrap_or(Sort::Real)));
+    let formals: Vec<(String, String)> = formals.iter().map(typed).collect();
+    let listed =
+        |item: fn(&(String, String)) -> String, separator| formals.iter().map(item).collect::<Vec<_>>().join(separator);
+    let head =
+        if formals.is_empty() { name.clone() } else { format!("{name}({})", listed(|formal| formal.0.clone(), ", ")) };
+    match notation {
+        Notation::SmtLib => {
+            let parameters = listed(|(name, sort)| format!("({name} {sort})"), " ");
+            let space = if body.len() > 60 { "\n    " } else { " " };
+            format!("  (define-fun {name} ({parameters}) {}{space}{body})\n", names.sort(sort))
+        }
+        Notation::Tptp => {
+            let mut formula = format!("{head} {} {body}", if sort == Sort::Bool { "<=>" } else { "=" });
+            if !formals.is_empty() {
+                formula = format!("! [{}] : ({formula})", listed(|(name, sort)| format!("{name}: {sort}"), ", "));
+            }
+            tptp_statement(&name, "definition", "axiom", &formula)
+        }
+        _ if sort == Sort::Bool => {
+            format!("{head} iff{}{body}.\n", if body.contains('\n') { "\n       " } else { " " })
+        }
+        _ if formals.is_empty() => format!("assume {head} = {body}.\n"),
+        _ => format!("{head} = {body}.\n"),
+    }
+}
+
+/// For each argument of a symbol, the name of the first variable of that very sort that fills it.
+fn argument_names(problem: &Problem) -> FxHashMap<(Symbol, usize), &str> {
+    let (terms, mut wishes) = (&*problem.terms, FxHashMap::default());
+    for assertion in problem.assertions.iter().filter(|assertion| !assertion.variable_names.is_empty()) {
+        for term in terms.subterms([assertion.formula], |term| terms.has_variable(term)) {
+            let Node::Apply(symbol, arguments) = terms.node(term) else { continue };
+            for (place, (&argument, &sort)) in arguments.iter().zip(&terms.symbol(*symbol).arguments).enumerate() {
+                let name = terms.as_variable(argument).and_then(|index| assertion.variable_names.get(index as usize));
+                if let Some(name) = name.filter(|_| terms.sort(argument) == Some(sort)) {
+                    wishes.entry((*symbol, place)).or_insert(name.as_str());
+                }
+            }
+        }
+    }
+    wishes
+}

@@ -1,0 +1,222 @@
+//! Rewriting comparisons: solved unknowns are replaced, and a small `ite` is lifted out.
+//!
+//! A comparison is rewritten when a clause that has it is encoded, so no formula is ever rebuilt and
+//! all sharing stays. Invariant: a leaf with a variable in the tableau is never rewritten, and the
+//! leaves of a solution all have variables. So rewriting ends, and no definition is circular.
+
+use rustc_hash::FxHashMap;
+
+use super::Encoder;
+use super::inline::for_each_consequence;
+use crate::arith::{Linear, Rational};
+use crate::certificate::{Proof, Rule, StepId};
+use crate::logic::{Comparison, Node, Sort, Term, Terms};
+use crate::smt::solver::linear_lemma;
+
+/// Longer solutions would make more entries in the tableau than they save.
+const SOLUTION_LIMIT: usize = 8;
+/// The most cases into which lifting may split one comparison.
+const CASE_LIMIT: u32 = 64;
+
+struct Solution {
+    value: Linear<Term>,
+    equation: Term,
+    step: Option<StepId>,
+}
+
+#[derive(Default)]
+pub(super) struct Rewriter {
+    solutions: FxHashMap<Term, Solution>,
+    /// For a term, the number of ways to choose branches in it, up to just over the limit.
+    cases: FxHashMap<Term, u32>,
+    /// By comparison, and by the leaf that is lifted or the last one that is replaced.
+    images: FxHashMap<(Term, Term), Term>,
+    /// By literal and image, the step of the implication.
+    steps: FxHashMap<(Term, Term), StepId>,
+}
+
+impl Encoder<'_> {
+    /// What a solved unknown is equal to.
+    pub fn solution(&self, unknown: Term) -> Option<&Linear<Term>> {
+        self.rewriter.solutions.get(&unknown).map(|solution| &solution.value)
+    }
+
+    pub fn without_solved(&self, sum: &Linear<Term>) -> Linear<Term> {
+        let (mut monomials, mut constant) = (Vec::new(), sum.constant.clone());
+        for (leaf, factor) in sum.monomials() {
+            match self.solution(*leaf) {
+                None => monomials.push((*leaf, factor.clone())),
+                Some(value) => {
+                    monomials.extend(value.monomials().iter().map(|(leaf, c)| (*leaf, c * factor)));
+                    constant += &value.constant * factor;
+                }
+            }
+        }
+        Linear::new(monomials, constant)
+    }
+
+    /// Takes an asserted equation as the definition of an unknown that is not in use yet, if it can.
+    pub(super) fn solve(&mut self, mut equation: Term, mut step: Option<StepId>) -> bool {
+        let terms = self.terms;
+        let equal = |formula: Term| match terms.node(formula) {
+            Node::Compare { form, comparison: Comparison::Equal, .. } if !formula.is_negated() => Some(*form),
+            _ => None,
+        };
+        if self.shallow || equal(equation).is_none_or(|form| self.liftable(form).is_some()) {
+            return false;
+        }
+        if let Some((image, implication)) = self.rewrite(equation) {
+            (equation, step) = (image, self.conclude(None, &[image], implication, step));
+        }
+        let (Some(form), Some(atom)) = (equal(equation), terms.as_atom(equation)) else { return false };
+        let free = |(leaf, coefficient): &&(Term, Rational)| {
+            let fits = match terms.sort(*leaf) {
+                Some(Sort::Int) => terms.is_integral(form) && coefficient.abs().is_one(),
+                sort => matches!(sort, Some(Sort::Real | Sort::Opaque(_))),
+            };
+            fits && is_unknown(terms, *leaf) && self.arithmetic.variable(*leaf).is_none()
+        };
+        let monomials = atom.lhs.monomials();
+        let Some(&(unknown, _)) = monomials.iter().rev().find(free).filter(|_| monomials.len() <= SOLUTION_LIMIT)
+        else {
+            return false;
+        };
+        let value = atom.lhs.solved_for(unknown).expect("it occurs");
+        value.variables().for_each(|leaf| _ = self.variable(leaf));
+        self.rewriter.solutions.insert(unknown, Solution { value, equation, step });
+        true
+    }
+
+    /// A formula that is equivalent to a comparison and simpler, and the step by which it follows.
+    pub(super) fn rewrite(&mut self, literal: Term) -> Option<(Term, Option<StepId>)> {
+        let terms = self.terms;
+        let Node::Compare { form, .. } = *terms.node(literal) else { return None };
+        if self.shallow || self.arithmetic.variable(form).is_some() {
+            return None;
+        }
+        let solved = leaves(terms, form).filter(|&leaf| self.solution(leaf).is_some()).last();
+        let leaf = solved.or_else(|| self.liftable(form))?;
+        let atom = literal.positive();
+        let image = self.rewriter.images.get(&(atom, leaf)).copied().unwrap_or_else(|| {
+            let image = match *terms.node(leaf) {
+                Node::Ite(condition, then, otherwise) => {
+                    terms.ite(condition, case(terms, atom, leaf, then), case(terms, atom, leaf, otherwise))
+                }
+                _ => rebuilt(terms, atom, |form| self.without_solved(form)),
+            };
+            self.sharing.note(terms, image, !self.sharing.is_private(literal));
+            self.rewriter.images.insert((atom, leaf), image);
+            image
+        });
+        let image = image.negated_if(literal.is_negated());
+        let step = self.proof.map(|proof| {
+            let known = self.rewriter.steps.get(&(literal, image)).copied();
+            let step = known.unwrap_or_else(|| match solved {
+                Some(_) => self.prove_replaced(proof, form, literal, image),
+                None => self.prove_lifted(proof, leaf, literal, image),
+            });
+            *self.rewriter.steps.entry((literal, image)).or_insert(step)
+        });
+        Some((image, step))
+    }
+
+    /// The only `ite` of a form that has no variable, if it has few cases.
+    fn liftable(&mut self, form: Term) -> Option<Term> {
+        let terms = self.terms;
+        let open =
+            |leaf: &Term| matches!(terms.node(*leaf), Node::Ite(..)) && self.arithmetic.variable(*leaf).is_none();
+        let mut candidates = leaves(terms, form).filter(open);
+        let (Some(ite), None) = (candidates.next(), candidates.next()) else { return None };
+        drop(candidates);
+
+        (self.rewriter.count_cases(terms, ite) <= CASE_LIMIT).then_some(ite)
+    }
+
+    fn prove_replaced(&self, proof: &Proof, form: Term, literal: Term, image: Term) -> StepId {
+        let used: Vec<&Solution> =
+            leaves(self.terms, form).filter_map(|leaf| self.rewriter.solutions.get(&leaf)).collect();
+        let premises: Vec<Term> = used.iter().map(|solution| solution.equation).chain([literal, !image]).collect();
+        let hints =
+            used.iter().filter_map(|solution| solution.step).chain([linear_lemma(self.terms, proof, &premises)]);
+        proof.add([!literal, image], Rule::Propagation(hints.collect()))
+    }
+
+    fn prove_lifted(&self, proof: &Proof, ite: Term, literal: Term, image: Term) -> StepId {
+        let terms = self.terms;
+        let Node::Ite(condition, then, otherwise) = *terms.node(ite) else { unreachable!("only an ite is lifted") };
+        let branches = [(condition, then), (!condition, otherwise)];
+        let branches =
+            branches.map(|(guard, value)| (guard, terms.equal(ite, value), case(terms, literal, ite, value)));
+        // The image is one connective over the condition and the cases, or else one of them.
+        let mut connective = Vec::new();
+        if branches.iter().all(|(guard, _, case)| ![guard.positive(), case.positive()].contains(&image.positive())) {
+            for_each_consequence(terms, !image, |parts| connective.extend(self.definition(!image, parts)));
+        }
+        let [first, second] = branches.map(|(guard, equation, case)| {
+            let definition = proof.add([!guard, equation], Rule::Definition(ite));
+            let hints = [&[definition, linear_lemma(terms, proof, &[equation, literal, !case])], &connective[..]];
+            proof.add([!literal, image, !guard], Rule::Propagation(hints.concat().into()))
+        });
+        proof.add([!literal, image], Rule::Propagation([first, second].into()))
+    }
+}
+
+impl Rewriter {
+    fn count_cases(&mut self, terms: &Terms, root: Term) -> u32 {
+        let mut pending = vec![root];
+        while let Some(&term) = pending.last() {
+            if self.cases.contains_key(&term) {
+                pending.pop();
+                continue;
+            }
+            let waiting = pending.len();
+            let mut cases = |part: Term| {
+                self.cases.get(&part).copied().unwrap_or_else(|| {
+                    pending.push(part);
+                    1
+                })
+            };
+            let count = match terms.node(term) {
+                Node::Ite(_, then, otherwise) => cases(*then) + cases(*otherwise),
+                Node::Sum(sum) => sum.variables().map(cases).fold(1, u32::saturating_mul),
+                _ => 1,
+            };
+            if pending.len() == waiting {
+                self.cases.insert(term, count.min(CASE_LIMIT + 1));
+            }
+        }
+        self.cases[&root]
+    }
+}
+
+fn is_unknown(terms: &Terms, leaf: Term) -> bool {
+    match terms.node(leaf) {
+        Node::Apply(_, arguments) => arguments.is_empty(),
+        node => matches!(node, Node::Variable(..) | Node::Witness { .. }),
+    }
+}
+
+fn leaves(terms: &Terms, form: Term) -> impl Iterator<Item = Term> + '_ {
+    let sum = match terms.node(form) {
+        Node::Sum(sum) => Some(sum),
+        _ => None,
+    };
+    sum.into_iter().flat_map(|sum| sum.variables()).chain(sum.is_none().then_some(form))
+}
+
+/// A comparison with one value of an `ite` in its place.
+fn case(terms: &Terms, literal: Term, ite: Term, value: Term) -> Term {
+    rebuilt(terms, literal, |form| {
+        let mut form = form.clone();
+        form.substitute(ite, &terms.linear(value));
+        form
+    })
+}
+
+/// A comparison with its form changed.
+fn rebuilt(terms: &Terms, literal: Term, change: impl FnOnce(&Linear<Term>) -> Linear<Term>) -> Term {
+    let Node::Compare { form, comparison, bound } = terms.node(literal) else { unreachable!("a comparison") };
+    let mut lhs = change(&terms.linear(*form));
+    lhs.constant -= bound;
+    terms.comparison(lhs, *comparison).negated_if(literal.is_negated())
+}
