@@ -14,6 +14,8 @@ pub struct Problem {
     pub(crate) symbols: Vec<Symbol>,
     pub(crate) assertions: Vec<Assertion>,
     pub(crate) conjecture: Option<Conjecture>,
+    /// For a counter machine, the names of its start variables. The first assertion binds them.
+    pub(crate) start_variables: Vec<String>,
 }
 
 #[derive(Clone, Debug)]

@@ -17,6 +17,7 @@ pub(super) struct Assembly {
     pub sorts: Vec<Sort>,
     /// Argument sorts that were inferred only after their symbol had been made.
     pub inferred: Vec<(Symbol, Vec<Sort>)>,
+    pub start_variables: Vec<String>,
     symbols: Vec<Symbol>,
     assertions: Vec<Assertion>,
     conjectures: Vec<Assertion>,
@@ -64,8 +65,8 @@ impl Assembly {
             self.assertions.push(negation);
             Conjecture { assertion: self.assertions.len() - 1, constants: std::mem::take(&mut self.constants) }
         });
-        let Assembly { sorts, symbols, assertions, .. } = self;
-        Problem { terms: Arc::new(terms), sorts, symbols, assertions, conjecture }
+        let Assembly { sorts, symbols, assertions, start_variables, .. } = self;
+        Problem { terms: Arc::new(terms), sorts, symbols, assertions, conjecture, start_variables }
     }
 
     fn negated_conjecture(&mut self, terms: &Terms) -> Option<Assertion> {

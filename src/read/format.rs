@@ -19,7 +19,7 @@ pub enum Format {
     SmtLib,
     /// TPTP's `cnf`, `fof` and `tff`: `.p`, `.ax` and `.tptp`.
     Tptp,
-    /// Two-counter machines, `.cm`.
+    /// Counter machines, `.cm`.
     CounterMachine,
 }
 
@@ -27,10 +27,10 @@ pub enum Format {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Encoding {
-    /// A state is `R(line, k1, k2)`, with one more argument for each start variable.
+    /// A state is `R(line, k1, k2, …)`, with one more argument for each start variable.
     #[default]
     Ternary,
-    /// A state is `S(2^k1 · 3^k2 · p)`, where p is the prime of the line.
+    /// A state is `S(2^k1 · 3^k2 · … · p)`, where p is the prime of the line.
     Monadic,
 }
 
@@ -102,7 +102,12 @@ fn is_tptp_keyword(word: &str) -> bool {
 fn is_machine_line(word: &str, rest: &str) -> bool {
     let next = leading_word(rest.trim_start_matches([':', '.']).trim_start()).0;
     let is_label = !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit());
-    (word == "start" && next.starts_with('k')) || (is_label && matches!(next, "inc" | "td" | "goto" | "halt"))
+    // A clause may begin with `0+B` too, but has a comparison and a full stop.
+    let is_compact = |byte: u8| byte.is_ascii_uppercase() || byte.is_ascii_digit() || b"+-*_".contains(&byte);
+    let is_busy_beaver = is_label && rest.starts_with(['+', '-']) && rest.len() > 1 && rest.bytes().all(is_compact);
+    is_busy_beaver
+        || (word == "start" && next.starts_with('k'))
+        || (is_label && matches!(next, "inc" | "td" | "goto" | "halt"))
 }
 
 /// A preamble entry, a prefix comparison, or a marked clause.

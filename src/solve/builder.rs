@@ -136,7 +136,10 @@ impl Builder {
     pub fn build(self) -> Result<Problem, BuildError> {
         let conjecture = self.negate_conjectures();
         let State { sorts, symbols, assertions, mistake, .. } = self.state.into_inner();
-        mistake.map_or(Ok(Problem { terms: self.terms, sorts, symbols, assertions, conjecture }), Err)
+        mistake.map_or(
+            Ok(Problem { terms: self.terms, sorts, symbols, assertions, conjecture, start_variables: Vec::new() }),
+            Err,
+        )
     }
 
     fn negate_conjectures(&self) -> Option<Conjecture> {

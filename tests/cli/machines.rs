@@ -68,3 +68,19 @@ fn random_machines_end_as_simulated() {
         assert_eq!(folder.certified("machine.cm", &format!("--encoding {encoding}")), expected, "{machine}");
     }
 }
+
+#[test]
+fn busy_beavers_count_their_last_instruction() {
+    let folder = Folder::with(&[]);
+    for (machine, expected) in [
+        ("0+*", "unsat\nhalts after 1 step with k1 = 1, k2 = 0\n"),
+        ("2+B_2-B*\n", "unsat\nhalts after 3 steps with k1 = 0, k2 = 0, k3 = 0\n"),
+        ("% five instructions\n0-DB_0+C_1-ED_1+A_1-B*", "unsat\nhalts after 24 steps with k1 = 2, k2 = 0\n"),
+        ("0+B_0-A*", "sat\nnever halts\n"),
+        ("0+A", "sat\nnever halts\n"),
+    ] {
+        // Without an extension, the content tells the format.
+        folder.write("machine", machine);
+        assert_eq!(folder.certified("machine", ""), expected, "{machine}");
+    }
+}

@@ -2,6 +2,8 @@
 //!
 //! Both have one clause instance for the start, one for each step, and one for the halt.
 
+use std::ops::RangeInclusive;
+
 use crate::arith::{Rational, Relation};
 use crate::logic::{Assertion, Sort, Term, Terms};
 use crate::read::Encoding;
@@ -12,16 +14,29 @@ use crate::read::limits;
 use crate::read::operator::Builder;
 use crate::read::source::{LineCounter, summary};
 
-/// The primes whose exponents are the counters in the monadic encoding.
-const BASES: [i64; 2] = [2, 3];
+/// How many counters a machine can have. It has all from `k1` to the highest that it names.
+pub(super) const COUNTERS: RangeInclusive<usize> = 2..=10_000;
 
-/// Counters are 0 and 1, and targets are positions among the lines.
+pub(super) fn too_many_counters(name: Span) -> Fault {
+    Fault::limit(name.at(), "this is beyond the limit of 10,000 counters")
+}
+
+/// Counters count from 0, and targets are positions among the lines.
 #[derive(Clone, Copy)]
 pub(super) enum Instruction {
-    Increment { counter: usize },
-    TestAndDecrement { counter: usize, if_zero: usize },
+    Increment { counter: usize, next: usize },
+    TestAndDecrement { counter: usize, next: usize, if_zero: usize },
     Goto(usize),
     Halt,
+}
+
+impl Instruction {
+    pub fn counter(self) -> Option<usize> {
+        match self {
+            Instruction::Increment { counter, .. } | Instruction::TestAndDecrement { counter, .. } => Some(counter),
+            Instruction::Goto(_) | Instruction::Halt => None,
+        }
+    }
 }
 
 pub(super) struct Line {
@@ -30,11 +45,11 @@ pub(super) struct Line {
     pub span: Span,
 }
 
-/// Its terms are over Int variables: the two counters, and then the start variables.
+/// Its terms are over Int variables: the counters, and then the start variables.
 pub(super) struct Program<'t> {
     pub text: &'t str,
     pub start: Span,
-    pub start_values: [Term; 2],
+    pub start_values: Vec<Term>,
     /// The names of the start variables.
     pub inputs: Vec<&'t str>,
     pub lines: Vec<Line>,
@@ -45,6 +60,7 @@ pub(super) struct Program<'t> {
 #[derive(Clone, Debug)]
 pub(crate) struct Machine {
     encoding: Encoding,
+    counters: usize,
     inputs: Vec<String>,
     has_claim: bool,
 }
@@ -61,13 +77,18 @@ impl Machine {
     /// From the number of clause instances in the derivation, the first and the last included, and
     /// the arguments of the atom in the last.
     pub fn describe_unsat(&self, instances: usize, arguments: &[Rational]) -> String {
-        let (counters, inputs) = match (self.encoding, arguments) {
-            (Encoding::Monadic, [code]) => (BASES.map(|base| multiplicity(code, base).into()), &[][..]),
-            (_, [_, k1, k2, inputs @ ..]) => ([k1.clone(), k2.clone()], inputs),
+        let (counters, inputs): (Vec<Rational>, _) = match (self.encoding, arguments) {
+            (Encoding::Monadic, [code]) => {
+                (primes().take(self.counters).map(|base| multiplicity(code, base).into()).collect(), &[][..])
+            }
+            (_, [_, values @ ..]) if values.len() >= self.counters => {
+                (values[..self.counters].to_vec(), &values[self.counters..])
+            }
             _ => return if self.has_claim { "the claim fails" } else { "halts" }.to_owned(),
         };
         let steps = counted(instances.saturating_sub(2), "step");
-        let mut words = format!("halts after {steps} with k1 = {}, k2 = {}", counters[0], counters[1]);
+        let counters: Vec<String> = (1..).zip(counters).map(|(number, value)| format!("k{number} = {value}")).collect();
+        let mut words = format!("halts after {steps} with {}", counters.join(", "));
         let starts: Vec<String> =
             self.inputs.iter().zip(inputs).map(|(name, value)| format!("{name} = {value}")).collect();
         if !starts.is_empty() {
@@ -88,9 +109,12 @@ impl Program<'_> {
     pub fn encode(&self, encoding: Encoding, builder: Builder) -> Result<(Assembly, Machine)> {
         let terms = builder.terms;
         let mut assembly = Assembly::default();
+        let counters = self.start_values.len();
+        let counter_names: Vec<String> = (1..=counters).map(|number| format!("k{number}")).collect();
         let (steps, names) = match encoding {
             Encoding::Ternary => {
-                let names: Vec<&str> = ["k1", "k2"].iter().chain(&self.inputs).copied().collect();
+                let names: Vec<&str> =
+                    counter_names.iter().map(String::as_str).chain(self.inputs.iter().copied()).collect();
                 let symbol = assembly.declare(terms, "R".into(), vec![Sort::Int; names.len() + 1], Sort::Bool);
                 (self.ternary(builder, |arguments| terms.apply(symbol, arguments))?, names)
             }
@@ -107,13 +131,15 @@ impl Program<'_> {
             let (line, text) = (lines.line_at(self.text, span.at()), summary(span.of(self.text), '%'));
             assembly.add(Assertion { formula, variable_names, line, text }, false);
         }
-        let inputs = self.inputs.iter().map(|&name| name.to_owned()).collect();
-        Ok((assembly, Machine { encoding, inputs, has_claim: self.ensure.is_some() }))
+        let inputs: Vec<String> = self.inputs.iter().map(|&name| name.to_owned()).collect();
+        assembly.start_variables = inputs.clone();
+        Ok((assembly, Machine { encoding, counters, inputs, has_claim: self.ensure.is_some() }))
     }
 
     fn ternary(&self, builder: Builder, atom: impl Fn(Vec<Term>) -> Term) -> Result<Vec<Step>> {
         let terms = builder.terms;
-        let variables = terms.formals(&vec![Sort::Int; 2 + self.inputs.len()]);
+        let counters = self.start_values.len();
+        let variables = terms.formals(&vec![Sort::Int; counters + self.inputs.len()]);
         let zero = terms.number(Rational::ZERO);
         let state = |position: usize, counter: usize, change: i64| {
             let mut arguments = [&[terms.number(self.lines[position].number.into())], &variables[..]].concat();
@@ -128,8 +154,9 @@ impl Program<'_> {
             let is_natural = |(leaf, c): &(Term, Rational)| terms.as_variable(*leaf).is_some() && c.is_positive();
             !sum.constant.is_negative() && sum.monomials().iter().all(is_natural)
         };
-        let naturals = self.start_values.iter().filter(|&&value| !is_plainly_natural(value)).chain(&variables[2..]);
-        let values = variables.iter().zip(self.start_values).map(|(&counter, value)| terms.equal(counter, value));
+        let naturals =
+            self.start_values.iter().filter(|&&value| !is_plainly_natural(value)).chain(&variables[counters..]);
+        let values = variables.iter().zip(&self.start_values).map(|(&counter, &value)| terms.equal(counter, value));
         let conditions = values.chain(naturals.map(|&value| terms.compare(zero, Relation::Le, value))).collect();
 
         let mut steps = vec![Step { span: self.start, conditions, head: at(0) }];
@@ -138,9 +165,9 @@ impl Program<'_> {
             let mut step =
                 |guard, head| steps.push(Step { span: line.span, conditions: vec![guard, at(position)], head });
             match line.instruction {
-                Instruction::Increment { counter } => step(Term::TRUE, state(position + 1, counter, 1)),
-                Instruction::TestAndDecrement { counter, if_zero } => {
-                    step(terms.compare(zero, Relation::Lt, variables[counter]), state(position + 1, counter, -1));
+                Instruction::Increment { counter, next } => step(Term::TRUE, state(next, counter, 1)),
+                Instruction::TestAndDecrement { counter, next, if_zero } => {
+                    step(terms.compare(zero, Relation::Lt, variables[counter]), state(next, counter, -1));
                     step(terms.equal(variables[counter], zero), at(if_zero));
                 }
                 Instruction::Goto(target) => step(Term::TRUE, at(target)),
@@ -157,12 +184,16 @@ impl Program<'_> {
             let fault = Fault::malformed(span.at(), "the monadic encoding takes no `ensure`");
             return Err(fault.with_hint("use the ternary encoding"));
         }
-        let primes = primes_after_three(self.lines.len(), builder)?;
+        // The first primes have the counters as their exponents, and those after them stand for the lines.
+        let counters = self.start_values.len();
+        let all = primes().take(counters + self.lines.len()).map(|prime| builder.budget.spend(3).map(|()| prime));
+        let all = all.collect::<std::result::Result<Vec<_>, _>>()?;
+        let (bases, primes) = all.split_at(counters);
         let [x, y, u, z] = [0, 1, 2, 3].map(|index| terms.variable(index, Sort::Int));
         let is =
             |left: Term, factor: i64, right: Term, rest: i64| terms.equal(left, affine(terms, factor, right, rest));
 
-        let start = terms.number(self.start_code(terms)? * Rational::from(primes[0]));
+        let start = terms.number(self.start_code(terms, bases)? * Rational::from(primes[0]));
         let mut steps = vec![Step { span: self.start, conditions: Vec::new(), head: atom(start) }];
         for (position, line) in self.lines.iter().enumerate() {
             builder.budget.spend(8)?;
@@ -171,13 +202,14 @@ impl Program<'_> {
                 steps.push(Step { span: line.span, conditions, head });
             };
             match line.instruction {
-                Instruction::Increment { counter } => {
-                    step(&[is(z, primes[position + 1] * BASES[counter], y, 0)], atom(z))
+                Instruction::Increment { counter, next } => {
+                    step(&[is(z, primes[next] * bases[counter], y, 0)], atom(z))
                 }
-                Instruction::TestAndDecrement { counter, if_zero } => {
-                    step(&[is(y, BASES[counter], u, 0), is(z, primes[position + 1], u, 0)], atom(z));
-                    for remainder in 1..BASES[counter] {
-                        step(&[is(y, BASES[counter], u, remainder), is(z, primes[if_zero], y, 0)], atom(z));
+                Instruction::TestAndDecrement { counter, next, if_zero } => {
+                    step(&[is(y, bases[counter], u, 0), is(z, primes[next], u, 0)], atom(z));
+                    for remainder in 1..bases[counter] {
+                        builder.budget.spend(4)?;
+                        step(&[is(y, bases[counter], u, remainder), is(z, primes[if_zero], y, 0)], atom(z));
                     }
                 }
                 Instruction::Goto(target) => step(&[is(z, primes[target], y, 0)], atom(z)),
@@ -187,21 +219,22 @@ impl Program<'_> {
         Ok(steps)
     }
 
-    /// `2^k1 · 3^k2` at the start.
-    fn start_code(&self, terms: &Terms) -> Result<Rational> {
+    /// `2^k1 · 3^k2 · …` at the start.
+    fn start_code(&self, terms: &Terms, bases: &[i64]) -> Result<Rational> {
         let refusal = || {
             let fault = Fault::malformed(self.start.at(), "the monadic encoding takes only numerals as start values");
             fault.with_hint("use the ternary encoding")
         };
-        let [k1, k2] = self.start_values.map(|value| terms.as_number(value).ok_or_else(refusal));
-        let (k1, k2) = (k1?, k2?);
-        let digits = k1 * Rational::ratio(30_103, 100_000) + k2 * Rational::ratio(47_713, 100_000);
-        match (k1.to_i64(), k2.to_i64()) {
-            (Some(k1), Some(k2)) if digits < Rational::from(limits::DIGITS as i64 - 1) => {
-                Ok(power(BASES[0], k1) * power(BASES[1], k2))
-            }
-            _ => Err(Fault::limit(self.start.at(), "the code of this start is beyond the limit of 100,000 digits")),
+        let too_long = || Fault::limit(self.start.at(), "the code of this start is beyond the limit of 100,000 digits");
+        let values = self.start_values.iter().map(|&value| terms.as_number(value).ok_or_else(refusal));
+        let mut digits = Rational::ZERO;
+        let mut code = Rational::ONE;
+        for (value, &base) in values.collect::<Result<Vec<_>>>()?.into_iter().zip(bases) {
+            digits = digits + value * Rational::ratio(((base as f64).log10() * 1e5).ceil() as i64, 100_000);
+            let exponent = value.to_i64().filter(|_| digits < Rational::from(limits::DIGITS as i64 - 1));
+            code = code * power(base, exponent.ok_or_else(too_long)?);
         }
+        Ok(code)
     }
 }
 
@@ -221,17 +254,14 @@ fn affine(terms: &Terms, factor: i64, term: Term, constant: i64) -> Term {
     terms.sum(terms.combine([(term, factor.into())], constant.into()))
 }
 
-fn primes_after_three(count: usize, builder: Builder) -> Result<Vec<i64>> {
-    let mut primes: Vec<i64> = Vec::with_capacity(count);
-    for candidate in (5..).step_by(2).filter(|candidate| candidate % 3 != 0) {
-        builder.budget.spend(1)?;
-        if primes.len() == count {
-            break;
-        } else if primes.iter().take_while(|&&prime| prime * prime <= candidate).all(|prime| candidate % prime != 0) {
-            primes.push(candidate);
-        }
-    }
-    Ok(primes)
+fn primes() -> impl Iterator<Item = i64> {
+    let mut found: Vec<i64> = Vec::new();
+    (2..).filter(move |&candidate| {
+        let is_prime =
+            found.iter().take_while(|&&prime| prime * prime <= candidate).all(|prime| candidate % prime != 0);
+        found.extend(is_prime.then_some(candidate));
+        is_prime
+    })
 }
 
 fn power(base: i64, exponent: i64) -> Rational {
@@ -240,7 +270,7 @@ fn power(base: i64, exponent: i64) -> Rational {
     })
 }
 
-/// How often the prime divides a whole number. Dividing by a word's worth of it at a time is quicker.
+/// How often the prime divides a whole number. Dividing by a high power of it at a time is quicker.
 fn multiplicity(number: &Rational, prime: i64) -> i64 {
     let (mut rest, mut count) = (number.clone(), 0);
     for exponent in [39, 1] {

@@ -1,10 +1,11 @@
-//! Reads two-counter machines.
+//! Reads counter machines.
 
 use std::vec::Drain;
 
 use rustc_hash::FxHashMap;
 
-use super::encoding::{Instruction, Line, Machine, Program};
+use super::compact;
+use super::encoding::{COUNTERS, Instruction, Line, Machine, Program, too_many_counters};
 use super::syntax::{Grammar, Rule, expression};
 use crate::logic::{Sort, Terms};
 use crate::read::Encoding;
@@ -20,11 +21,14 @@ use crate::read::value::{Typed, Value};
 struct Listing {
     tree: Tree,
     start: Option<Span>,
-    start_values: [Option<NodeId>; 2],
+    /// By counter.
+    start_values: FxHashMap<usize, NodeId>,
     ensure: Option<Span>,
     claims: Vec<NodeId>,
     /// The tokens of each line: its number and its instruction.
     lines: Vec<Vec<Token<Rule>>>,
+    /// The tokens of a machine in the busy beaver notation, which stands in place of the lines.
+    compact: Option<Vec<Token<Rule>>>,
 }
 
 pub(in crate::read) fn read(text: &str, encoding: Encoding, builder: Builder) -> Result<(Assembly, Machine)> {
@@ -33,15 +37,20 @@ pub(in crate::read) fn read(text: &str, encoding: Encoding, builder: Builder) ->
     while let Some(tokens) = parser.next(text, builder.budget)? {
         listing.add(text, tokens)?;
     }
-    let lines = lines(text, &listing.lines)?;
+    let lines = match &listing.compact {
+        Some(tokens) => compact::lines(text, tokens)?,
+        None => lines(text, &listing.lines)?,
+    };
+    let named = lines.iter().filter_map(|line| line.instruction.counter()).chain(listing.start_values.keys().copied());
+    let counters = named.map(|counter| counter + 1).fold(*COUNTERS.start(), usize::max);
 
     let terms = builder.terms;
-    let mut names = Names { terms, inputs: Vec::new(), indices: FxHashMap::default(), in_start: true };
+    let mut names = Names { terms, counters, inputs: Vec::new(), indices: FxHashMap::default(), in_start: true };
     let mut evaluator = Evaluator::new(text, builder);
     evaluator.scope = Scope::for_macro();
-    let mut start_values = [terms.number(0.into()); 2];
-    for (term, node) in start_values.iter_mut().zip(listing.start_values) {
-        let Some(node) = node else { continue };
+    let mut start_values = vec![terms.number(0.into()); counters];
+    for (counter, term) in start_values.iter_mut().enumerate() {
+        let Some(&node) = listing.start_values.get(&counter) else { continue };
         let value = evaluator.value(&listing.tree, node, Position::Term, &mut names)?;
         *term = builder.of_sort(&value, Sort::Int)?;
         if terms.as_number(*term).is_some_and(|number| number.is_negative()) {
@@ -64,9 +73,8 @@ impl Listing {
                 self.start.get_or_insert(span);
                 while let [_, name, _, value @ ..] = rest {
                     rest = expression(&mut self.tree, text, value)?;
-                    if std::mem::replace(&mut self.start_values[counter(name.span.of(text))], self.tree.finish())
-                        .is_some()
-                    {
+                    let counter = counter(text, name.span)?;
+                    if self.tree.finish().and_then(|value| self.start_values.insert(counter, value)).is_some() {
                         return Err(Fault::malformed(name.span.at(), "expected one start value for each counter"));
                     }
                 }
@@ -78,15 +86,30 @@ impl Listing {
                     self.claims.extend(self.tree.finish());
                 }
             }
+            _ if self.compact.is_some() || (compact::is_compact(tokens) && !self.lines.is_empty()) => {
+                let message = "expected one machine: either numbered lines, or instructions joined by `_`";
+                return Err(Fault::malformed(span.at(), message));
+            }
+            _ if compact::is_compact(tokens) => self.compact = Some(tokens.to_vec()),
             _ => self.lines.push(tokens.to_vec()),
         }
         Ok(())
     }
 }
 
-/// 0 for any spelling of `k1`, and 1 for `k2`.
-fn counter(name: &str) -> usize {
-    usize::from(name.ends_with(['2', '₂']))
+/// 0 for any spelling of `k1`, 1 for `k2`, and so on. `None` for another name, or one beyond the limit.
+fn counter_named(name: &str) -> Option<usize> {
+    let digits = name.strip_prefix("k_").or(name.strip_prefix('k'))?;
+    let zero = if digits.is_ascii() { '0' } else { '₀' };
+    let number = digits.chars().try_fold(0, |number: usize, digit| {
+        let digit = (digit as usize).checked_sub(zero as usize).filter(|&digit| digit < 10)?;
+        Some(10 * number + digit).filter(|number| (1..=*COUNTERS.end()).contains(number))
+    })?;
+    number.checked_sub(1)
+}
+
+fn counter(text: &str, name: Span) -> Result<usize> {
+    counter_named(name.of(text)).ok_or_else(|| too_many_counters(name))
 }
 
 /// Resolves the line numbers. There is at least one line, and none runs off the end.
@@ -112,14 +135,16 @@ fn lines(text: &str, listing: &[Vec<Token<Rule>>]) -> Result<Vec<Line>> {
             let message = format!("expected the number of a line to jump to, but there is no line {}", label.of(text));
             positions.get(&number(label)?).copied().ok_or_else(|| Fault::malformed(label.at(), message))
         };
-        let instruction = match (find(Rule::counter).map(|name| counter(name.of(text))), find(Rule::label)) {
-            (Some(_), _) if lines.len() + 1 == listing.len() => {
+        let counter = find(Rule::counter).map(|name| counter(text, name)).transpose()?;
+        let next = lines.len() + 1;
+        let instruction = match (counter, find(Rule::label)) {
+            (Some(_), _) if next == listing.len() => {
                 let fault =
                     Fault::malformed(span.at(), "expected a line after this one: the machine would run off the end");
                 return Err(fault.with_hint("end with `halt` or `goto`"));
             }
-            (Some(counter), None) => Instruction::Increment { counter },
-            (Some(counter), Some(label)) => Instruction::TestAndDecrement { counter, if_zero: target(label)? },
+            (Some(counter), None) => Instruction::Increment { counter, next },
+            (Some(counter), Some(label)) => Instruction::TestAndDecrement { counter, next, if_zero: target(label)? },
             (None, Some(label)) => Instruction::Goto(target(label)?),
             (None, None) => Instruction::Halt,
         };
@@ -134,9 +159,10 @@ fn lines(text: &str, listing: &[Vec<Token<Rule>>]) -> Result<Vec<Line>> {
     Ok(lines)
 }
 
-/// The counters are the variables 0 and 1, and the start variables follow.
+/// The counters are the first variables, and the start variables follow.
 struct Names<'t, 'b> {
     terms: &'b Terms,
+    counters: usize,
     inputs: Vec<&'t str>,
     indices: FxHashMap<&'t str, usize>,
     in_start: bool,
@@ -144,19 +170,21 @@ struct Names<'t, 'b> {
 
 impl<'t> Vocabulary<'t> for Names<'t, '_> {
     fn name(&mut self, name: Name<'t>, _: &mut Scope<'t>) -> Result<Typed> {
-        let is_counter = matches!(name.text, "k1" | "k2" | "k_1" | "k_2" | "k₁" | "k₂");
+        // Beyond the machine's last counter, a name such as `k3` is free for a start variable.
+        let counter = counter_named(name.text).filter(|&counter| counter < self.counters);
         let refusal =
             |expected: &str| Fault::malformed(name.at, format!("expected {expected}, found {}", shown(name.text)));
-        let index = match (is_counter, self.in_start) {
-            (true, true) => return Err(refusal("a number or a start variable such as `n`")),
-            (true, false) => counter(name.text),
-            (false, true) => *self.indices.entry(name.text).or_insert_with(|| {
+        let index = match (counter, self.in_start) {
+            (Some(_), true) => return Err(refusal("a number or a start variable such as `n`")),
+            (Some(counter), false) => counter,
+            (None, true) => *self.indices.entry(name.text).or_insert_with(|| {
                 self.inputs.push(name.text);
-                self.inputs.len() + 1
+                self.counters + self.inputs.len() - 1
             }),
-            (false, false) => {
-                *self.indices.get(name.text).ok_or_else(|| refusal("`k1`, `k2` or a variable of `start`"))?
-            }
+            (None, false) => *self
+                .indices
+                .get(name.text)
+                .ok_or_else(|| refusal("a counter of the machine or a variable of `start`"))?,
         };
         Ok(Typed { term: self.terms.variable(index as u32, Sort::Int), sort: Sort::Int })
     }

@@ -2,6 +2,7 @@
 //!
 //! Declarations hold for the whole file, so a reader first turns every statement into a tree.
 
+mod compact;
 mod encoding;
 pub(super) mod ftcnf;
 pub(super) mod machine;

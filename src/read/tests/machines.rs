@@ -13,10 +13,10 @@ enum Instruction {
     Halt,
 }
 
-const PRIMES: [i64; 5] = [5, 7, 11, 13, 17];
+const PRIMES: [i64; 9] = [2, 3, 5, 7, 11, 13, 17, 19, 23];
 
 /// The line, as a position, and the counters.
-type State = (usize, [u32; 2]);
+type State = (usize, Vec<u32>);
 
 fn step(program: &[Instruction], (line, mut counters): State) -> Option<State> {
     match program[line] {
@@ -28,11 +28,17 @@ fn step(program: &[Instruction], (line, mut counters): State) -> Option<State> {
     Some((line + 1, counters))
 }
 
-fn arguments((line, [k1, k2]): State, encoding: Encoding) -> Vec<Rational> {
+fn arguments((line, counters): &State, encoding: Encoding) -> Vec<Rational> {
+    let values = counters.iter().map(|&value| i64::from(value));
+    let powers = PRIMES.iter().zip(counters).map(|(prime, &value)| prime.pow(value));
     match encoding {
-        Encoding::Ternary => vec![(10 * line as i64).into(), i64::from(k1).into(), i64::from(k2).into()],
-        Encoding::Monadic => vec![(2i64.pow(k1) * 3i64.pow(k2) * PRIMES[line]).into()],
+        Encoding::Ternary => [10 * *line as i64].into_iter().chain(values).map(Rational::from).collect(),
+        Encoding::Monadic => vec![(powers.product::<i64>() * PRIMES[counters.len() + line]).into()],
     }
+}
+
+fn listed(counters: &[u32]) -> Vec<String> {
+    (1..).zip(counters).map(|(number, value)| format!("k{number} = {value}")).collect()
 }
 
 /// What a clause concludes when the atom is the only one that holds: its head's arguments, or none for `false`.
@@ -72,15 +78,16 @@ fn conclusion(terms: &Terms, clause: &Assertion, atom: Option<&[Rational]>) -> O
 fn each_state_has_the_successor_that_the_simulator_finds() {
     let mut random = Rng::with_seed(5);
     for _ in 0..60 {
+        let counters = random.usize(2..=4);
         let instruction = |line| match random.u8(if line == 4 { 4..6 } else { 0..6 }) {
-            0 | 1 => Instruction::Inc(random.usize(..2)),
-            2 | 3 => Instruction::Td(random.usize(..2), random.usize(..5)),
+            0 | 1 => Instruction::Inc(random.usize(..counters)),
+            2 | 3 => Instruction::Td(random.usize(..counters), random.usize(..5)),
             4 => Instruction::Goto(random.usize(..5)),
             _ => Instruction::Halt,
         };
         let program: Vec<Instruction> = (0..5).map(instruction).collect();
-        let start = [random.u32(..4), random.u32(..4)];
-        let mut text = format!("start k2 = {}, k1 = {}\n", start[1], start[0]);
+        let start: Vec<u32> = (0..counters).map(|_| random.u32(..4)).collect();
+        let mut text = format!("start {}\n", listed(&start).into_iter().rev().collect::<Vec<_>>().join(", "));
         text.extend(program.iter().enumerate().map(|(line, instruction)| match instruction {
             Instruction::Inc(counter) => format!("{line}0 inc(k{})\n", counter + 1),
             Instruction::Td(counter, target) => format!("{line}0 td(k{}, {target}0)\n", counter + 1),
@@ -94,23 +101,23 @@ fn each_state_has_the_successor_that_the_simulator_finds() {
             let conclusions = |atom: Option<&[Rational]>| -> Vec<_> {
                 assertions.iter().filter_map(|clause| conclusion(terms, clause, atom)).collect()
             };
-            let mut state = (0, start);
-            assert_eq!(conclusions(None), [arguments(state, encoding)], "{text}");
+            let mut state = (0, start.clone());
+            assert_eq!(conclusions(None), [arguments(&state, encoding)], "{text}");
             for steps in 0..12 {
-                let (atom, next) = (arguments(state, encoding), step(&program, state));
+                let (atom, next) = (arguments(&state, encoding), step(&program, state.clone()));
                 // The clause of a line that jumps to itself is a tautology.
-                if next == Some(state) {
+                if next.as_ref() == Some(&state) {
                     break;
                 }
                 assert_eq!(
                     conclusions(Some(&atom)),
-                    [next.map_or(Vec::new(), |next| arguments(next, encoding))],
+                    [next.as_ref().map_or(Vec::new(), |next| arguments(next, encoding))],
                     "{text}"
                 );
                 let Some(next) = next else {
                     let words = document.machine.as_ref().unwrap().describe_unsat(steps + 2, &atom);
                     assert!(words.starts_with(&format!("halts after {steps} step")), "{words}");
-                    assert!(words.ends_with(&format!("k1 = {}, k2 = {}", state.1[0], state.1[1])), "{words}");
+                    assert!(words.ends_with(&listed(&state.1).join(", ")), "{words}");
                     break;
                 };
                 state = next;
@@ -125,6 +132,22 @@ fn a_claim_is_worded_with_its_start_values() {
     let words = machine.describe_unsat(2, &[1.into(), 6.into(), 0.into(), 3.into()]);
     assert_eq!(words, "the claim fails: halts after 0 steps with k1 = 6, k2 = 0 when n = 3");
     assert_eq!(machine.describe_sat(), "the claim holds at every halt");
+}
+
+#[test]
+fn a_name_beyond_the_last_counter_is_a_start_variable() {
+    let machine = try_read("start k1 = k3\n1 halt", CounterMachine).unwrap().machine.unwrap();
+    assert_eq!(machine.describe_sat(), "never halts, for any k3");
+}
+
+#[test]
+fn counters_have_several_spellings_and_a_limit() {
+    let machine = try_read("start k_12 = 1\n1 inc(k₁₂)\n2 halt\nensure k12 = 2", CounterMachine).unwrap();
+    assert_eq!(machine.problem.terms.symbol(machine.problem.symbols[0]).arguments.len(), 13);
+    for text in ["1 inc(k10001) 2 halt", "start k99999999999999999999999 = 1 1 halt", "10000+*"] {
+        assert!(try_read(text, CounterMachine).err().unwrap().message().contains("10,000 counters"), "{text}");
+    }
+    assert!(try_read(&["0+A"; 27].join("_"), CounterMachine).err().unwrap().message().contains("A to Z"));
 }
 
 #[test]
