@@ -65,6 +65,7 @@ mod print;
 mod quantifiers;
 mod read;
 mod report;
+mod sat;
 mod scl;
 mod smt;
 mod solve;

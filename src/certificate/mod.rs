@@ -1,6 +1,7 @@
-//! What a model and a refutation are, and their text form.
+//! What a model and a refutation are, their text form, and the checker that a user trusts.
 
 mod axioms;
+mod check;
 mod interpretation;
 pub(crate) mod kernel;
 mod proof;
@@ -8,9 +9,10 @@ mod read;
 mod write;
 
 pub(crate) use axioms::{congruence_clause, defining_clauses, witness_instance};
+pub(crate) use check::{Accepted, CheckError, Unproved, check};
 pub(crate) use interpretation::Interpretation;
 pub(crate) use proof::{Instance, Proof, Rule, Step, StepId};
-pub(crate) use read::{Certificate, Malformed, read, recorded_encoding};
+pub(crate) use read::recorded_encoding;
 pub(crate) use write::{write_model, write_refutation};
 
 /// The first line of a certificate, with the version of its format.

@@ -12,7 +12,7 @@ use crate::smt::Solver;
 const WALK: u64 = 32;
 
 /// What an atom stands for: a defined predicate its body, a false quantifier its body at its witnesses.
-struct Meaning {
+struct Unfolding {
     body: Term,
     steps: Vec<StepId>,
 }
@@ -27,7 +27,7 @@ pub(super) struct Reasons {
     pub steps: Vec<StepId>,
 }
 
-pub(super) struct Level<'a> {
+pub(super) struct Tier<'a> {
     terms: &'a Terms,
     proof: Option<&'a Proof>,
     pub solver: Solver<'a>,
@@ -35,13 +35,13 @@ pub(super) struct Level<'a> {
     formulas: Vec<Term>,
     /// Each is a quantified literal, and literals that together imply it.
     lemmas: Vec<(Term, Vec<Term>)>,
-    meanings: FxHashMap<Term, Meaning>,
+    meanings: FxHashMap<Term, Unfolding>,
 }
 
-impl<'a> Level<'a> {
+impl<'a> Tier<'a> {
     pub fn new(terms: &'a Terms, proof: Option<&'a Proof>) -> Self {
         let solver = Solver::new(terms, proof);
-        Level { terms, proof, solver, formulas: Vec::new(), lemmas: Vec::new(), meanings: FxHashMap::default() }
+        Tier { terms, proof, solver, formulas: Vec::new(), lemmas: Vec::new(), meanings: FxHashMap::default() }
     }
 
     pub fn assert(&mut self, formula: Term, step: Option<StepId>, budget: &Budget) -> Result<(), Exhausted> {
@@ -82,7 +82,7 @@ impl<'a> Level<'a> {
             self.solver.add_clause(clause, step);
             steps.extend(step);
         }
-        self.meanings.insert(atom, Meaning { body, steps });
+        self.meanings.insert(atom, Unfolding { body, steps });
     }
 
     /// Lets witnesses stand for a quantifier wherever it is false. False if it has free variables.

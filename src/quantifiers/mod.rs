@@ -2,7 +2,7 @@
 //!
 //! To the solver of a formula its outermost quantifiers are atoms. Each one that a solution relies on
 //! is put to the test at the solution's values, by a solver of its own for the negated body. The
-//! `Answer` holds in a whole region around those values, and if it contradicts the solution it
+//! `Ruling` holds in a whole region around those values, and if it contradicts the solution it
 //! becomes a lemma. Regions come from model-based projection, so they are finitely many and the
 //! search ends.
 
@@ -19,8 +19,8 @@ use crate::certificate::{Proof, Rule, StepId};
 use crate::logic::{Node, Problem, Sort, Term, Terms};
 use crate::lra::{Projection, implicant, project};
 use crate::smt::{Decision, Solver};
-use level::Level;
-use search::Search;
+use level::Tier;
+use search::Descent;
 
 /// Whether `decide_quantified` applies: no uninterpreted sort, and no symbol with arguments, occurs
 /// under a quantifier.
@@ -46,11 +46,11 @@ pub(crate) fn decide_quantified(
     proof: Option<&Proof>,
     budget: &Budget,
 ) -> Result<Decision, Exhausted> {
-    let mut root = Level::new(&problem.terms, proof);
+    let mut root = Tier::new(&problem.terms, proof);
     for assertion in &problem.assertions {
         root.assert(assertion.formula, proof.map(|proof| proof.add([assertion.formula], Rule::Input)), budget)?;
     }
-    Ok(match Search::new(&problem.terms, proof, budget).solve(&mut root, &[])? {
+    Ok(match Descent::new(&problem.terms, proof, budget).solve(&mut root, &[])? {
         true => Decision::Sat(root.solver.interpretation(problem)),
         false => Decision::Unsat(proof.map(|_| root.solver.refutation())),
     })
@@ -64,12 +64,12 @@ pub(crate) fn prove(
     proof: &Proof,
     budget: &Budget,
 ) -> Result<Option<StepId>, Exhausted> {
-    let mut root = Level::new(terms, Some(proof));
+    let mut root = Tier::new(terms, Some(proof));
     let assumptions: Vec<Term> = clause.iter().map(|&literal| !literal).collect();
     for &assumption in &assumptions {
         root.admit(assumption, budget)?;
     }
-    let falsifiable = Search::new(terms, Some(proof), budget).solve(&mut root, &assumptions)?;
+    let falsifiable = Descent::new(terms, Some(proof), budget).solve(&mut root, &assumptions)?;
     Ok((!falsifiable).then(|| root.solver.refutation()))
 }
 

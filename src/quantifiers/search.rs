@@ -4,15 +4,15 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::level::{Level, Reasons, is_defined};
-use super::separate::{Point, separate};
+use super::level::{Reasons, Tier, is_defined};
+use super::separate::{OuterPoint, separate};
 use crate::budget::{Budget, Exhausted};
 use crate::certificate::{Instance, Proof, Rule, StepId};
 use crate::logic::{Node, Sort, Term, Terms};
 use crate::lra::project;
 
 /// The truth value of a quantifier in a region.
-struct Answer {
+struct Ruling {
     /// The quantifier or its negation.
     literal: Term,
     /// Literals over its unknowns that together imply `literal`.
@@ -25,37 +25,37 @@ struct Answer {
 struct Record<'a> {
     /// The free variables and the constants on which its truth depends.
     unknowns: Vec<Term>,
-    answers: Vec<Rc<Answer>>,
+    answers: Vec<Rc<Ruling>>,
     /// The search for counterexamples to its body, while no question is using it.
-    level: Option<Level<'a>>,
+    level: Option<Tier<'a>>,
 }
 
 /// Whether a quantifier holds at a point.
-struct Question<'a> {
+struct Probe<'a> {
     /// The quantifier, then those directly inside it, which are searched as one.
     chain: Vec<Term>,
     variables: Vec<Term>,
     body: Term,
-    point: Point,
-    level: Level<'a>,
+    point: OuterPoint,
+    level: Tier<'a>,
     /// A counterexample whose quantifiers are being tested; those that passed have given way to their guards.
     candidate: Option<Reasons>,
 }
 
-pub(super) struct Search<'a> {
+pub(super) struct Descent<'a> {
     terms: &'a Terms,
     proof: Option<&'a Proof>,
     budget: &'a Budget,
     records: FxHashMap<Term, Record<'a>>,
 }
 
-impl<'a> Search<'a> {
+impl<'a> Descent<'a> {
     pub fn new(terms: &'a Terms, proof: Option<&'a Proof>, budget: &'a Budget) -> Self {
-        Search { terms, proof, budget, records: FxHashMap::default() }
+        Descent { terms, proof, budget, records: FxHashMap::default() }
     }
 
     /// Whether the outermost level has a solution in which the quantifiers mean what they say.
-    pub fn solve(&mut self, root: &mut Level<'a>, assumptions: &[Term]) -> Result<bool, Exhausted> {
+    pub fn solve(&mut self, root: &mut Tier<'a>, assumptions: &[Term]) -> Result<bool, Exhausted> {
         while root.solver.check(assumptions, self.budget)? {
             let quantifiers = root.reasons(self.budget)?.quantifiers;
             let mut refined = false;
@@ -111,7 +111,7 @@ impl<'a> Search<'a> {
     }
 
     /// Answers a quantifier at the solution of the level above it.
-    fn ask(&mut self, quantifier: Term, above: &Level<'a>) -> Result<Rc<Answer>, Exhausted> {
+    fn ask(&mut self, quantifier: Term, above: &Tier<'a>) -> Result<Rc<Ruling>, Exhausted> {
         if let Some(answer) = self.recall(quantifier, above)? {
             return Ok(answer);
         }
@@ -150,14 +150,14 @@ impl<'a> Search<'a> {
     }
 
     /// An earlier answer whose region has the solution of the level above.
-    fn recall(&mut self, quantifier: Term, above: &Level) -> Result<Option<Rc<Answer>>, Exhausted> {
+    fn recall(&mut self, quantifier: Term, above: &Tier) -> Result<Option<Rc<Ruling>>, Exhausted> {
         let budget = self.budget;
         let answers = &self.record(quantifier)?.answers;
         budget.spend(answers.len() as u64 / 4)?;
         Ok(answers.iter().rev().find(|answer| answer.guard.iter().all(|&part| above.solver.holds(part))).cloned())
     }
 
-    fn pose(&mut self, quantifier: Term, above: &Level) -> Result<Question<'a>, Exhausted> {
+    fn pose(&mut self, quantifier: Term, above: &Tier) -> Result<Probe<'a>, Exhausted> {
         let (terms, proof, budget) = (self.terms, self.proof, self.budget);
         let (mut chain, mut variables, mut body) = (Vec::new(), Vec::new(), quantifier);
         while let (Node::Forall(bound, inner), false) = (terms.node(body), body.is_negated()) {
@@ -167,20 +167,20 @@ impl<'a> Search<'a> {
         variables.sort_unstable();
         variables.dedup();
         let record = self.record(quantifier)?;
-        let point = Point::new(record.unknowns.iter().map(|&unknown| (unknown, above.solver.value(unknown))));
+        let point = OuterPoint::new(record.unknowns.iter().map(|&unknown| (unknown, above.solver.value(unknown))));
         let level = match record.level.take() {
             Some(level) => level,
             None => {
-                let mut level = Level::new(terms, proof);
+                let mut level = Tier::new(terms, proof);
                 level.admit(!body, budget)?;
                 level
             }
         };
-        Ok(Question { chain, variables, body, point, level, candidate: None })
+        Ok(Probe { chain, variables, body, point, level, candidate: None })
     }
 
     /// The candidate has passed: the quantifier fails wherever its projection holds.
-    fn falsified(&self, question: &mut Question) -> Result<Answer, Exhausted> {
+    fn falsified(&self, question: &mut Probe) -> Result<Ruling, Exhausted> {
         let Reasons { literals, mut steps, .. } = question.candidate.take().unwrap_or_default();
         self.budget.spend(2 * literals.len() as u64)?;
         let solver = &question.level.solver;
@@ -194,14 +194,14 @@ impl<'a> Search<'a> {
             let instance = Instance { premise, substitution: projection.witnesses(self.terms).into() };
             proof.entailed(implication(literal, &projection.literals), [instance])
         });
-        Ok(Answer { literal, guard: projection.literals, step })
+        Ok(Ruling { literal, guard: projection.literals, step })
     }
 
     /// There is no counterexample at the point. Finds a region around it that has none either, by
     /// cutting off one branch of counterexamples after another.
-    fn verified(&self, question: &mut Question) -> Result<Answer, Exhausted> {
-        let Question { ref chain, ref variables, body, ref point, ref mut level, .. } = *question;
-        let core = |level: &Level| -> Vec<Term> {
+    fn verified(&self, question: &mut Probe) -> Result<Ruling, Exhausted> {
+        let Probe { ref chain, ref variables, body, ref point, ref mut level, .. } = *question;
+        let core = |level: &Tier| -> Vec<Term> {
             level.solver.core().iter().copied().filter(|&assumption| assumption != !body).collect()
         };
         let is_one_of_few = |&equation: &Term| match self.terms.node(equation) {
@@ -225,13 +225,13 @@ impl<'a> Search<'a> {
             let generalize = |step, &quantifier| proof.add(implication(quantifier, &guard), Rule::Generalize(step));
             chain.iter().rev().fold(level.solver.refutation(), generalize)
         });
-        Ok(Answer { literal: chain[0], guard, step })
+        Ok(Ruling { literal: chain[0], guard, step })
     }
 }
 
-impl Question<'_> {
+impl Probe<'_> {
     /// Takes in the answer about the last untested quantifier of the candidate.
-    fn absorb(&mut self, answer: &Answer) {
+    fn absorb(&mut self, answer: &Ruling) {
         let Some(candidate) = &mut self.candidate else { return };
         if candidate.quantifiers.pop() == Some(answer.literal) {
             candidate.literals.extend_from_slice(&answer.guard);

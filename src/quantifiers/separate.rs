@@ -11,11 +11,11 @@ use crate::lra::{Simplex, project};
 use crate::smt::Solver;
 
 /// Values for the unknowns of a quantifier.
-pub(super) struct Point(BTreeMap<Term, Rational>);
+pub(super) struct OuterPoint(BTreeMap<Term, Rational>);
 
-impl Point {
-    pub fn new(values: impl Iterator<Item = (Term, Rational)>) -> Point {
-        Point(values.collect())
+impl OuterPoint {
+    pub fn new(values: impl Iterator<Item = (Term, Rational)>) -> OuterPoint {
+        OuterPoint(values.collect())
     }
 
     pub fn equations(&self, terms: &Terms) -> Vec<Term> {
@@ -48,7 +48,7 @@ pub(super) fn separate(
     terms: &Terms,
     branch: &[Term],
     variables: &[Term],
-    point: &Point,
+    point: &OuterPoint,
     solver: &Solver,
     budget: &Budget,
 ) -> Result<Option<Term>, Exhausted> {
@@ -69,7 +69,7 @@ pub(super) fn separate(
 fn consequence(
     terms: &Terms,
     branch: &[Term],
-    point: &Point,
+    point: &OuterPoint,
     solver: &Solver,
     budget: &Budget,
 ) -> Result<Option<Term>, Exhausted> {

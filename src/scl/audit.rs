@@ -94,7 +94,19 @@ fn check_transition(state: &State, rule: Rule, before: &Frame, after: &Frame) {
                 conflicts == (true, false) && before.trail.starts_with(rest) && before.trail[rest.len()].1.is_none()
             );
             assert!(level_of(*literal) == top && below < top && state.trail.level() as usize == below);
-            assert_eq!(distinct(state.closures.literals(reason.unwrap()).iter().copied()), distinct(old));
+            // Minimisation may drop the literals that the reasons on the trail derive from the others.
+            let learned = state.closures.literals(reason.unwrap());
+            let mut falsified = learned.to_vec();
+            for &(literal, reason) in &before.trail {
+                let follows = |reason| {
+                    state.closures.literals(reason).iter().all(|other| *other == literal || falsified.contains(other))
+                };
+                if reason.is_some_and(follows) {
+                    falsified.push(!literal);
+                }
+            }
+            assert!(learned.iter().all(|literal| old.contains(literal)));
+            assert!(old.iter().all(|literal| falsified.contains(literal)));
         }
         Rule::Grow | Rule::Restart => {
             assert!(conflicts == (false, false) && before.trail.starts_with(&after.trail));

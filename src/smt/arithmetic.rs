@@ -7,20 +7,30 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Laziness;
-use super::sat::{Literal, Proposition, Reason, Theory, Trail};
+use super::cdcl::{Antecedent, BooleanTrail, Theory};
 use crate::arith::{Delta, Linear, Rational};
 use crate::budget::{Budget, Exhausted};
 use crate::logic::{Comparison, Term};
-use crate::lra::simplex::{Implication, Side, Tableau, Variable};
+use crate::lra::simplex::{BoundSide, Implication, Tableau, Variable};
+use crate::sat::{Lit, Proposition};
 
 /// How many forms an implied literal is worth examining.
 const FORMS_PER_IMPLICATION: usize = 8;
 const DEBT_LIMIT: usize = 1000;
 
+/// When the simplex is consulted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Laziness {
+    /// Before every decision, which it also guides.
+    #[default]
+    Less,
+    /// Only on complete assignments.
+    Full,
+}
+
 struct Rung {
     /// Says that the form is at most `upper`; its negation, that it is at least `lower`.
-    literal: Literal,
+    literal: Lit,
     upper: Delta,
     lower: Delta,
 }
@@ -34,19 +44,19 @@ struct Ladder {
 
 impl Ladder {
     /// The strongest literal whose negation contradicts an implied bound.
-    fn tightest(&self, Implication { side, limit, .. }: &Implication) -> Option<Literal> {
+    fn tightest(&self, Implication { side, limit, .. }: &Implication) -> Option<Lit> {
         // The multiple of δ in an implied bound says only whether it is strict.
         let limit = Delta::new(limit.real.clone(), limit.infinitesimal.cmp(&Rational::ZERO) as i64);
         let rungs = &self.rungs;
         Some(match side {
-            Side::Upper => rungs.get(rungs.partition_point(|rung| rung.lower <= limit))?.literal,
-            Side::Lower => !rungs[..rungs.partition_point(|rung| rung.upper < limit)].last()?.literal,
+            BoundSide::Upper => rungs.get(rungs.partition_point(|rung| rung.lower <= limit))?.literal,
+            BoundSide::Lower => !rungs[..rungs.partition_point(|rung| rung.upper < limit)].last()?.literal,
         })
     }
 }
 
 #[derive(Clone, Copy)]
-struct Place {
+struct RungId {
     variable: Variable,
     rung: u32,
 }
@@ -59,7 +69,7 @@ pub(super) struct Arithmetic {
     /// By variable.
     ladders: Vec<Ladder>,
     /// By proposition, for the inequalities.
-    places: Vec<Option<Place>>,
+    places: Vec<Option<RungId>>,
     head: usize,
     /// For each bound in the tableau, the position of its literal on the trail.
     positions: Vec<usize>,
@@ -111,16 +121,16 @@ impl Arithmetic {
         let ladder = &mut self.ladders[variable.index()];
         ladder.sorted &= ladder.rungs.last().is_none_or(|last| last.upper < upper);
         self.places.resize(proposition.index(), None);
-        self.places.push(Some(Place { variable, rung: ladder.rungs.len() as u32 }));
+        self.places.push(Some(RungId { variable, rung: ladder.rungs.len() as u32 }));
         ladder.rungs.push(Rung { literal: proposition.literal(at_most), upper, lower });
     }
 
-    pub fn is_inequality(&self, literal: Literal) -> bool {
+    pub fn is_inequality(&self, literal: Lit) -> bool {
         self.place(literal.proposition()).is_some()
     }
 
     #[inline]
-    fn place(&self, proposition: Proposition) -> Option<Place> {
+    fn place(&self, proposition: Proposition) -> Option<RungId> {
         *self.places.get(proposition.index())?
     }
 
@@ -131,33 +141,33 @@ impl Arithmetic {
             ladder.sorted = true;
             ladder.rungs.sort_by(|a, b| a.upper.cmp(&b.upper));
             for (rung, Rung { literal, .. }) in (0..).zip(&ladder.rungs) {
-                self.places[literal.proposition().index()] = Some(Place { variable, rung });
+                self.places[literal.proposition().index()] = Some(RungId { variable, rung });
             }
         }
     }
 
     /// Takes in the literal at `head`.
     #[inline]
-    fn accept(&mut self, literal: Literal, trail: &mut Trail) -> Option<Reason> {
+    fn accept(&mut self, literal: Lit, trail: &mut BooleanTrail) -> Option<Antecedent> {
         self.sort(self.place(literal.proposition())?.variable);
-        let Place { variable, rung } = self.place(literal.proposition())?;
+        let RungId { variable, rung } = self.place(literal.proposition())?;
         let (below, rest) = self.ladders[variable.index()].rungs.split_at(rung as usize);
         let (rung, above) = rest.split_first()?;
-        let side = Side::upper_if(rung.literal == literal);
+        let side = BoundSide::upper_if(rung.literal == literal);
         let mut needed = trail.is_heeded(literal);
-        if let Reason::Bound(tighter) = *trail.reason(literal) {
+        if let Antecedent::Bound(tighter) = *trail.reason(literal) {
             needed &= !trail.is_heeded(!tighter);
         } else {
             let conflict = match side {
-                Side::Upper => imply_weaker(literal, above.iter().map(|rung| rung.literal), trail),
-                Side::Lower => imply_weaker(literal, below.iter().rev().map(|rung| !rung.literal), trail),
+                BoundSide::Upper => imply_weaker(literal, above.iter().map(|rung| rung.literal), trail),
+                BoundSide::Lower => imply_weaker(literal, below.iter().rev().map(|rung| !rung.literal), trail),
             };
             if conflict.is_some() {
                 return conflict;
             }
         }
         if needed {
-            let limit = if side == Side::Upper { &rung.upper } else { &rung.lower };
+            let limit = if side == BoundSide::Upper { &rung.upper } else { &rung.lower };
             if !self.tableau.assert(variable, side, limit.clone(), literal.0) {
                 return Some(self.conflict(trail));
             }
@@ -167,7 +177,7 @@ impl Arithmetic {
     }
 
     /// Assigns the tightest rungs that the new bounds imply through the forms.
-    fn propagate_bounds(&mut self, trail: &mut Trail) -> Option<Reason> {
+    fn propagate_bounds(&mut self, trail: &mut BooleanTrail) -> Option<Antecedent> {
         if self.debt > DEBT_LIMIT {
             self.debt -= 1;
             self.tableau.pass_over_bounds();
@@ -176,11 +186,10 @@ impl Arithmetic {
         let Arithmetic { tableau, ladders, places, implications, .. } = self;
         let wanted = |tableau: &Tableau, variable: Variable, side| {
             let rungs = &ladders[variable.index()].rungs;
-            let taken =
-                tableau.bound(variable, side).and_then(|bound| places[Literal(bound.tag).proposition().index()]);
+            let taken = tableau.bound(variable, side).and_then(|bound| places[Lit(bound.tag).proposition().index()]);
             let next = match side {
-                Side::Upper => rungs[..taken.map_or(rungs.len(), |place| place.rung as usize)].last(),
-                Side::Lower => rungs.get(taken.map_or(0, |place| place.rung as usize + 1)),
+                BoundSide::Upper => rungs[..taken.map_or(rungs.len(), |place| place.rung as usize)].last(),
+                BoundSide::Lower => rungs.get(taken.map_or(0, |place| place.rung as usize + 1)),
             };
             next.is_some_and(|rung| !trail.is_assigned(rung.literal))
         };
@@ -194,7 +203,7 @@ impl Arithmetic {
                 continue;
             }
             self.debt = self.debt.saturating_sub(FORMS_PER_IMPLICATION);
-            let premises = self.tableau.premises(implication).map(|premise| (!Literal(premise.tag), premise.factor));
+            let premises = self.tableau.premises(implication).map(|premise| (!Lit(premise.tag), premise.factor));
             let reason = trail.lemma(premises.chain([(literal, Rational::ONE)]));
             if trail.is_true(!literal) {
                 return Some(reason);
@@ -204,27 +213,32 @@ impl Arithmetic {
         None
     }
 
-    fn conflict(&self, trail: &mut Trail) -> Reason {
-        trail.lemma(self.tableau.conflict().iter().map(|premise| (!Literal(premise.tag), premise.factor.clone())))
+    fn conflict(&self, trail: &mut BooleanTrail) -> Antecedent {
+        trail.lemma(self.tableau.conflict().iter().map(|premise| (!Lit(premise.tag), premise.factor.clone())))
     }
 }
 
 /// Assigns ever weaker bounds up to the first that is true, which has seen to the rest.
 #[inline]
-fn imply_weaker(literal: Literal, weaker: impl Iterator<Item = Literal>, trail: &mut Trail) -> Option<Reason> {
+fn imply_weaker(literal: Lit, weaker: impl Iterator<Item = Lit>, trail: &mut BooleanTrail) -> Option<Antecedent> {
     for implied in weaker {
         if trail.is_true(implied) {
             break;
         } else if trail.is_true(!implied) {
             return Some(trail.lemma([(!literal, Rational::ONE), (implied, Rational::ONE)]));
         }
-        trail.assign(implied, Reason::Bound(!literal));
+        trail.assign(implied, Antecedent::Bound(!literal));
     }
     None
 }
 
 impl Theory for Arithmetic {
-    fn propagate(&mut self, trail: &mut Trail, complete: bool, budget: &Budget) -> Result<Option<Reason>, Exhausted> {
+    fn propagate(
+        &mut self,
+        trail: &mut BooleanTrail,
+        complete: bool,
+        budget: &Budget,
+    ) -> Result<Option<Antecedent>, Exhausted> {
         let low_water = trail.take_low_water();
         if low_water < self.head {
             self.head = low_water;
@@ -251,8 +265,8 @@ impl Theory for Arithmetic {
         Ok((!self.tableau.repair(budget)?).then(|| self.conflict(trail)))
     }
 
-    fn phase(&self, proposition: Proposition) -> Option<Literal> {
-        let Place { variable, rung } = self.place(proposition).filter(|_| self.laziness == Laziness::Less)?;
+    fn phase(&self, proposition: Proposition) -> Option<Lit> {
+        let RungId { variable, rung } = self.place(proposition).filter(|_| self.laziness == Laziness::Less)?;
         let rung = &self.ladders[variable.index()].rungs[rung as usize];
         Some(rung.literal.negated_if(*self.tableau.value(variable) > rung.upper))
     }

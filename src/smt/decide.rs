@@ -1,19 +1,10 @@
 //! Deciding a quantifier-free problem in one go.
 
-use super::Solver;
+use super::arithmetic::Laziness;
+use super::solver::Solver;
 use crate::budget::{Budget, Exhausted};
 use crate::certificate::{Interpretation, Proof, Rule, StepId};
 use crate::logic::Problem;
-
-/// When the simplex is consulted.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Laziness {
-    /// Before every decision, which it also guides.
-    #[default]
-    Less,
-    /// Only on complete assignments.
-    Full,
-}
 
 pub(crate) enum Decision {
     Sat(Interpretation),

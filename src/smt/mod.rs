@@ -1,17 +1,16 @@
 //! The ground engine: formulas over arithmetic and uninterpreted symbols, with models and proofs.
 
 mod arithmetic;
+mod cdcl;
 mod congruence;
 mod decide;
 mod encode;
-mod integers;
 pub(crate) mod mcsat;
 mod model;
-mod sat;
 mod solver;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use decide::{Decision, Laziness, decide};
-pub(crate) use sat::{Order, Proposition, Schedule};
+pub(crate) use arithmetic::Laziness;
+pub(crate) use decide::{Decision, decide};
 pub(crate) use solver::Solver;

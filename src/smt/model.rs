@@ -14,18 +14,18 @@ use crate::certificate::Interpretation;
 use crate::logic::{Evaluator, Node, Problem, Sort, SortId, Symbol, Term};
 
 #[derive(Default)]
-pub(super) struct Model {
+pub(super) struct Valuation {
     delta: OnceCell<Rational>,
     /// For each symbol with arguments, an application at each point where there is one.
     tables: BTreeMap<Symbol, BTreeMap<Vec<Rational>, Term>>,
     known: RefCell<FxHashMap<Term, Rational>>,
 }
 
-impl Model {
+impl Valuation {
     /// Reads the encoder's solution. Also returns pairs of applications that have equal arguments
     /// and different values; it is a model just if there are none.
-    pub fn read(encoder: &Encoder) -> (Model, Vec<(Term, Term)>) {
-        let (mut model, mut clashes) = (Model::default(), Vec::new());
+    pub fn read(encoder: &Encoder) -> (Valuation, Vec<(Term, Term)>) {
+        let (mut model, mut clashes) = (Valuation::default(), Vec::new());
         for &application in &encoder.applications {
             let Node::Apply(symbol, arguments) = encoder.terms.node(application) else { continue };
             let point = arguments.iter().map(|&argument| model.observed(encoder, argument)).collect();

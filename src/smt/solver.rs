@@ -6,11 +6,10 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Laziness;
+use super::arithmetic::Laziness;
 use super::congruence::Closure;
-use super::encode::Encoder;
-use super::integers::Integers;
-use super::model::Model;
+use super::encode::{Encoder, Integers};
+use super::model::Valuation;
 use crate::arith::Rational;
 use crate::budget::{Budget, Exhausted};
 use crate::certificate::{Interpretation, Proof, Rule, StepId, congruence_clause};
@@ -24,7 +23,7 @@ const SWEEP_INTERVAL: u64 = 32;
 pub(crate) struct Solver<'a> {
     encoder: Encoder<'a>,
     integers: Integers,
-    model: Model,
+    model: Valuation,
     /// The pairs of applications that have their lemma.
     congruences: FxHashSet<(Term, Term)>,
     core: Vec<Term>,
@@ -42,8 +41,15 @@ impl<'a> Solver<'a> {
     pub(super) fn configured(terms: &'a Terms, proof: Option<&'a Proof>, laziness: Laziness, seed: u64) -> Solver<'a> {
         let mut encoder = Encoder::new(terms, proof, seed);
         encoder.arithmetic.laziness = laziness;
-        let (integers, model, congruences) = Default::default();
-        Solver { encoder, integers, model, congruences, core: Vec::new(), refutation: None, swept_at: 0 }
+        Solver {
+            encoder,
+            integers: Integers::default(),
+            model: Valuation::default(),
+            congruences: FxHashSet::default(),
+            core: Vec::new(),
+            refutation: None,
+            swept_at: 0,
+        }
     }
 
     /// Only for a solver without a proof.
@@ -85,7 +91,7 @@ impl<'a> Solver<'a> {
     fn settle_applications(&mut self, budget: &Budget) -> Result<bool, Exhausted> {
         budget.spend(self.encoder.applications.len() as u64 / 2)?;
         let clashes;
-        (self.model, clashes) = Model::read(&self.encoder);
+        (self.model, clashes) = Valuation::read(&self.encoder);
         if clashes.is_empty() {
             return Ok(true);
         }
@@ -127,13 +133,4 @@ impl<'a> Solver<'a> {
     pub fn refutation(&self) -> StepId {
         self.refutation.expect("a failed check with a proof")
     }
-}
-
-/// The step for some of the negations of a few comparisons, which contradict each other by linear
-/// arithmetic alone and at a glance.
-pub(super) fn linear_lemma(terms: &Terms, proof: &Proof, comparisons: &[Term]) -> StepId {
-    let mut solver = Solver::new(terms, Some(proof));
-    solver.encoder.shallow = true;
-    assert_eq!(solver.check(comparisons, &Budget::unlimited()), Ok(false), "the comparisons contradict each other");
-    solver.refutation()
 }

@@ -7,10 +7,11 @@ use std::time::Instant;
 use super::decide::decide;
 use super::{Options, Outcome, Statistics, Verdict};
 use crate::budget::Budget;
+use crate::certificate::{self, Accepted, CheckError};
 use crate::logic::Problem;
 use crate::print::{self, Inexpressible};
 use crate::read::{self, Encoding, Format, InputError, Source};
-use crate::verify::{self, Accepted, CheckError};
+use crate::verify;
 
 impl Problem {
     /// Reads a problem from text. An SMT-LIB script gives the problem at its first `check-sat`.
@@ -41,7 +42,11 @@ impl Problem {
 
     /// Checks a certificate within the limits of the options, and returns the verdict that it proves.
     pub fn check(&self, certificate: &str, options: &Options) -> Result<Verdict, Rejection> {
-        match verify::check_certificate(self, certificate, &Budget::new(options.limits(Instant::now()))) {
+        let budget = Budget::new(options.limits(Instant::now()));
+        let checked = certificate::check(self, certificate, |obligations, proof| {
+            verify::prove_obligations(&self.terms, obligations, proof, &budget)
+        });
+        match checked {
             Ok(Accepted::Model) => Ok(Verdict::Sat),
             Ok(Accepted::Refutation) => Ok(Verdict::Unsat),
             Err(error) => Err(Rejection(error)),

@@ -1,39 +1,34 @@
-//! Checks a model: provers find a proof of each obligation, and the kernel checks those proofs.
+//! Finds a proof of each obligation of a model, for the kernel to check.
 
 use super::cover::Coverage;
-use super::elaborate::elaborate_all;
-use super::{CheckError, Verifier};
+use super::elaborate::{ElaborationError, elaborate_all};
+use super::verifier::Verifier;
 use crate::budget::{Budget, Exhausted};
-use crate::certificate::kernel::{Kernel, Obligation, obligations};
-use crate::certificate::{Interpretation, Proof, StepId};
-use crate::logic::{Node, Problem, Term, Terms};
+use crate::certificate::kernel::Obligation;
+use crate::certificate::{Proof, StepId, Unproved};
+use crate::logic::{Node, Term, Terms};
 use crate::quantifiers;
 
-pub(super) fn check_model(problem: &Problem, model: &Interpretation, budget: &Budget) -> Result<(), CheckError> {
-    let terms = &*problem.terms;
-    let obligations =
-        obligations(problem, model).map_err(|symbol| CheckError::Undefined(terms.symbol(symbol).name.clone()))?;
-    let proof = Proof::default();
-    let mut verifier = Verifier::new(terms, Some(&proof));
-    let falsified =
-        |obligation: &Obligation| CheckError::Falsified { line: problem.assertions[obligation.assertion].line };
+pub(crate) fn prove_obligations(
+    terms: &Terms,
+    obligations: &[Obligation],
+    proof: &Proof,
+    budget: &Budget,
+) -> Result<Vec<StepId>, Unproved> {
+    let mut verifier = Verifier::new(terms, Some(proof));
     let mut roots = Vec::new();
-    for obligation in &obligations {
-        let clause = &obligation.clause;
+    for Obligation { assertion, clause } in obligations {
         let root = if clause.iter().all(|&literal| is_plain(terms, literal)) {
             derive(terms, &mut verifier, clause, budget)?
         } else {
-            quantifiers::prove(terms, clause, &proof, budget)?
+            quantifiers::prove(terms, clause, proof, budget)?
         };
-        roots.push(root.ok_or_else(|| falsified(obligation))?);
+        roots.push(root.ok_or(Unproved::Invalid { assertion: *assertion })?);
     }
-    let roots = elaborate_all(terms, &proof, &roots, budget)?;
-    let mut kernel = Kernel::new(terms, &[], &proof);
-    kernel.check_steps(proof.used_by_all(&roots))?;
-    Ok(roots
-        .into_iter()
-        .zip(&obligations)
-        .try_for_each(|(root, obligation)| kernel.concludes(root, &obligation.clause))?)
+    elaborate_all(terms, proof, &roots, budget).map_err(|error| match error {
+        ElaborationError::Exhausted(exhausted) => exhausted.into(),
+        fault => Unproved::Fault(fault.to_string()),
+    })
 }
 
 /// Whether the verifier reads the literal: arithmetic, or a predicate of arithmetic arguments.

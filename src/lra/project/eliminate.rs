@@ -1,10 +1,10 @@
 //! The elimination of one variable after another.
 //!
 //! Each step replaces the rows that have the variable by rows that are true under the valuation and
-//! imply the old ones at the variable's `Choice`.
+//! imply the old ones at the variable's `WitnessRule`.
 
 use super::rows::Rows;
-use super::witness::{Choice, Direction};
+use super::witness::{Heading, WitnessRule};
 use crate::arith::{Atom, Linear, Rational, Relation};
 use crate::logic::{Sort, Term};
 
@@ -84,7 +84,7 @@ fn integer(rows: &mut Rows, variable: Term) {
         let image = Linear::new([(variable, period.clone())], value - &quotient * period);
         atoms.iter_mut().for_each(|atom| atom.lhs.substitute(variable, &image));
         rows.set_value(variable, quotient);
-        rows.record(variable, Choice::Exact(image));
+        rows.record(variable, WitnessRule::Exact(image));
     }
     for mut atom in atoms.extract_if(.., |atom| atom.relation == Relation::Whole) {
         atom.lhs.remove(variable);
@@ -141,7 +141,7 @@ fn tightened(atom: Atom<Term>) -> Atom<Term> {
     Atom::new(lhs, Relation::Le)
 }
 
-struct Bound {
+struct SolvedBound {
     /// What the variable is compared with.
     term: Linear<Term>,
     strict: bool,
@@ -157,28 +157,28 @@ fn by_bounds(rows: &mut Rows, variable: Term, atoms: Vec<Atom<Term>>) {
     let integral = rows.terms.is_integral(variable);
     if !(has_upper && has_lower) {
         let bounds = atoms.iter().filter_map(|atom| atom.lhs.solved_for(variable)).collect();
-        let direction = if has_upper { Direction::Down } else { Direction::Up };
-        return rows.retire(variable, Choice::Beyond(direction, bounds));
+        let direction = if has_upper { Heading::Down } else { Heading::Up };
+        return rows.retire(variable, WitnessRule::Beyond(direction, bounds));
     }
     let (mut lower, mut upper) = (Vec::new(), Vec::new());
     for atom in atoms {
         let atom = if atom.relation == Relation::Ne { side_taken(rows, atom.lhs) } else { atom };
         let atom = if integral { tightened(atom) } else { atom };
         let (Some(term), Some(c)) = (atom.lhs.solved_for(variable), atom.lhs.coefficient(variable)) else { continue };
-        let bound = Bound { term, strict: atom.relation == Relation::Lt, weight: c.abs() };
+        let bound = SolvedBound { term, strict: atom.relation == Relation::Lt, weight: c.abs() };
         if c.is_positive() { upper.push(bound) } else { lower.push(bound) }
     }
     // The fewer the bounds that compete, the fewer the cases; with a single one the result is exact.
-    let cost = |side: &[Bound]| (side.len(), integral && side.iter().any(|bound| !bound.weight.is_one()));
+    let cost = |side: &[SolvedBound]| (side.len(), integral && side.iter().any(|bound| !bound.weight.is_one()));
     if cost(&lower) <= cost(&upper) {
-        resolve(rows, variable, Direction::Up, lower, upper);
+        resolve(rows, variable, Heading::Up, lower, upper);
     } else {
-        resolve(rows, variable, Direction::Down, upper, lower);
+        resolve(rows, variable, Heading::Down, upper, lower);
     }
 }
 
 /// Takes the tightest of the `near` bounds, and compares every other bound with it.
-fn resolve(rows: &mut Rows, variable: Term, direction: Direction, mut near: Vec<Bound>, far: Vec<Bound>) {
+fn resolve(rows: &mut Rows, variable: Term, direction: Heading, mut near: Vec<SolvedBound>, far: Vec<SolvedBound>) {
     let sign = direction.sign();
     let keys = near.iter().map(|bound| (rows.evaluate(&bound.term) * &sign, bound.strict, -&bound.weight));
     let tightest = keys.zip(0..).max().map_or(0, |(_, position)| position);
@@ -198,16 +198,16 @@ fn resolve(rows: &mut Rows, variable: Term, direction: Direction, mut near: Vec<
             // Cooper: the distance from the bound to the next whole number is one of `weight` fractions.
             let value = rows.evaluate(&best.term);
             let mut image = best.term;
-            image.constant += if direction == Direction::Up { value.ceil() } else { value.floor() } - value;
+            image.constant += if direction == Heading::Up { value.ceil() } else { value.floor() } - value;
             let mut atoms: Vec<_> = near.iter().map(|bound| precedes(&bound.term, &image, false)).collect();
             atoms.extend(far.iter().map(|bound| precedes(&image, &bound.term, false)));
             return substitute_whole(rows, variable, atoms, image);
         }
-        Choice::Rounded(direction, best.term.clone())
+        WitnessRule::Rounded(direction, best.term.clone())
     } else if best.strict {
-        Choice::Between(direction, best.term.clone(), far.into_iter().map(|bound| bound.term).collect())
+        WitnessRule::Between(direction, best.term.clone(), far.into_iter().map(|bound| bound.term).collect())
     } else {
-        Choice::Exact(best.term.clone())
+        WitnessRule::Exact(best.term.clone())
     };
     resolvents.extend(near.iter().map(|bound| precedes(&bound.term, &best.term, bound.strict && !best.strict)));
     resolvents.into_iter().for_each(|row| rows.add(row));

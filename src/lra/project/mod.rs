@@ -17,7 +17,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub(crate) use implicant::implicant;
 use implicant::is_simple;
 use rows::Rows;
-use witness::Choice;
+use witness::WitnessRule;
 
 use crate::arith::{Atom, Linear, Rational, Relation};
 use crate::logic::{Comparison, Node, Term, Terms};
@@ -27,7 +27,7 @@ pub(crate) struct Projection {
     pub literals: Vec<Term>,
     variables: Vec<Term>,
     /// In the order of elimination; each may mention the variables of those that follow.
-    choices: Vec<(Term, Choice)>,
+    choices: Vec<(Term, WitnessRule)>,
 }
 
 impl Projection {

@@ -4,7 +4,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::witness::Choice;
+use super::witness::WitnessRule;
 use crate::arith::{Atom, Linear, Rational, Relation};
 use crate::logic::{Node, Term, Terms};
 
@@ -17,7 +17,7 @@ pub(super) struct Rows<'a> {
     /// For each variable that is left, the rows that have or once had it, perhaps repeatedly.
     occurrences: FxHashMap<Term, Vec<usize>>,
     rows: Vec<Option<Atom<Term>>>,
-    choices: Vec<(Term, Choice)>,
+    choices: Vec<(Term, WitnessRule)>,
 }
 
 impl<'a> Rows<'a> {
@@ -103,12 +103,12 @@ impl<'a> Rows<'a> {
     }
 
     /// Notes how the variable gets its value, in terms of what stands for it from here on.
-    pub fn record(&mut self, variable: Term, choice: Choice) {
+    pub fn record(&mut self, variable: Term, choice: WitnessRule) {
         self.choices.push((variable, choice));
     }
 
     /// Ends the life of a variable that no row has any more.
-    pub fn retire(&mut self, variable: Term, choice: Choice) {
+    pub fn retire(&mut self, variable: Term, choice: WitnessRule) {
         self.occurrences.remove(&variable);
         self.record(variable, choice);
     }
@@ -125,7 +125,7 @@ impl<'a> Rows<'a> {
             }
             row.lhs = row.lhs.plus_scaled(&factor, &image);
         }
-        self.record(variable, Choice::Exact(image));
+        self.record(variable, WitnessRule::Exact(image));
     }
 
     /// Eliminates the variable by its value, which is returned.
@@ -135,7 +135,7 @@ impl<'a> Rows<'a> {
         value
     }
 
-    pub fn finish(self) -> (Vec<Atom<Term>>, Vec<(Term, Choice)>) {
+    pub fn finish(self) -> (Vec<Atom<Term>>, Vec<(Term, WitnessRule)>) {
         let mut rows: Vec<_> = self.rows.into_iter().flatten().collect();
         // Whole multiples of whole leaves make no difference to being whole.
         for row in rows.iter_mut().filter(|row| row.relation == Relation::Whole) {

@@ -7,28 +7,28 @@ use crate::logic::{Term, Terms};
 
 /// The direction in which a variable moves away from its bounds: up from lower bounds.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Direction {
+pub(super) enum Heading {
     Up,
     Down,
 }
 
-impl Direction {
+impl Heading {
     pub fn sign(self) -> Rational {
-        if self == Direction::Up { Rational::ONE } else { -Rational::ONE }
+        if self == Heading::Up { Rational::ONE } else { -Rational::ONE }
     }
 }
 
-pub(super) enum Choice {
+pub(super) enum WitnessRule {
     Exact(Linear<Term>),
     /// One past the furthest of the bounds.
-    Beyond(Direction, Vec<Linear<Term>>),
+    Beyond(Heading, Vec<Linear<Term>>),
     /// Halfway from the bound to the nearest of the opposite ones.
-    Between(Direction, Linear<Term>, Vec<Linear<Term>>),
+    Between(Heading, Linear<Term>, Vec<Linear<Term>>),
     /// The first whole number at or past the bound.
-    Rounded(Direction, Linear<Term>),
+    Rounded(Heading, Linear<Term>),
 }
 
-impl Choice {
+impl WitnessRule {
     /// The value as a term, given those of the variables that it mentions. The caller rounds the
     /// value of an Int variable down.
     pub fn term(&self, terms: &Terms, images: &FxHashMap<Term, Term>) -> Term {
@@ -41,17 +41,17 @@ impl Choice {
             bounds.iter().map(term).reduce(pick).unwrap_or_else(|| terms.number(Rational::ZERO))
         };
         match self {
-            Choice::Exact(value) | Choice::Rounded(Direction::Down, value) => term(value),
-            Choice::Rounded(Direction::Up, bound) => {
+            WitnessRule::Exact(value) | WitnessRule::Rounded(Heading::Down, value) => term(value),
+            WitnessRule::Rounded(Heading::Up, bound) => {
                 let below = terms.floor(term(&bound.clone().negated()));
                 terms.sum(terms.linear(below).negated())
             }
-            Choice::Beyond(direction, bounds) => {
-                let furthest = extreme(bounds, *direction == Direction::Up);
+            WitnessRule::Beyond(direction, bounds) => {
+                let furthest = extreme(bounds, *direction == Heading::Up);
                 terms.sum(terms.combine([(furthest, Rational::ONE)], direction.sign()))
             }
-            Choice::Between(direction, bound, opposite) => {
-                let ends = [term(bound), extreme(opposite, *direction == Direction::Down)];
+            WitnessRule::Between(direction, bound, opposite) => {
+                let ends = [term(bound), extreme(opposite, *direction == Heading::Down)];
                 terms.sum(terms.combine(ends.map(|end| (end, Rational::ratio(1, 2))), Rational::ZERO))
             }
         }

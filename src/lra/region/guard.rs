@@ -17,7 +17,7 @@ use crate::logic::{Node, Sort, Term, Terms};
 struct PartId(u32);
 
 #[derive(Clone, Debug)]
-enum Part {
+enum GuardPart {
     Atom(Atom<u32>),
     All(Vec<PartId>),
     Any(Vec<PartId>),
@@ -29,7 +29,7 @@ pub(crate) struct Guard {
     pub sorts: Vec<Sort>,
     /// What every case includes; `None` if that is contradictory.
     pub base: Option<Cube>,
-    parts: Vec<Part>,
+    parts: Vec<GuardPart>,
     /// What has to hold beside the base.
     rest: Vec<PartId>,
 }
@@ -108,11 +108,11 @@ impl Guard {
             while let Some(part) = open.pop() {
                 budget.spend(1)?;
                 match &self.parts[part.0 as usize] {
-                    Part::Atom(atom) if !cube.add(atom.clone()) => return Ok(None),
-                    Part::Atom(_) => forced = true,
-                    Part::All(parts) => open.extend(parts),
-                    Part::Any(parts) if parts.iter().any(|&p| self.decides(cube, p) == Some(true)) => {}
-                    Part::Any(parts) => {
+                    GuardPart::Atom(atom) if !cube.add(atom.clone()) => return Ok(None),
+                    GuardPart::Atom(_) => forced = true,
+                    GuardPart::All(parts) => open.extend(parts),
+                    GuardPart::Any(parts) if parts.iter().any(|&p| self.decides(cube, p) == Some(true)) => {}
+                    GuardPart::Any(parts) => {
                         let possible: Vec<_> =
                             parts.iter().copied().filter(|&p| self.decides(cube, p).is_none()).collect();
                         match possible[..] {
@@ -135,23 +135,23 @@ impl Guard {
     /// The truth of an atom, or the falsity of a conjunction with a false atom, by the box alone.
     fn decides(&self, cube: &Cube, part: PartId) -> Option<bool> {
         let atom = |part: &PartId| match &self.parts[part.0 as usize] {
-            Part::Atom(atom) => cube.decides(atom),
+            GuardPart::Atom(atom) => cube.decides(atom),
             _ => None,
         };
         match &self.parts[part.0 as usize] {
-            Part::All(parts) => parts.iter().any(|part| atom(part) == Some(false)).then_some(false),
+            GuardPart::All(parts) => parts.iter().any(|part| atom(part) == Some(false)).then_some(false),
             _ => atom(&part),
         }
     }
 }
 
 struct Compiler {
-    parts: Vec<Part>,
+    parts: Vec<GuardPart>,
     known: FxHashMap<Term, PartId>,
 }
 
 impl Compiler {
-    fn add(&mut self, part: Part) -> PartId {
+    fn add(&mut self, part: GuardPart) -> PartId {
         self.parts.push(part);
         PartId(self.parts.len() as u32 - 1)
     }
@@ -161,21 +161,23 @@ impl Compiler {
         let negated = formula.is_negated();
         let mut either = |condition: Term, then: Term, otherwise: Term| {
             let cases = [(condition, then), (!condition, otherwise)];
-            Part::Any(
+            GuardPart::Any(
                 cases
-                    .map(|(c, x)| self.add(Part::All(vec![self.known[&c], self.known[&x.negated_if(negated)]])))
+                    .map(|(c, x)| self.add(GuardPart::All(vec![self.known[&c], self.known[&x.negated_if(negated)]])))
                     .into(),
             )
         };
         let part = match terms.node(formula) {
             Node::Xor(a, b) => either(*a, !*b, *b),
             Node::Branch(condition, then, otherwise) => either(*condition, *then, *otherwise),
-            Node::And(children) if negated => Part::Any(children.iter().map(|&child| self.known[&!child]).collect()),
-            Node::And(children) => Part::All(children.iter().map(|child| self.known[child]).collect()),
+            Node::And(children) if negated => {
+                GuardPart::Any(children.iter().map(|&child| self.known[&!child]).collect())
+            }
+            Node::And(children) => GuardPart::All(children.iter().map(|child| self.known[child]).collect()),
             _ => match leaves.atom(terms, formula) {
-                Some(atom) => Part::Atom(atom),
-                None if negated => Part::Any(Vec::new()),
-                None => Part::All(Vec::new()),
+                Some(atom) => GuardPart::Atom(atom),
+                None if negated => GuardPart::Any(Vec::new()),
+                None => GuardPart::All(Vec::new()),
             },
         };
         let id = self.add(part);

@@ -35,7 +35,7 @@ pub(crate) fn merge_tagged<T: Copy>(
         return Ok(regions);
     }
     let is_large = regions.len() > MANY_REGIONS;
-    let mut entries: Vec<Entry<T>> = regions.into_iter().map(Entry::new).collect();
+    let mut entries: Vec<Mergeable<T>> = regions.into_iter().map(Mergeable::new).collect();
     // The values of an enumeration have no order to make ranges in.
     let axes: Vec<(u32, Sort)> =
         (0..).zip(sorts.iter().copied()).filter(|axis| !matches!(axis.1, Sort::Finite { .. })).collect();
@@ -58,7 +58,7 @@ pub(crate) fn merge_tagged<T: Copy>(
 }
 
 /// A region with the sum of its parts' hashes, so that the hash without one interval is at hand.
-struct Entry<T> {
+struct Mergeable<T> {
     cube: Cube,
     tag: T,
     hash: u64,
@@ -69,18 +69,18 @@ fn part_hash(cube: &Cube, variable: u32) -> u64 {
     (hash ^ hash >> 29).wrapping_mul(0x9e37_79b9_7f4a_7c15)
 }
 
-impl<T> Entry<T> {
-    fn new((cube, tag): (Cube, T)) -> Entry<T> {
+impl<T> Mergeable<T> {
+    fn new((cube, tag): (Cube, T)) -> Mergeable<T> {
         let hash =
             cube.variables().fold(FxBuildHasher.hash_one(&cube.atoms), |sum, v| sum.wrapping_add(part_hash(&cube, v)));
-        Entry { cube, tag, hash }
+        Mergeable { cube, tag, hash }
     }
 }
 
 /// Joins the regions that differ only in touching intervals of one variable: those of whole numbers,
 /// or else those of rationals.
 fn join_along<T: Copy>(
-    entries: &mut Vec<Entry<T>>,
+    entries: &mut Vec<Mergeable<T>>,
     variable: u32,
     whole: bool,
     unite: &mut impl FnMut(&Cube, Vec<T>) -> T,

@@ -3,7 +3,7 @@
 //! Splitting on a variable is cheap and can go on for ever. Rounding in the lattice splits only on
 //! bounded forms and can be dear, so it gets a share of the work done elsewhere.
 
-use super::{Side, Tableau, Variable};
+use super::{BoundSide, Tableau, Variable};
 use crate::arith::{Linear, Rational};
 use crate::budget::{Budget, Exhausted};
 
@@ -18,7 +18,7 @@ pub(crate) struct Split {
     pub form: Linear<Variable>,
     pub floor: Rational,
     /// The case to try first.
-    pub preferred: Side,
+    pub preferred: BoundSide,
 }
 
 #[derive(Default)]
@@ -52,7 +52,7 @@ impl Brancher {
         self.last_spent = budget.spent();
         let floor = tableau.evaluate(form.monomials()).floor();
         // Towards zero, where solutions are likelier and the search cannot run away.
-        let preferred = Side::upper_if(!floor.is_negative());
+        let preferred = BoundSide::upper_if(!floor.is_negative());
         Ok(Some(Split { form, floor, preferred }))
     }
 
@@ -69,7 +69,9 @@ impl Brancher {
 }
 
 fn range(tableau: &Tableau, variable: Variable) -> Option<Rational> {
-    Some(&tableau.bound(variable, Side::Upper)?.limit.real - &tableau.bound(variable, Side::Lower)?.limit.real)
+    Some(
+        &tableau.bound(variable, BoundSide::Upper)?.limit.real - &tableau.bound(variable, BoundSide::Lower)?.limit.real,
+    )
 }
 
 impl Tableau {

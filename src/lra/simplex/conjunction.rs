@@ -6,12 +6,12 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Brancher, Side, Tableau, Variable};
+use super::{BoundSide, Brancher, Tableau, Variable};
 use crate::arith::{Atom, Delta, Linear, Rational, Relation};
 use crate::budget::{Budget, Exhausted};
 
 /// An asserted atom, whose left-hand side is `scale·(variable − limit)`. Its position tags its bounds.
-struct Assertion {
+struct AssertedAtom {
     tag: u32,
     scale: Rational,
 }
@@ -22,17 +22,17 @@ struct Disequality {
     assertion: u32,
 }
 
-struct Scope {
+struct SimplexScope {
     bounds: usize,
     assertions: usize,
     disequalities: usize,
 }
 
 /// The bound of one case of a split.
-type Limit = (Side, Delta);
+type Limit = (BoundSide, Delta);
 
 /// A split under way. Its bound is tagged with its depth, counted on from the assertions.
-struct Case {
+struct SplitCase {
     mark: usize,
     variable: Variable,
     /// The bound of the second case, until that is entered.
@@ -50,9 +50,9 @@ pub(crate) struct Simplex {
     slacks: FxHashMap<Linear<Variable>, Variable>,
     /// The integral variable that stands for each term that was ever said to be whole.
     wholes: FxHashMap<Linear<Variable>, Variable>,
-    assertions: Vec<Assertion>,
+    assertions: Vec<AssertedAtom>,
     disequalities: Vec<Disequality>,
-    scopes: Vec<Scope>,
+    scopes: Vec<SimplexScope>,
     /// The assertion that was false on arrival. The explanation is kept until it is popped.
     contradiction: Option<usize>,
     explanation: Vec<(u32, Rational)>,
@@ -67,7 +67,7 @@ impl Simplex {
 
     pub fn push(&mut self) {
         let (assertions, disequalities) = (self.assertions.len(), self.disequalities.len());
-        self.scopes.push(Scope { bounds: self.tableau.mark(), assertions, disequalities });
+        self.scopes.push(SimplexScope { bounds: self.tableau.mark(), assertions, disequalities });
     }
 
     /// Takes back the atoms since the matching `push`.
@@ -92,14 +92,14 @@ impl Simplex {
         }
         let assertion = self.assertions.len();
         let consistent = if lhs.is_constant() {
-            self.assertions.push(Assertion { tag, scale: Rational::ONE });
+            self.assertions.push(AssertedAtom { tag, scale: Rational::ONE });
             self.explanation = vec![(tag, if lhs.constant.is_negative() { -Rational::ONE } else { Rational::ONE })];
             relation.holds(&lhs.constant)
         } else {
             let constant = std::mem::take(&mut lhs.constant);
             let (variable, scale) = self.variable_for(lhs);
-            let (limit, side) = (-constant / &scale, Side::upper_if(scale.is_positive()));
-            self.assertions.push(Assertion { tag, scale });
+            let (limit, side) = (-constant / &scale, BoundSide::upper_if(scale.is_positive()));
+            self.assertions.push(AssertedAtom { tag, scale });
             self.constrain(variable, relation, side, limit, assertion as u32)
         };
         if !consistent {
@@ -122,7 +122,7 @@ impl Simplex {
         &mut self,
         variable: Variable,
         relation: Relation,
-        side: Side,
+        side: BoundSide,
         limit: Rational,
         assertion: u32,
     ) -> bool {
@@ -141,12 +141,12 @@ impl Simplex {
         consistent
     }
 
-    fn tightened(&self, variable: Variable, side: Side, limit: &Rational, strict: bool) -> Delta {
+    fn tightened(&self, variable: Variable, side: BoundSide, limit: &Rational, strict: bool) -> Delta {
         let whole =
             |upper: Delta| if self.tableau.is_integral(variable) { Delta::new(upper.floor(), 0) } else { upper };
         match side {
-            Side::Upper => whole(Delta::new(limit.clone(), -i64::from(strict))),
-            Side::Lower => &whole(Delta::new(-limit, -i64::from(strict))) * &-Rational::ONE,
+            BoundSide::Upper => whole(Delta::new(limit.clone(), -i64::from(strict))),
+            BoundSide::Lower => &whole(Delta::new(-limit, -i64::from(strict))) * &-Rational::ONE,
         }
     }
 
@@ -162,7 +162,7 @@ impl Simplex {
     }
 
     fn search(&mut self, budget: &Budget) -> Result<bool, Exhausted> {
-        let mut cases: Vec<Case> = Vec::new();
+        let mut cases: Vec<SplitCase> = Vec::new();
         let mut consistent = true;
         loop {
             budget.spend(1 + self.disequalities.len() as u64 / 16)?;
@@ -183,7 +183,7 @@ impl Simplex {
     }
 
     /// A split that the values call for, and the bound of its first case.
-    fn next_split(&mut self, budget: &Budget) -> Result<Option<(Case, Limit)>, Exhausted> {
+    fn next_split(&mut self, budget: &Budget) -> Result<Option<(SplitCase, Limit)>, Exhausted> {
         let (variable, excluded, side, reasons) = match self.brancher.split(&mut self.tableau, budget)? {
             Some(split) => {
                 let (variable, scale) = self.variable_for(split.form);
@@ -194,17 +194,17 @@ impl Simplex {
             None => {
                 let violated = |d: &&Disequality| *self.tableau.value(d.variable) == Delta::new(d.excluded.clone(), 0);
                 let Some(d) = self.disequalities.iter().find(violated) else { return Ok(None) };
-                (d.variable, d.excluded.clone(), Side::Lower, vec![d.assertion])
+                (d.variable, d.excluded.clone(), BoundSide::Lower, vec![d.assertion])
             }
         };
         let bound = |side| (side, self.tightened(variable, side, &excluded, true));
-        let case = Case { mark: self.tableau.mark(), variable, second: Some(bound(side.opposite())), reasons };
+        let case = SplitCase { mark: self.tableau.mark(), variable, second: Some(bound(side.opposite())), reasons };
         Ok(Some((case, bound(side))))
     }
 
     /// After a conflict, returns to the latest split that has a case left to try. If there is none,
     /// leaves the explanation.
-    fn backjump(&mut self, cases: &mut Vec<Case>) -> Option<(Variable, Limit)> {
+    fn backjump(&mut self, cases: &mut Vec<SplitCase>) -> Option<(Variable, Limit)> {
         let mut reasons: Vec<u32> = self.tableau.conflict().iter().map(|premise| premise.tag).collect();
         reasons.sort_unstable();
         while let Some(mut case) = cases.pop() {
@@ -216,7 +216,7 @@ impl Simplex {
             reasons.append(&mut case.reasons);
             if let Some(second) = case.second.take() {
                 let variable = case.variable;
-                cases.push(Case { reasons, ..case });
+                cases.push(SplitCase { reasons, ..case });
                 return Some((variable, second));
             }
             reasons.sort_unstable();
@@ -230,9 +230,9 @@ impl Simplex {
     fn explain_conflict(&mut self) {
         self.explanation.clear();
         for premise in self.tableau.conflict() {
-            let Assertion { tag, scale } = &self.assertions[premise.tag as usize];
+            let AssertedAtom { tag, scale } = &self.assertions[premise.tag as usize];
             let factor = &premise.factor / scale;
-            self.explanation.push((*tag, if premise.side == Side::Upper { factor } else { -factor }));
+            self.explanation.push((*tag, if premise.side == BoundSide::Upper { factor } else { -factor }));
         }
     }
 

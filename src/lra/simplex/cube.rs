@@ -8,8 +8,8 @@
 //! bounds each of its forms from the other side too. So the loop ends, in a solution or in a branch
 //! on a bounded form.
 
-use super::lattice::Lattice;
-use super::{Side, Tableau, Variable};
+use super::lattice::IntegerBasis;
+use super::{BoundSide, Tableau, Variable};
 use crate::arith::{Delta, Linear, Rational};
 use crate::budget::{Budget, Exhausted};
 
@@ -21,7 +21,7 @@ impl Tableau {
     /// value is a fraction.
     pub(super) fn round(&mut self, budget: &Budget) -> Result<Option<Linear<Variable>>, Exhausted> {
         budget.spend(1 + self.states.len() as u64 / 8)?;
-        let mut lattice = Lattice::new(self);
+        let mut lattice = IntegerBasis::new(self);
         let mut confined: Vec<Variable> = self.equations().map(|(variable, _)| variable).collect();
         let mut frozen = Vec::new();
         // Equations keep the coordinates that they determine in place without help.
@@ -54,14 +54,14 @@ impl Tableau {
     fn shrink_into<'a>(
         &self,
         trial: &mut Tableau,
-        lattice: &Lattice,
+        lattice: &IntegerBasis,
         held: impl Iterator<Item = &'a Linear<Variable>>,
         budget: &Budget,
     ) -> Result<bool, Exhausted> {
         for form in held {
             let (slack, value) = (trial.add_slack(form), self.evaluate(form.monomials()));
-            trial.assert(slack, Side::Lower, value.clone(), HELD);
-            trial.assert(slack, Side::Upper, value, HELD);
+            trial.assert(slack, BoundSide::Lower, value.clone(), HELD);
+            trial.assert(slack, BoundSide::Upper, value, HELD);
         }
         for bound in self.bounds_in_force() {
             let movement = lattice.movement(&self.form(bound.variable));
@@ -73,7 +73,7 @@ impl Tableau {
                 true => Delta::new(reach - Rational::ONE, 1).max(Delta::default()),
                 false => Delta::new(reach, 0),
             };
-            let limit = if bound.side == Side::Upper { &bound.limit - &margin } else { &bound.limit + &margin };
+            let limit = if bound.side == BoundSide::Upper { &bound.limit - &margin } else { &bound.limit + &margin };
             if !trial.assert(bound.variable, bound.side, limit, bound.variable.0) {
                 return Ok(false);
             }
@@ -81,7 +81,7 @@ impl Tableau {
         Ok(true)
     }
 
-    fn adopt_rounded(&mut self, trial: &Tableau, lattice: &Lattice) {
+    fn adopt_rounded(&mut self, trial: &Tableau, lattice: &IntegerBasis) {
         let mut corrections = vec![Delta::default(); self.states.len()];
         for &coordinate in &self.integers {
             let value = trial.evaluate(lattice.coordinate(coordinate).monomials());

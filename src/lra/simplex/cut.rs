@@ -5,7 +5,7 @@
 //! form `π = π₀ + Σ r·y`, where π₀ has the fractional part f. If π rises to the next whole number
 //! then `Σ r·y ≥ 1 − f`, and if it falls then `Σ −r·y ≥ f`. The cut follows from either.
 
-use super::{Side, Split, Tableau, Variable};
+use super::{BoundSide, Split, Tableau, Variable};
 use crate::arith::{Linear, Rational};
 
 /// Cuts with longer coefficients, in machine words, slow the simplex down more than they help.
@@ -45,8 +45,8 @@ impl Tableau {
         let mut premises = Vec::new();
         for (variable, coefficient) in &self.matrix.working.entries {
             let (variable, at) = (*variable, &self.states[variable.index()].value);
-            let tight =
-                [Side::Lower, Side::Upper].map(|side| self.bound(variable, side).filter(|bound| bound.limit == *at));
+            let tight = [BoundSide::Lower, BoundSide::Upper]
+                .map(|side| self.bound(variable, side).filter(|bound| bound.limit == *at));
             let direction = if tight[0].is_some() { Rational::ONE } else { -Rational::ONE };
             let mut rate = Rational::quotient(coefficient, &self.matrix.working.denominator) * &direction;
             if self.is_integral(variable) {
@@ -71,7 +71,7 @@ impl Tableau {
             let content = excess.content();
             excess = excess.scaled(&content.recip());
         }
-        let split = Split { floor: self.evaluate(form.monomials()).floor(), form, preferred: Side::Upper };
+        let split = Split { floor: self.evaluate(form.monomials()).floor(), form, preferred: BoundSide::Upper };
         let modest = excess.monomials().iter().all(|monomial| monomial.1.words() <= WORD_LIMIT);
         modest.then_some(Cut { excess, premises, split })
     }

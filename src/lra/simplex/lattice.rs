@@ -10,7 +10,7 @@ use crate::arith::{Linear, Rational};
 use crate::budget::{Budget, Exhausted};
 
 /// A coordinate is named after the variable that it started as.
-pub(super) struct Lattice {
+pub(super) struct IntegerBasis {
     /// How each structural variable changes with the free coordinates.
     moves: Vec<Linear<Variable>>,
     /// Each coordinate as a form over structural variables.
@@ -20,10 +20,10 @@ pub(super) struct Lattice {
     integral: Vec<bool>,
 }
 
-impl Lattice {
-    pub fn new(tableau: &Tableau) -> Lattice {
+impl IntegerBasis {
+    pub fn new(tableau: &Tableau) -> IntegerBasis {
         let variables = || (0..tableau.states.len() as u32).map(Variable);
-        Lattice {
+        IntegerBasis {
             moves: variables().map(Linear::variable).collect(),
             coordinates: variables().map(Linear::variable).collect(),
             followers: vec![Vec::new(); tableau.states.len()],

@@ -10,20 +10,20 @@ use crate::arith::{Integer, Rational};
 const ABSENT: u32 = u32::MAX;
 
 #[derive(Clone)]
-struct Entry {
+struct RowEntry {
     variable: Variable,
     in_column: u32,
     coefficient: Integer,
 }
 
 #[derive(Clone)]
-struct Row {
+struct SparseRow {
     denominator: Integer,
-    entries: Vec<Entry>,
+    entries: Vec<RowEntry>,
 }
 
 #[derive(Clone, Copy)]
-struct Occurrence {
+struct ColumnEntry {
     basic: Variable,
     in_row: u32,
 }
@@ -45,8 +45,8 @@ impl Default for WorkingRow {
 #[derive(Clone, Default)]
 pub(super) struct Matrix {
     /// By basic variable; without entries for a variable that has no row.
-    rows: Vec<Row>,
-    columns: Vec<Vec<Occurrence>>,
+    rows: Vec<SparseRow>,
+    columns: Vec<Vec<ColumnEntry>>,
     pub working: WorkingRow,
     /// Where a variable is in the working row; `ABSENT` between operations.
     slots: Vec<u32>,
@@ -56,7 +56,7 @@ pub(super) struct Matrix {
 
 impl Matrix {
     pub fn add_variable(&mut self) {
-        self.rows.push(Row { denominator: Integer::ONE, entries: Vec::new() });
+        self.rows.push(SparseRow { denominator: Integer::ONE, entries: Vec::new() });
         self.columns.push(Vec::new());
         self.slots.push(ABSENT);
     }
@@ -130,7 +130,7 @@ impl Matrix {
         self.met_in.clear();
         self.met_in.resize(working.entries.len(), ABSENT);
         let mut work = working.entries.len() as u64;
-        while let Some(&Occurrence { basic, in_row }) = self.columns[entering.index()].last() {
+        while let Some(&ColumnEntry { basic, in_row }) = self.columns[entering.index()].last() {
             let coefficient = self.remove_entry(basic, in_row as usize);
             self.add_multiple(basic, &coefficient, &working);
             let row = &self.rows[basic.index()];
@@ -180,8 +180,8 @@ impl Matrix {
     #[inline]
     fn push_entry(&mut self, basic: Variable, variable: Variable, coefficient: Integer) {
         let (entries, column) = (&mut self.rows[basic.index()].entries, &mut self.columns[variable.index()]);
-        let occurrence = Occurrence { basic, in_row: entries.len() as u32 };
-        entries.push(Entry { variable, in_column: column.len() as u32, coefficient });
+        let occurrence = ColumnEntry { basic, in_row: entries.len() as u32 };
+        entries.push(RowEntry { variable, in_column: column.len() as u32, coefficient });
         column.push(occurrence);
     }
 

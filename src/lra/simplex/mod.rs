@@ -13,9 +13,11 @@ mod repair;
 mod tableau;
 #[cfg(test)]
 mod tests;
+mod variable;
 
 pub(crate) use branch::{Brancher, Split};
 pub(crate) use conjunction::Simplex;
 pub(crate) use cut::Cut;
 pub(crate) use propagate::Implication;
-pub(crate) use tableau::{Premise, Side, Tableau, Variable};
+pub(crate) use tableau::{FarkasTerm, Tableau};
+pub(crate) use variable::{BoundSide, Variable};

@@ -3,7 +3,7 @@
 //! It reads the equations `form − slack = 0` and not the rows of the tableau, because those stay
 //! short and have small coefficients.
 
-use super::{Premise, Side, Tableau, Variable};
+use super::{BoundSide, FarkasTerm, Tableau, Variable};
 use crate::arith::{Delta, Rational};
 
 /// Longer forms seldom imply anything, and give long reasons.
@@ -11,17 +11,21 @@ const LENGTH_LIMIT: usize = 16;
 
 pub(crate) struct Implication {
     pub variable: Variable,
-    pub side: Side,
+    pub side: BoundSide,
     pub limit: Delta,
     slack: Variable,
     /// The direction in which the terms of the slack's equation are all bounded but this one.
-    direction: Side,
+    direction: BoundSide,
 }
 
 impl Tableau {
     /// Collects the bounds that the ones since the last call help to imply, on the variables and
     /// sides that are `wanted`. Returns how many forms that took.
-    pub fn imply(&mut self, wanted: impl Fn(&Tableau, Variable, Side) -> bool, found: &mut Vec<Implication>) -> usize {
+    pub fn imply(
+        &mut self,
+        wanted: impl Fn(&Tableau, Variable, BoundSide) -> bool,
+        found: &mut Vec<Implication>,
+    ) -> usize {
         let mut touched = std::mem::take(&mut self.touched);
         for bound in &self.bounds[self.propagated..] {
             if self.states[bound.variable.index()].slack {
@@ -53,7 +57,11 @@ impl Tableau {
 
     /// The terms of a slack's equation, each with the side that bounds it in `direction`.
     #[inline]
-    fn equation(&self, slack: Variable, direction: Side) -> impl Iterator<Item = (Variable, &Rational, Side)> {
+    fn equation(
+        &self,
+        slack: Variable,
+        direction: BoundSide,
+    ) -> impl Iterator<Item = (Variable, &Rational, BoundSide)> {
         let monomials = self.monomials(slack).iter().map(move |(variable, coefficient)| {
             (*variable, coefficient, if coefficient.is_positive() { direction } else { direction.opposite() })
         });
@@ -63,8 +71,8 @@ impl Tableau {
     fn imply_from(
         &self,
         slack: Variable,
-        direction: Side,
-        wanted: &impl Fn(&Tableau, Variable, Side) -> bool,
+        direction: BoundSide,
+        wanted: &impl Fn(&Tableau, Variable, BoundSide) -> bool,
         found: &mut Vec<Implication>,
     ) {
         let mut unbounded = None;
@@ -93,12 +101,12 @@ impl Tableau {
 
     /// The bounds behind an implication, as long as no bound has changed since it was found. They
     /// contradict the negation of the implied bound when that has the factor 1.
-    pub fn premises(&self, implication: &Implication) -> impl Iterator<Item = Premise> {
+    pub fn premises(&self, implication: &Implication) -> impl Iterator<Item = FarkasTerm> {
         let equation = || self.equation(implication.slack, implication.direction);
         let (_, own, _) = equation().find(|term| term.0 == implication.variable).expect("it is in the equation");
         equation().filter(|term| term.0 != implication.variable).map(move |(variable, coefficient, side)| {
             let tag = self.bound(variable, side).expect("a bound that was used").tag;
-            Premise { tag, side, factor: (coefficient / own).abs() }
+            FarkasTerm { tag, side, factor: (coefficient / own).abs() }
         })
     }
 }

@@ -6,7 +6,7 @@
 
 use std::cmp::Reverse;
 
-use super::{Premise, Side, Tableau, Variable};
+use super::{BoundSide, FarkasTerm, Tableau, Variable};
 use crate::arith::{Delta, Integer, Rational};
 use crate::budget::{Budget, Exhausted};
 
@@ -55,20 +55,20 @@ impl Tableau {
 
     /// The side on which a variable is out of bounds, and the change that brings it back.
     #[inline]
-    fn violation(&mut self, variable: Variable) -> Option<(Side, Delta)> {
+    fn violation(&mut self, variable: Variable) -> Option<(BoundSide, Delta)> {
         if self.states[variable.index()].bound_count() == 0 {
             return None;
         }
         self.work += 2 + self.monomials(variable).len() as u64;
         let value = self.value(variable);
-        [Side::Lower, Side::Upper].into_iter().find_map(|side| {
+        [BoundSide::Lower, BoundSide::Upper].into_iter().find_map(|side| {
             let bound = self.bound(variable, side)?;
             side.exceeds(&value, &bound.limit).then(|| (side, &bound.limit - &value))
         })
     }
 
     /// The position in the working row of a variable that has room to undo a violation on `side`.
-    fn choose_entering(&self, side: Side, bland: bool) -> Option<usize> {
+    fn choose_entering(&self, side: BoundSide, bland: bool) -> Option<usize> {
         let mut best = None;
         for (position, (variable, coefficient)) in self.matrix.working.entries.iter().enumerate() {
             let state = &self.states[variable.index()];
@@ -85,26 +85,30 @@ impl Tableau {
     }
 
     /// Moves `leaving` by `change` to its bound, and exchanges it for an entry of its row.
-    fn pivot(&mut self, leaving: Variable, side: Side, change: &Delta, position: usize) {
+    fn pivot(&mut self, leaving: Variable, side: BoundSide, change: &Delta, position: usize) {
         let row = &self.matrix.working;
         let (entering, coefficient) = &row.entries[position];
-        let (entering, step) = (*entering, change * &Rational::quotient(coefficient, &row.denominator).recip());
+        let entering = *entering;
+        let step = change * &Rational::quotient(coefficient, &row.denominator).recip();
         self.shift(entering, &step);
         let limit = self.bound(leaving, side).expect("the violated bound").limit.clone();
         let state = &mut self.states[leaving.index()];
-        (state.value, state.basic, state.queued) = (limit, false, false);
+        state.value = limit;
+        state.basic = false;
+        state.queued = false;
         let state = &mut self.states[entering.index()];
-        (state.basic, state.queued) = (true, true);
+        state.basic = true;
+        state.queued = true;
         self.suspects.push(Reverse(entering));
         self.work += 16 + self.matrix.pivot(leaving, position, !state.slack);
     }
 
     /// Every variable of the working row is at the bound that stops it from helping.
-    fn explain_row(&mut self, basic: Variable, side: Side) {
+    fn explain_row(&mut self, basic: Variable, side: BoundSide) {
         let mut conflict = std::mem::take(&mut self.conflict);
         let premise = |variable, side, factor: &Integer| {
             let tag = self.bound(variable, side).expect("a blocking bound").tag;
-            Premise { tag, side, factor: Rational::from(factor).abs() }
+            FarkasTerm { tag, side, factor: Rational::from(factor).abs() }
         };
         let row = &self.matrix.working;
         conflict.clear();
@@ -117,6 +121,6 @@ impl Tableau {
 
 /// Where a variable with this coefficient must go to bring its row back from beyond `violated`.
 #[inline]
-fn helpful_side(violated: Side, coefficient: &Integer) -> Side {
+fn helpful_side(violated: BoundSide, coefficient: &Integer) -> BoundSide {
     if coefficient.is_positive() { violated.opposite() } else { violated }
 }

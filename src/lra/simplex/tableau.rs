@@ -14,46 +14,13 @@ use std::collections::BinaryHeap;
 use smallvec::SmallVec;
 
 use super::matrix::Matrix;
+use super::variable::{BoundSide, Variable};
 use crate::arith::{Delta, Linear, Rational};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Variable(pub(super) u32);
-
-impl Variable {
-    #[inline]
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Side {
-    Lower,
-    Upper,
-}
-
-impl Side {
-    #[inline]
-    pub fn upper_if(upper: bool) -> Side {
-        if upper { Side::Upper } else { Side::Lower }
-    }
-
-    #[inline]
-    pub fn opposite(self) -> Side {
-        Side::upper_if(self == Side::Lower)
-    }
-
-    /// Whether `value` lies past `limit` in this direction.
-    #[inline]
-    pub fn exceeds(self, value: &Delta, limit: &Delta) -> bool {
-        if self == Side::Upper { value > limit } else { value < limit }
-    }
-}
-
 #[derive(Clone)]
-pub(crate) struct Bound {
+pub(crate) struct AssertedBound {
     pub variable: Variable,
-    pub side: Side,
+    pub side: BoundSide,
     pub limit: Delta,
     /// The caller's name for the reason.
     pub tag: u32,
@@ -63,16 +30,16 @@ pub(crate) struct Bound {
 /// A bound in an explanation. The inequalities `±(variable − limit) ≤ 0`, with plus for an upper
 /// bound, add up to a contradiction when they are multiplied by their positive factors.
 #[derive(Clone, Debug)]
-pub(crate) struct Premise {
+pub(crate) struct FarkasTerm {
     pub tag: u32,
-    pub side: Side,
+    pub side: BoundSide,
     pub factor: Rational,
 }
 
 const UNBOUNDED: u32 = u32::MAX;
 
 #[derive(Clone)]
-pub(super) struct State {
+pub(super) struct VariableState {
     /// Not kept up for a basic slack.
     pub value: Delta,
     /// Positions among the bounds, by side.
@@ -87,7 +54,7 @@ pub(super) struct State {
     pub examined: [bool; 2],
 }
 
-impl State {
+impl VariableState {
     #[inline]
     pub fn bound_count(&self) -> usize {
         usize::from(self.bounds[0] != UNBOUNDED) + usize::from(self.bounds[1] != UNBOUNDED)
@@ -95,7 +62,7 @@ impl State {
 }
 
 #[derive(Clone, Default)]
-struct Form {
+struct SlackForm {
     monomials: Box<[(Variable, Rational)]>,
     /// The positions of the variables that do not watch this slack.
     unwatched: SmallVec<[u32; 4]>,
@@ -103,8 +70,8 @@ struct Form {
 
 #[derive(Clone, Default)]
 pub(crate) struct Tableau {
-    pub(super) states: Vec<State>,
-    forms: Vec<Form>,
+    pub(super) states: Vec<VariableState>,
+    forms: Vec<SlackForm>,
     /// For a structural variable, the slacks to look at when it moves, each with the variable's
     /// position in the form. A slack without bounds drops out, so unused forms cost nothing.
     pub(super) watchers: Vec<Vec<(Variable, u32)>>,
@@ -112,24 +79,24 @@ pub(crate) struct Tableau {
     pub(super) uses: Vec<Vec<(Variable, bool)>>,
     pub(super) matrix: Matrix,
     /// In the order of assertion.
-    pub(super) bounds: Vec<Bound>,
+    pub(super) bounds: Vec<AssertedBound>,
     /// How many of the bounds propagation has seen.
     pub(super) propagated: usize,
-    pub(super) touched: Vec<(Variable, Side)>,
+    pub(super) touched: Vec<(Variable, BoundSide)>,
     /// The queued basic variables, lowest first.
     pub(super) suspects: BinaryHeap<Reverse<Variable>>,
     /// The queued non-basic variables.
     pub(super) displaced: Vec<Variable>,
     /// The integral structural variables.
     pub(super) integers: Vec<Variable>,
-    pub(super) conflict: Vec<Premise>,
+    pub(super) conflict: Vec<FarkasTerm>,
     /// Entries visited and not yet charged to a budget.
     pub(super) work: u64,
 }
 
 impl Tableau {
     pub fn add_variable(&mut self, integral: bool) -> Variable {
-        let variable = self.add(integral, Form::default());
+        let variable = self.add(integral, SlackForm::default());
         if integral {
             self.integers.push(variable);
         }
@@ -140,13 +107,13 @@ impl Tableau {
     pub fn add_slack(&mut self, form: &Linear<Variable>) -> Variable {
         let integral = form.variables().all(|variable| self.is_integral(variable));
         let unwatched = (0..form.monomials().len() as u32).collect();
-        self.add(integral, Form { monomials: form.monomials().into(), unwatched })
+        self.add(integral, SlackForm { monomials: form.monomials().into(), unwatched })
     }
 
-    fn add(&mut self, integral: bool, form: Form) -> Variable {
+    fn add(&mut self, integral: bool, form: SlackForm) -> Variable {
         let slack = !form.monomials.is_empty();
         let (value, bounds) = (Delta::default(), [UNBOUNDED; 2]);
-        self.states.push(State {
+        self.states.push(VariableState {
             value,
             bounds,
             basic: slack,
@@ -212,13 +179,13 @@ impl Tableau {
     }
 
     #[inline]
-    pub fn bound(&self, variable: Variable, side: Side) -> Option<&Bound> {
+    pub fn bound(&self, variable: Variable, side: BoundSide) -> Option<&AssertedBound> {
         self.bounds.get(self.states[variable.index()].bounds[side as usize] as usize)
     }
 
     /// The bounds that no tighter one has replaced.
-    pub(super) fn bounds_in_force(&self) -> impl Iterator<Item = &Bound> {
-        let in_force = |&(position, bound): &(u32, &Bound)| {
+    pub(super) fn bounds_in_force(&self) -> impl Iterator<Item = &AssertedBound> {
+        let in_force = |&(position, bound): &(u32, &AssertedBound)| {
             self.states[bound.variable.index()].bounds[bound.side as usize] == position
         };
         (0..).zip(&self.bounds).filter(in_force).map(|(_, bound)| bound)
@@ -226,23 +193,23 @@ impl Tableau {
 
     /// The variables whose bounds leave one value, with that value.
     pub fn equations(&self) -> impl Iterator<Item = (Variable, &Rational)> {
-        let meets_upper = |bound: &&Bound| {
-            bound.side == Side::Lower
-                && self.bound(bound.variable, Side::Upper).is_some_and(|upper| upper.limit == bound.limit)
+        let meets_upper = |bound: &&AssertedBound| {
+            bound.side == BoundSide::Lower
+                && self.bound(bound.variable, BoundSide::Upper).is_some_and(|upper| upper.limit == bound.limit)
         };
         self.bounds.iter().filter(meets_upper).map(|bound| (bound.variable, &bound.limit.real))
     }
 
     /// Adds a bound unless one as tight is there. False if it contradicts the opposite bound; it is
     /// then left out, and `conflict` explains.
-    pub fn assert(&mut self, variable: Variable, side: Side, limit: Delta, tag: u32) -> bool {
+    pub fn assert(&mut self, variable: Variable, side: BoundSide, limit: Delta, tag: u32) -> bool {
         if self.bound(variable, side).is_some_and(|old| !side.exceeds(&old.limit, &limit)) {
             return true;
         }
         if let Some(other) = self.bound(variable, side.opposite()).filter(|other| side.exceeds(&other.limit, &limit)) {
             let premises = [(other.tag, other.side), (tag, side)];
             self.conflict.clear();
-            self.conflict.extend(premises.map(|(tag, side)| Premise { tag, side, factor: Rational::ONE }));
+            self.conflict.extend(premises.map(|(tag, side)| FarkasTerm { tag, side, factor: Rational::ONE }));
             return false;
         }
         let state = &mut self.states[variable.index()];
@@ -258,12 +225,12 @@ impl Tableau {
             if state.basic { self.suspects.push(Reverse(variable)) } else { self.displaced.push(variable) }
         }
         let replaced = std::mem::replace(&mut state.bounds[side as usize], self.bounds.len() as u32);
-        self.bounds.push(Bound { variable, side, limit, tag, replaced });
+        self.bounds.push(AssertedBound { variable, side, limit, tag, replaced });
         true
     }
 
     /// Why the last `assert` or `repair` failed.
-    pub fn conflict(&self) -> &[Premise] {
+    pub fn conflict(&self) -> &[FarkasTerm] {
         &self.conflict
     }
 

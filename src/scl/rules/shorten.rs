@@ -1,29 +1,50 @@
-//! Minimisation of an asserting conflict over pinned constants, as an application of Learn.
+//! Minimisation of an asserting conflict over pinned constants, ahead of Backtrack. It is no rule
+//! of its own: Backtrack learns the shorter clause.
 //!
 //! A literal goes if the reasons on the trail derive it from the others, or if it is of level 0. The
 //! resolution steps join the conflict's chain, so the shorter clause knows its premises too.
 
-use rustc_hash::FxHashMap;
-
+use crate::sat::{ImplicationGraph, Lit, Marks, Proposition, Signed};
+use crate::scl::State;
 use crate::scl::state::{AtomId, Chain, ClosureId, GroundLiteral, Origin};
-use crate::scl::{Rule, State};
 
-/// How far back through the reasons the search for a derivation goes.
-const MAX_DEPTH: u32 = 32;
+impl Signed for GroundLiteral {
+    #[inline]
+    fn lit(self) -> Lit {
+        Lit(self.index() as u32)
+    }
+}
+
+impl ImplicationGraph for State {
+    #[inline]
+    fn level(&self, atom: Proposition) -> u32 {
+        self.trail.place(AtomId::from_index(atom.index())).level
+    }
+
+    #[inline]
+    fn reason(&self, atom: Proposition) -> Option<&[impl Signed]> {
+        Some(self.closures.literals(self.trail.reason(AtomId::from_index(atom.index()))?))
+    }
+}
 
 impl State {
-    pub(in crate::scl) fn shorten(&mut self) {
+    pub(in crate::scl) fn shorten(&mut self, marks: &mut Marks) {
         let Some(mut conflict) = self.conflict.take_if(|conflict| conflict.lifted.is_none()) else { return };
         conflict.tidy(&self.occurrences);
-        let levels = conflict.literals.iter().fold(0u64, |set, l| set | 1 << (self.trail.place(l.atom()).level % 64));
-        let mut verdicts = FxHashMap::default();
+        let level = |literal: &GroundLiteral| self.trail.place(literal.atom()).level;
+        marks.make_room(self.atoms.len());
+        marks.glue(conflict.literals.iter().map(level));
+        for literal in &conflict.literals {
+            marks.insert(literal.lit().proposition());
+        }
         let is_implied = |literal: &mut GroundLiteral| {
-            self.trail.place(literal.atom()).level < self.trail.level()
-                && self.is_implied(literal.atom(), levels, &mut verdicts, 0)
+            level(literal) < self.trail.level()
+                && (level(literal) == 0 || marks.is_redundant(literal.lit().proposition(), self))
         };
         let mut resolved: Vec<GroundLiteral> = conflict.literals.extract_if(.., is_implied).collect();
+        marks.clear();
         let dropped = resolved.len();
-        // The marks now also keep a literal from being resolved twice.
+        // The occurrences now also keep a literal from being resolved twice.
         let mut next = 0;
         while let Some(literal) = resolved.get(next) {
             next += 1;
@@ -47,27 +68,6 @@ impl State {
         }
         conflict.size -= dropped;
         self.conflict = Some(conflict);
-        if dropped > 0 {
-            self.applied(Rule::Learn, State::show_conflict);
-        }
-    }
-
-    /// Whether the other literals of the conflict, which lie on these levels, imply the atom's value.
-    fn is_implied(&self, atom: AtomId, levels: u64, verdicts: &mut FxHashMap<AtomId, bool>, depth: u32) -> bool {
-        let level = self.trail.place(atom).level;
-        if level == 0 || (depth > 0 && self.occurrences[atom.index()] > 0) {
-            return true;
-        }
-        let reason = self.trail.reason(atom).filter(|_| depth < MAX_DEPTH && levels & 1 << (level % 64) != 0);
-        let Some(reason) = reason else { return false };
-        if let Some(&verdict) = verdicts.get(&atom) {
-            return verdict;
-        }
-        let mut others =
-            self.closures.literals(reason).iter().map(|literal| literal.atom()).filter(|&other| other != atom);
-        let verdict = others.all(|other| self.is_implied(other, levels, verdicts, depth + 1));
-        verdicts.insert(atom, verdict);
-        verdict
     }
 
     /// The unit closure of the literal at a position of level 0.

@@ -7,32 +7,31 @@ use rustc_hash::FxHashSet;
 
 use super::Search;
 use super::grounder::Grounder;
-use super::watches::Watches;
+use super::watches::WatchedClosures;
 use crate::arith::Rational;
 use crate::budget::Budget;
 use crate::logic::{Assignment, GroundInstance};
+use crate::sat::{Cadence, Marks, Order, Proposition, is_lasting, worse_half};
 use crate::scl::state::{AtomId, ClosureId, GroundLiteral, Origin};
 use crate::scl::{ClauseId, Growth, Halt, Job, Keep, State};
-use crate::smt::{Order, Proposition, Schedule};
 
 /// Other groundings are sought for learned clauses with at most so many literals, from short
 /// derivations, and for only so many of them.
 const SHORT_CLAUSE: usize = 2;
 const SHORT_DERIVATION: usize = 4;
 const MAX_LIFTED: usize = 16;
-/// A learned closure on at most so many levels is never forgotten.
-const LASTING_GLUE: usize = 2;
 
 pub(super) struct Tuned {
     state: State,
     grounder: Grounder,
-    watches: Watches,
+    watches: WatchedClosures,
     order: Order,
     /// The atoms that `order` knows.
     ordered: usize,
-    schedule: Schedule,
-    /// The closures that may be forgotten, oldest first, with their number of levels.
-    learned: Vec<(ClosureId, usize)>,
+    schedule: Cadence,
+    marks: Marks,
+    /// The closures that may be forgotten, with their number of levels.
+    learned: Vec<(ClosureId, u16)>,
     /// The first-order clauses of U, and how far the other runs' have been read.
     lifted: FxHashSet<ClauseId>,
     cursor: usize,
@@ -46,8 +45,18 @@ impl Tuned {
     pub fn new(job: &Job, parameters: &Assignment) -> Tuned {
         let (state, mut grounder) = (State::pinned(job.shared, parameters, job.name), Grounder::new());
         state.clauses.iter().for_each(|&clause| grounder.add_clause(&state, clause));
-        let (watches, order, schedule, learned, lifted) = Default::default();
-        Tuned { state, grounder, watches, order, ordered: 0, schedule, learned, lifted, cursor: 0 }
+        Tuned {
+            state,
+            grounder,
+            watches: WatchedClosures::default(),
+            order: Order::default(),
+            ordered: 0,
+            schedule: Cadence::default(),
+            marks: Marks::default(),
+            learned: Vec::new(),
+            lifted: FxHashSet::default(),
+            cursor: 0,
+        }
     }
 
     /// Takes back into the order what has left the trail. Its first `kept` literals are as they were.
@@ -76,7 +85,7 @@ impl Tuned {
             let closure = self.state.closure(clause, &grounding)?;
             for index in std::mem::replace(&mut self.ordered, self.state.atoms.len())..self.ordered {
                 // Without a seed, older atoms come first.
-                self.order.add_proposition(if job.seed == 0 { 1.0 / (index + 2) as f64 } else { rng.f64() });
+                self.order.add_proposition((job.seed != 0).then_some(&mut rng));
                 self.order.insert(Proposition::new(index));
             }
             let (literals, trail) = (self.state.closures.literals_mut(closure), &self.state.trail);
@@ -105,15 +114,16 @@ impl Tuned {
         bumped.dedup();
         bumped.into_iter().for_each(|atom| self.order.bump(proposition(atom)));
         self.order.decay();
-        self.state.shorten();
+        self.state.shorten(&mut self.marks);
         let learned = self.state.backtrack(budget)?;
         self.release(self.state.trail.entries().len() - 1);
         self.watches.attach(&self.state, learned);
         // The literals are sorted by level, and those that are false still know theirs.
         let level = |literal: &GroundLiteral| self.state.trail.place(literal.atom()).level;
         let glue = 1 + self.state.closures.literals(learned)[1..].chunk_by(|a, b| level(a) == level(b)).count();
-        self.schedule.note_conflict(u16::try_from(glue).unwrap_or(u16::MAX));
-        if glue > LASTING_GLUE {
+        let glue = u16::try_from(glue).unwrap_or(u16::MAX);
+        self.schedule.note_conflict(glue);
+        if !is_lasting(glue) {
             self.learned.push((learned, glue));
         }
         self.lift_if_short(learned, budget)
@@ -150,10 +160,9 @@ impl Tuned {
     /// Forgets the half of the learned closures that have the most levels, the older ones first.
     fn reduce(&mut self) -> Result<(), Halt> {
         self.schedule.note_reduction();
-        self.learned.sort_by_key(|&(closure, glue)| (glue, std::cmp::Reverse(closure)));
-        let half = self.learned.len() / 2;
-        let gone: Vec<_> =
-            self.learned.extract_if(half.., |entry| !self.state.justifies(entry.0)).map(|entry| entry.0).collect();
+        let mut worse = worse_half(&mut self.learned, |&(closure, glue)| (glue, std::cmp::Reverse(closure)));
+        self.learned.extend(worse.extract_if(.., |entry| self.state.justifies(entry.0)));
+        let gone: Vec<ClosureId> = worse.into_iter().map(|entry| entry.0).collect();
         gone.iter().try_for_each(|&closure| self.state.forget(closure))?;
         let gone: FxHashSet<ClosureId> = gone.into_iter().collect();
         self.watches.detach(|closure| gone.contains(&closure));

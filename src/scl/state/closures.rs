@@ -10,6 +10,10 @@ use crate::scl::ClauseId;
 pub(crate) struct ClosureId(u32);
 
 impl ClosureId {
+    pub fn from_index(index: usize) -> ClosureId {
+        ClosureId(index as u32)
+    }
+
     pub fn index(self) -> usize {
         self.0 as usize
     }

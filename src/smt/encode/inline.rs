@@ -5,36 +5,39 @@
 
 use smallvec::SmallVec;
 
-use super::{Encoder, Pending, Task};
-use crate::logic::{Comparison, Node, Term, Terms};
+use super::consequences::{for_each_consequence, is_conjunctive};
+use super::encoder::{Chore, Encoder, QueuedClause};
+use crate::logic::{Node, Term};
 
 /// A conjunction in a clause up to this long is multiplied out, not named.
 const DISTRIBUTION_LIMIT: usize = 3;
 
 impl Encoder<'_> {
-    pub(super) fn inline(&mut self, mut clause: Pending) {
+    pub(super) fn inline(&mut self, mut clause: QueuedClause) {
         if !self.flatten(&mut clause) {
             return;
         }
-        let Pending { owner, formulas, step } = &mut clause;
+        let QueuedClause { owner, formulas, step } = &mut clause;
         let short = formulas.len() + usize::from(owner.is_some()) <= DISTRIBUTION_LIMIT;
         let multiplies = |formula| short && is_conjunctive(self.terms, formula) && self.sharing.is_private(formula);
         let mut candidates = (0..formulas.len()).filter(|&position| multiplies(formulas[position]));
         let (Some(position), None) = (candidates.next(), candidates.next()) else { return self.emit(&clause) };
-        let (formula, first) = (formulas.swap_remove(position), self.tasks.len());
+        let formula = formulas.swap_remove(position);
+        let first = self.tasks.len();
         self.sharing.claim(formula);
         for_each_consequence(self.terms, formula, |parts| {
             let formulas: SmallVec<_> = formulas.iter().chain(parts).copied().collect();
             let step = self.conclude(*owner, &formulas, self.definition(formula, parts), *step);
-            self.tasks.push(Task::Clause(Pending { owner: *owner, formulas, step }));
+            self.tasks.push(Chore::Clause(QueuedClause { owner: *owner, formulas, step }));
         });
         self.tasks[first..].reverse();
     }
 
     /// Replaces each literal that is equivalent to one clause. False if the result is trivially true.
-    fn flatten(&mut self, clause: &mut Pending) -> bool {
+    fn flatten(&mut self, clause: &mut QueuedClause) -> bool {
         let formulas = &mut clause.formulas;
-        let (mut position, mut hints) = (0, Vec::new());
+        let mut position = 0;
+        let mut hints = Vec::new();
         let mut changed = false;
         while let Some(&formula) = formulas.get(position) {
             match self.terms.node(formula) {
@@ -61,38 +64,5 @@ impl Encoder<'_> {
             clause.step = self.conclude(clause.owner, formulas, hints.into_iter().rev(), clause.step);
         }
         true
-    }
-}
-
-/// Whether a formula implies more than one clause over its parts.
-fn is_conjunctive(terms: &Terms, formula: Term) -> bool {
-    match terms.node(formula) {
-        Node::And(_) | Node::Compare { comparison: Comparison::Equal, .. } => !formula.is_negated(),
-        node => matches!(node, Node::Xor(..) | Node::Branch(..)),
-    }
-}
-
-/// The clauses over its parts to which a compound formula is equivalent.
-pub(super) fn for_each_consequence(terms: &Terms, formula: Term, mut visit: impl FnMut(&[Term])) {
-    let negated = formula.is_negated();
-    match *terms.node(formula) {
-        Node::True if negated => visit(&[]),
-        Node::And(ref children) if negated => {
-            visit(&children.iter().map(|&child| !child).collect::<SmallVec<[Term; 8]>>());
-        }
-        Node::And(ref children) => children.chunks(1).for_each(visit),
-        Node::Xor(a, b) => {
-            visit(&[a, b.negated_if(negated)]);
-            visit(&[!a, !b.negated_if(negated)]);
-        }
-        Node::Branch(condition, then, otherwise) => {
-            visit(&[!condition, then.negated_if(negated)]);
-            visit(&[condition, otherwise.negated_if(negated)]);
-        }
-        Node::Compare { form, comparison: Comparison::Equal, ref bound } => {
-            let sides = [Comparison::AtMost, Comparison::AtLeast].map(|side| terms.bound(form, side, bound.clone()));
-            if negated { visit(&sides.map(|side| !side)) } else { sides.chunks(1).for_each(visit) }
-        }
-        _ => {}
     }
 }

@@ -1,6 +1,6 @@
 //! The leaves of sums: their variables in the tableau, and the clauses that give them their meaning.
 
-use super::{Encoder, Task};
+use super::encoder::{Chore, Encoder};
 use crate::certificate::{Rule, defining_clauses};
 use crate::logic::{Comparison, Node, Sort, Term};
 use crate::lra::simplex::Variable;
@@ -19,7 +19,7 @@ impl Encoder<'_> {
             return Some(self.arithmetic.add_form(term, &sum));
         }
         self.solution(term).is_none().then(|| {
-            self.tasks.extend((!self.shallow).then_some(Task::Leaf(term)));
+            self.tasks.extend((!self.shallow).then_some(Chore::Leaf(term)));
             self.arithmetic.add_leaf(term, self.terms.is_integral(term))
         })
     }

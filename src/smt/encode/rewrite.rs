@@ -4,36 +4,16 @@
 //! all sharing stays. Invariant: a leaf with a variable in the tableau is never rewritten, and the
 //! leaves of a solution all have variables. So rewriting ends, and no definition is circular.
 
-use rustc_hash::FxHashMap;
-
-use super::Encoder;
-use super::inline::for_each_consequence;
+use super::consequences::for_each_consequence;
+use super::encoder::Encoder;
+use super::integers::linear_lemma;
+use super::rewriter::{CASE_LIMIT, Solution};
 use crate::arith::{Linear, Rational};
 use crate::certificate::{Proof, Rule, StepId};
 use crate::logic::{Comparison, Node, Sort, Term, Terms};
-use crate::smt::solver::linear_lemma;
 
 /// Longer solutions would make more entries in the tableau than they save.
 const SOLUTION_LIMIT: usize = 8;
-/// The most cases into which lifting may split one comparison.
-const CASE_LIMIT: u32 = 64;
-
-struct Solution {
-    value: Linear<Term>,
-    equation: Term,
-    step: Option<StepId>,
-}
-
-#[derive(Default)]
-pub(super) struct Rewriter {
-    solutions: FxHashMap<Term, Solution>,
-    /// For a term, the number of ways to choose branches in it, up to just over the limit.
-    cases: FxHashMap<Term, u32>,
-    /// By comparison, and by the leaf that is lifted or the last one that is replaced.
-    images: FxHashMap<(Term, Term), Term>,
-    /// By literal and image, the step of the implication.
-    steps: FxHashMap<(Term, Term), StepId>,
-}
 
 impl Encoder<'_> {
     /// What a solved unknown is equal to.
@@ -66,7 +46,8 @@ impl Encoder<'_> {
             return false;
         }
         if let Some((image, implication)) = self.rewrite(equation) {
-            (equation, step) = (image, self.conclude(None, &[image], implication, step));
+            equation = image;
+            step = self.conclude(None, &[image], implication, step);
         }
         let (Some(form), Some(atom)) = (equal(equation), terms.as_atom(equation)) else { return false };
         let free = |(leaf, coefficient): &&(Term, Rational)| {
@@ -158,34 +139,6 @@ impl Encoder<'_> {
             proof.add([!literal, image, !guard], Rule::Propagation(hints.concat().into()))
         });
         proof.add([!literal, image], Rule::Propagation([first, second].into()))
-    }
-}
-
-impl Rewriter {
-    fn count_cases(&mut self, terms: &Terms, root: Term) -> u32 {
-        let mut pending = vec![root];
-        while let Some(&term) = pending.last() {
-            if self.cases.contains_key(&term) {
-                pending.pop();
-                continue;
-            }
-            let waiting = pending.len();
-            let mut cases = |part: Term| {
-                self.cases.get(&part).copied().unwrap_or_else(|| {
-                    pending.push(part);
-                    1
-                })
-            };
-            let count = match terms.node(term) {
-                Node::Ite(_, then, otherwise) => cases(*then) + cases(*otherwise),
-                Node::Sum(sum) => sum.variables().map(cases).fold(1, u32::saturating_mul),
-                _ => 1,
-            };
-            if pending.len() == waiting {
-                self.cases.insert(term, count.min(CASE_LIMIT + 1));
-            }
-        }
-        self.cases[&root]
     }
 }
 

@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 use crate::logic::{Node, Term, Terms};
 
 #[derive(Default)]
-struct Use {
+struct Usage {
     shared: bool,
     /// By sign.
     claimed: [bool; 2],
@@ -19,7 +19,7 @@ struct Use {
 
 #[derive(Default)]
 pub(super) struct Sharing {
-    uses: FxHashMap<Term, Use>,
+    uses: FxHashMap<Term, Usage>,
 }
 
 impl Sharing {
@@ -31,7 +31,7 @@ impl Sharing {
             match self.uses.entry(formula.positive()) {
                 Entry::Occupied(mut known) => known.get_mut().shared = true,
                 Entry::Vacant(new) => {
-                    new.insert(Use { shared: many, ..Use::default() });
+                    new.insert(Usage { shared: many, ..Usage::default() });
                     match *terms.node(formula) {
                         Node::And(ref children) => pending.extend(children.iter().map(|&child| (child, false))),
                         Node::Xor(a, b) => pending.extend([(a, true), (b, true)]),

@@ -5,39 +5,46 @@
 //! that literal after a backjump. The second calls for a semantic split: the number is undone and one
 //! of the atoms decided, so that the same value cannot be chosen again.
 
-use super::clauses::{ClauseId, Clauses};
-use super::trail::{Reason, Trail};
-use crate::smt::sat::{Literal, Proposition};
+use super::clauses::ClauseStore;
+use super::trail::{Justification, ValueTrail};
+use crate::sat::{ImplicationGraph, Lit, Marks, Proposition, Signed};
 
-/// How many reasons deep a literal may be traced to show that it is redundant.
-const MAX_MINIMISATION_DEPTH: u32 = 24;
+struct Justifications<'a> {
+    trail: &'a ValueTrail,
+    clauses: &'a ClauseStore,
+}
 
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-enum Mark {
-    #[default]
-    Unseen,
-    /// False whenever the learned clause is.
-    Implied,
-    NotImplied,
+impl ImplicationGraph for Justifications<'_> {
+    fn level(&self, variable: Proposition) -> u32 {
+        self.trail.origin(variable).level
+    }
+
+    fn reason(&self, variable: Proposition) -> Option<&[impl Signed]> {
+        match self.trail.origin(variable).reason {
+            Justification::Clause(reason) => Some(&*self.clauses.get(reason).literals),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Default)]
-pub(super) struct Analysis {
-    marks: Vec<Mark>,
-    marked: Vec<Proposition>,
+pub(super) struct Resolvent {
+    marks: Marks,
+    /// The number of levels in the learned clause.
+    pub glue: u16,
     /// The learned clause, by falling level. It is empty if the conflict is at level 0.
-    pub learned: Vec<Literal>,
+    pub learned: Vec<Lit>,
     /// The variables of the literals that were met above level 0.
     pub involved: Vec<Proposition>,
     /// The variables that were resolved away, those of level 0 included.
     pub resolved: Vec<Proposition>,
 }
 
-impl Analysis {
+impl Resolvent {
     /// Every literal of the conflict is false.
-    pub fn run(&mut self, conflict: &[Literal], trail: &Trail, clauses: &Clauses, variables: usize) {
-        self.marked.drain(..).for_each(|variable| self.marks[variable.index()] = Mark::Unseen);
-        self.marks.resize(variables, Mark::Unseen);
+    pub fn run(&mut self, conflict: &[Lit], trail: &ValueTrail, clauses: &ClauseStore, variables: usize) {
+        self.marks.clear();
+        self.marks.make_room(variables);
         self.learned.clear();
         self.involved.clear();
         self.resolved.clear();
@@ -45,14 +52,14 @@ impl Analysis {
         let mut at_top = self.include(conflict, top, trail);
         for &literal in trail.literals().iter().rev().filter(|_| top > 0) {
             let origin = trail.origin(literal.proposition());
-            if origin.level < top && origin.reason != Reason::Evaluation {
+            if origin.level < top && origin.reason != Justification::Evaluation {
                 break;
             }
-            if origin.level != top || self.marks[literal.proposition().index()] != Mark::Implied {
+            if origin.level != top || !self.marks.is_implied(literal.proposition()) {
                 continue;
             }
             match origin.reason {
-                Reason::Clause(reason) if at_top > 1 => {
+                Justification::Clause(reason) if at_top > 1 => {
                     at_top += self.include(&clauses.get(reason).literals, top, trail);
                     at_top -= 1;
                     self.resolved.push(literal.proposition());
@@ -60,27 +67,29 @@ impl Analysis {
                 _ => self.learned.push(!literal),
             }
         }
-        let mut learned = std::mem::take(&mut self.learned);
-        learned.retain(|literal| {
-            let origin = trail.origin(literal.proposition());
-            let redundant = origin.level < top
-                && matches!(origin.reason, Reason::Clause(reason) if self.is_implied(reason, trail, clauses, 0));
-            self.resolved.extend(redundant.then_some(literal.proposition()));
-            !redundant
-        });
-        learned.sort_by_key(|literal| std::cmp::Reverse(trail.origin(literal.proposition()).level));
-        self.learned = learned;
+        self.minimise(top, &Justifications { trail, clauses });
+    }
+
+    fn minimise(&mut self, top: u32, graph: &Justifications) {
+        let Resolvent { marks, learned, resolved, .. } = self;
+        let level = |literal: &Lit| graph.level(literal.proposition());
+        let known = marks.marked().len();
+        marks.glue(learned.iter().map(level));
+        let is_redundant = |literal: &mut Lit| level(literal) < top && marks.is_redundant(literal.proposition(), graph);
+        resolved.extend(learned.extract_if(.., is_redundant).map(Lit::proposition));
+        resolved.extend(marks.marked()[known..].iter().filter(|&&variable| marks.is_implied(variable)));
+        learned.sort_by_key(|literal| std::cmp::Reverse(level(literal)));
+        self.glue = marks.glue(learned.iter().map(level));
     }
 
     /// Adds the new literals to the resolvent, and counts those of the top level.
-    fn include(&mut self, literals: &[Literal], top: u32, trail: &Trail) -> usize {
+    fn include(&mut self, literals: &[Lit], top: u32, trail: &ValueTrail) -> usize {
         let mut at_top = 0;
         for &literal in literals {
             let variable = literal.proposition();
-            if self.marks[variable.index()] != Mark::Unseen {
+            if !self.marks.insert(variable) {
                 continue;
             }
-            self.mark(variable, Mark::Implied);
             match trail.origin(variable).level {
                 0 => {
                     self.resolved.push(variable);
@@ -92,25 +101,5 @@ impl Analysis {
             self.involved.push(variable);
         }
         at_top
-    }
-
-    /// Whether the learned clause, when false, makes this reason propagate.
-    fn is_implied(&mut self, reason: ClauseId, trail: &Trail, clauses: &Clauses, depth: u32) -> bool {
-        clauses.get(reason).literals[1..].iter().all(|literal| {
-            let (variable, origin) = (literal.proposition(), trail.origin(literal.proposition()));
-            if self.marks[variable.index()] == Mark::Unseen {
-                let implied = origin.level == 0
-                    || depth < MAX_MINIMISATION_DEPTH
-                        && matches!(origin.reason, Reason::Clause(next) if self.is_implied(next, trail, clauses, depth + 1));
-                self.mark(variable, if implied { Mark::Implied } else { Mark::NotImplied });
-                self.resolved.extend(implied.then_some(variable));
-            }
-            self.marks[variable.index()] == Mark::Implied
-        })
-    }
-
-    fn mark(&mut self, variable: Proposition, mark: Mark) {
-        self.marks[variable.index()] = mark;
-        self.marked.push(variable);
     }
 }

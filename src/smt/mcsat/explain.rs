@@ -9,7 +9,7 @@ use crate::arith::{Linear, Rational, Relation};
 use crate::certificate::{Proof, Rule, StepId};
 use crate::logic::{Comparison, Node, Term, Terms};
 
-pub(super) struct Lemma {
+pub(super) struct ValueLemma {
     pub literals: Vec<Term>,
     /// Its clause is false when the literals are, by the checker's knowledge of bounds.
     pub step: Option<StepId>,
@@ -23,7 +23,7 @@ pub(super) struct Eliminator<'a> {
 }
 
 impl Eliminator<'_> {
-    pub fn explain(&self, emptiness: &Emptiness, vocabulary: &Vocabulary) -> Lemma {
+    pub fn explain(&self, emptiness: &Emptiness, vocabulary: &Vocabulary) -> ValueLemma {
         let formula = |literal: &_| vocabulary.formula(*literal);
         match emptiness {
             Emptiness::Crossed { lower, upper } => self.crossed(formula(lower), formula(upper)),
@@ -37,17 +37,17 @@ impl Eliminator<'_> {
     }
 
     /// `l ≤ x ∧ x ≤ u → l ≤ u`, strict if either bound is. Two equations give `l = u`, by Gauss.
-    fn crossed(&self, lower: Term, upper: Term) -> Lemma {
+    fn crossed(&self, lower: Term, upper: Term) -> ValueLemma {
         if self.is_equation(lower) && self.is_equation(upper) {
             let agreement = self.terms.atom(self.solution(lower).minus(&self.solution(upper)), Relation::Eq);
             return self.entailed(vec![!lower, !upper, agreement], Vec::new());
         }
         let (resolvent, step) = self.fourier_motzkin(lower, upper);
-        Lemma { literals: vec![!lower, !upper, resolvent], step }
+        ValueLemma { literals: vec![!lower, !upper, resolvent], step }
     }
 
     /// `l ≤ x ∧ x ≤ u ∧ x ≠ d → l < u ∨ l ≠ d`. An equation needs no `l < u`: it is substituted, by Gauss.
-    fn punctured(&self, lower: Term, upper: Term, hole: Term) -> Lemma {
+    fn punctured(&self, lower: Term, upper: Term, hole: Term) -> ValueLemma {
         let compare = |a, relation, b| self.terms.atom(self.solution(a).minus(&self.solution(b)), relation);
         let literals = match [lower, upper].into_iter().find(|&bound| self.is_equation(bound)) {
             Some(equation) => vec![!equation, !hole, compare(equation, Relation::Ne, hole)],
@@ -60,7 +60,7 @@ impl Eliminator<'_> {
 
     /// A branch on x, resolved with its bounds: x is below `first`, or is one of the numbers that the
     /// holes exclude, or is above them.
-    fn no_integer(&self, lower: Term, upper: Term, first: &Rational, holes: impl Iterator<Item = Term>) -> Lemma {
+    fn no_integer(&self, lower: Term, upper: Term, first: &Rational, holes: impl Iterator<Item = Term>) -> ValueLemma {
         let (mut literals, mut next) = (vec![!lower, !upper], first.clone());
         for hole in holes {
             literals.extend([
@@ -121,8 +121,8 @@ impl Eliminator<'_> {
             .expect("the literal restricts the leaf")
     }
 
-    fn entailed(&self, mut literals: Vec<Term>, premises: Vec<StepId>) -> Lemma {
+    fn entailed(&self, mut literals: Vec<Term>, premises: Vec<StepId>) -> ValueLemma {
         literals.retain(|&literal| literal != Term::FALSE);
-        Lemma { step: self.proof.map(|proof| proof.entailed(&literals[..], premises)), literals }
+        ValueLemma { step: self.proof.map(|proof| proof.entailed(&literals[..], premises)), literals }
     }
 }

@@ -4,39 +4,39 @@
 //! interval without finitely many points. Restrictions are undone with the level that added them.
 
 use crate::arith::{Delta, Rational};
-use crate::smt::sat::{Literal, Proposition};
+use crate::sat::{Lit, Proposition};
 
-pub(super) struct Bound {
+pub(super) struct Endpoint {
     pub limit: Delta,
-    pub reason: Literal,
+    pub reason: Lit,
 }
 
 pub(super) enum Restriction {
-    Lower(Bound),
-    Upper(Bound),
-    Excluded(Rational, Literal),
+    Lower(Endpoint),
+    Upper(Endpoint),
+    Excluded(Rational, Lit),
 }
 
 #[derive(Default)]
-pub(super) struct Interval {
+pub(super) struct FeasibleSet {
     /// The last of each is the tightest.
-    lower: Vec<Bound>,
-    upper: Vec<Bound>,
-    excluded: Vec<(Rational, Literal)>,
+    lower: Vec<Endpoint>,
+    upper: Vec<Endpoint>,
+    excluded: Vec<(Rational, Lit)>,
 }
 
 /// Why a number has no value left.
 pub(super) enum Emptiness {
     /// The lower bound exceeds the upper.
-    Crossed { lower: Literal, upper: Literal },
+    Crossed { lower: Lit, upper: Lit },
     /// The bounds meet in a point that a disequality excludes.
-    Punctured { lower: Literal, upper: Literal, hole: Literal },
+    Punctured { lower: Lit, upper: Lit, hole: Lit },
     /// The whole numbers between the bounds start at `first`, and each is excluded by one hole.
-    NoInteger { lower: Literal, upper: Literal, first: Rational, holes: Vec<Literal> },
+    NoInteger { lower: Lit, upper: Lit, first: Rational, holes: Vec<Lit> },
 }
 
-impl Interval {
-    fn hole(&self, value: &Rational) -> Option<Literal> {
+impl FeasibleSet {
+    fn hole(&self, value: &Rational) -> Option<Lit> {
         self.excluded.iter().find(|hole| hole.0 == *value).map(|hole| hole.1)
     }
 
@@ -95,7 +95,7 @@ impl Interval {
 }
 
 #[derive(Clone, Copy)]
-enum Side {
+enum Narrowing {
     Lower,
     Upper,
     Excluded,
@@ -103,17 +103,17 @@ enum Side {
 
 #[derive(Default)]
 pub(super) struct Feasible {
-    intervals: Vec<Interval>,
+    intervals: Vec<FeasibleSet>,
     /// Each restriction that had an effect, with its level.
-    log: Vec<(u32, Proposition, Side)>,
+    log: Vec<(u32, Proposition, Narrowing)>,
 }
 
 impl Feasible {
     pub fn resize(&mut self, variables: usize) {
-        self.intervals.resize_with(variables, Interval::default);
+        self.intervals.resize_with(variables, FeasibleSet::default);
     }
 
-    pub fn interval(&self, number: Proposition) -> &Interval {
+    pub fn interval(&self, number: Proposition) -> &FeasibleSet {
         &self.intervals[number.index()]
     }
 
@@ -122,15 +122,15 @@ impl Feasible {
         let side = match restriction {
             Restriction::Lower(bound) if interval.lower.last().is_none_or(|old| old.limit < bound.limit) => {
                 interval.lower.push(bound);
-                Side::Lower
+                Narrowing::Lower
             }
             Restriction::Upper(bound) if interval.upper.last().is_none_or(|old| bound.limit < old.limit) => {
                 interval.upper.push(bound);
-                Side::Upper
+                Narrowing::Upper
             }
             Restriction::Excluded(value, reason) if interval.contains(&value) => {
                 interval.excluded.push((value, reason));
-                Side::Excluded
+                Narrowing::Excluded
             }
             _ => return,
         };
@@ -141,9 +141,9 @@ impl Feasible {
         while let Some((_, number, side)) = self.log.pop_if(|entry| entry.0 > level) {
             let interval = &mut self.intervals[number.index()];
             match side {
-                Side::Lower => drop(interval.lower.pop()),
-                Side::Upper => drop(interval.upper.pop()),
-                Side::Excluded => drop(interval.excluded.pop()),
+                Narrowing::Lower => drop(interval.lower.pop()),
+                Narrowing::Upper => drop(interval.upper.pop()),
+                Narrowing::Excluded => drop(interval.excluded.pop()),
             }
         }
     }

@@ -3,29 +3,29 @@
 //! Invariant: after `units`, each literal of level 0 has a step of its own, so its reason is no longer
 //! needed.
 
-use super::analyze::Analysis;
-use super::clauses::Clauses;
-use super::trail::{Reason, Trail};
+use super::analyze::Resolvent;
+use super::clauses::ClauseStore;
+use super::trail::{Justification, ValueTrail};
 use super::vocabulary::Vocabulary;
 use crate::certificate::{Proof, Rule, StepId};
 use crate::logic::Term;
 
-pub(super) struct Log<'a> {
+pub(super) struct UnitLog<'a> {
     pub proof: Option<&'a Proof>,
     /// By position on the trail.
     units: Vec<StepId>,
 }
 
-impl<'a> Log<'a> {
-    pub fn new(proof: Option<&'a Proof>) -> Log<'a> {
-        Log { proof, units: Vec::new() }
+impl<'a> UnitLog<'a> {
+    pub fn new(proof: Option<&'a Proof>) -> UnitLog<'a> {
+        UnitLog { proof, units: Vec::new() }
     }
 
-    pub fn units(&mut self, trail: &Trail, clauses: &Clauses, vocabulary: &Vocabulary) {
+    pub fn units(&mut self, trail: &ValueTrail, clauses: &ClauseStore, vocabulary: &Vocabulary) {
         let Some(proof) = self.proof else { return };
         for &literal in &trail.literals()[self.units.len()..] {
             // Level 0 ends at the first decision.
-            let Reason::Clause(reason) = trail.origin(literal.proposition()).reason else { break };
+            let Justification::Clause(reason) = trail.origin(literal.proposition()).reason else { break };
             let reason = clauses.get(reason);
             let others = reason.literals[1..]
                 .iter()
@@ -38,17 +38,17 @@ impl<'a> Log<'a> {
     /// The step of the clause that the analysis learned from a conflict.
     pub fn learned(
         &self,
-        analysis: &mut Analysis,
+        analysis: &mut Resolvent,
         conflict: Option<StepId>,
-        trail: &Trail,
-        clauses: &Clauses,
+        trail: &ValueTrail,
+        clauses: &ClauseStore,
         vocabulary: &Vocabulary,
     ) -> Option<StepId> {
         let proof = self.proof?;
         analysis.resolved.sort_unstable_by_key(|&variable| trail.origin(variable).position);
         let reasons =
             analysis.resolved.iter().map(|&variable| trail.origin(variable)).filter_map(|origin| match origin.reason {
-                Reason::Clause(reason) if origin.level > 0 => clauses.get(reason).step,
+                Justification::Clause(reason) if origin.level > 0 => clauses.get(reason).step,
                 _ => Some(self.units[origin.position as usize]),
             });
         let clause: Vec<Term> = analysis.learned.iter().map(|&literal| vocabulary.formula(literal)).collect();

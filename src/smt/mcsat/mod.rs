@@ -17,8 +17,8 @@ mod vocabulary;
 
 use std::collections::BTreeMap;
 
-use self::search::{Outcome, Search};
-use super::Decision;
+use self::search::{Ending, Mcsat};
+use super::decide::Decision;
 use crate::arith::Rational;
 use crate::budget::{Budget, Exhausted};
 use crate::certificate::{Interpretation, Proof, Rule, defining_clauses};
@@ -46,7 +46,7 @@ pub(crate) fn decide(
     if let Some(construct) = subterms.iter().find_map(|&term| unsupported(terms, term)) {
         return Err(Undecided::Unsupported(construct));
     }
-    let mut search = Search::new(terms, proof, seed);
+    let mut search = Mcsat::new(terms, proof, seed);
     let mut add = |clause: &[Term], rule| {
         search.add_clause(clause, proof.map(|proof| proof.add(clause, rule)));
         budget.spend(clause.len() as u64)
@@ -65,8 +65,8 @@ pub(crate) fn decide(
         search.add_clause(&clause, None);
     }
     Ok(match search.run(budget)? {
-        Outcome::Refuted(step) => Decision::Unsat(step),
-        Outcome::Satisfied => Decision::Sat(interpretation(problem, &search)),
+        Ending::Refuted(step) => Decision::Unsat(step),
+        Ending::Satisfied => Decision::Sat(interpretation(problem, &search)),
     })
 }
 
@@ -110,7 +110,7 @@ fn bound_axioms(terms: &Terms, subterms: &[Term]) -> Vec<[Term; 2]> {
     axioms
 }
 
-fn interpretation(problem: &Problem, search: &Search) -> Interpretation {
+fn interpretation(problem: &Problem, search: &Mcsat) -> Interpretation {
     let terms = &problem.terms;
     let constants = problem.symbols.iter().filter(|&&symbol| terms.symbol(symbol).arguments.is_empty());
     let definitions = constants.map(|&symbol| {

@@ -3,12 +3,12 @@
 //! Invariant, once propagation is complete: an atom in use whose numbers are all decided has the truth
 //! value that they give it, and a true literal with one undecided number restricts that number.
 
-use super::feasible::{Bound, Emptiness, Feasible, Restriction};
-use super::trail::{Reason, Trail};
-use super::vocabulary::{FormId, Kind, Vocabulary};
+use super::feasible::{Emptiness, Endpoint, Feasible, Restriction};
+use super::trail::{Justification, ValueTrail};
+use super::vocabulary::{FormId, Variety, Vocabulary};
 use crate::arith::{Delta, Rational};
 use crate::logic::Comparison;
-use crate::smt::sat::{Literal, Proposition};
+use crate::sat::{Lit, Proposition};
 
 /// A number without a value left.
 pub(super) type Dead = (Proposition, Emptiness);
@@ -26,28 +26,28 @@ pub(super) struct Numbers {
 
 impl Numbers {
     /// Draws the consequences of a literal on the trail, or of the decision of a number.
-    pub fn propagate(&mut self, literal: Literal, vocabulary: &Vocabulary, trail: &mut Trail) -> Result<(), Dead> {
+    pub fn propagate(&mut self, literal: Lit, vocabulary: &Vocabulary, trail: &mut ValueTrail) -> Result<(), Dead> {
         match vocabulary.kind(literal.proposition()) {
-            Kind::Atom { form, .. } if vocabulary.open(form) == 1 => self.restrict(literal, vocabulary, trail),
-            Kind::Number { .. } => self.settle_ripe(vocabulary, trail),
+            Variety::Atom { form, .. } if vocabulary.open(form) == 1 => self.restrict(literal, vocabulary, trail),
+            Variety::Number { .. } => self.settle_ripe(vocabulary, trail),
             _ => Ok(()),
         }
     }
 
-    pub fn decide(&mut self, number: Proposition, vocabulary: &mut Vocabulary, trail: &mut Trail) {
+    pub fn decide(&mut self, number: Proposition, vocabulary: &mut Vocabulary, trail: &mut ValueTrail) {
         trail.decide_number(number, self.feasible.interval(number).pick(trail.value(number)));
         self.ripe.clear();
         self.work += vocabulary.close(number, &mut self.ripe) as u64 / 4;
     }
 
     /// All evaluations come first, because an explanation may mention any evaluated atom.
-    fn settle_ripe(&mut self, vocabulary: &Vocabulary, trail: &mut Trail) -> Result<(), Dead> {
+    fn settle_ripe(&mut self, vocabulary: &Vocabulary, trail: &mut ValueTrail) -> Result<(), Dead> {
         for &form in self.ripe.iter().filter(|&&form| vocabulary.open(form) == 0) {
             let (form, mut value) = (vocabulary.form(form), None);
             for &atom in &form.atoms {
                 if !trail.is_assigned(atom) {
                     let value = value.get_or_insert_with(|| form.linear.evaluate(|number| trail.value(number).clone()));
-                    trail.assign(vocabulary.literal_at(atom, value), Reason::Evaluation);
+                    trail.assign(vocabulary.literal_at(atom, value), Justification::Evaluation);
                 }
             }
             self.work += form.atoms.len() as u64;
@@ -63,8 +63,10 @@ impl Numbers {
         Ok(())
     }
 
-    fn restrict(&mut self, literal: Literal, vocabulary: &Vocabulary, trail: &Trail) -> Result<(), Dead> {
-        let Kind::Atom { form, comparison, bound, .. } = vocabulary.kind(literal.proposition()) else { return Ok(()) };
+    fn restrict(&mut self, literal: Lit, vocabulary: &Vocabulary, trail: &ValueTrail) -> Result<(), Dead> {
+        let Variety::Atom { form, comparison, bound, .. } = vocabulary.kind(literal.proposition()) else {
+            return Ok(());
+        };
         let form = vocabulary.form(form);
         let (mut rest, mut last) = (bound.clone(), None);
         for (number, coefficient) in form.linear.monomials() {
@@ -82,7 +84,8 @@ impl Numbers {
             (rest, strict) = (rest + Rational::ONE, false);
         }
         let limit = rest / coefficient;
-        let bound = |side: i64| Bound { limit: Delta::new(limit.clone(), side * i64::from(strict)), reason: literal };
+        let bound =
+            |side: i64| Endpoint { limit: Delta::new(limit.clone(), side * i64::from(strict)), reason: literal };
         let mut add = |restriction| self.feasible.restrict(number, restriction, trail.level());
         match comparison {
             Comparison::Equal if strict => add(Restriction::Excluded(limit, literal)),
@@ -94,7 +97,7 @@ impl Numbers {
         }
         let interval = self.feasible.interval(number);
         self.forced.extend(interval.is_point().then_some(number));
-        let integral = matches!(vocabulary.kind(number), Kind::Number { integral: true });
+        let integral = matches!(vocabulary.kind(number), Variety::Number { integral: true });
         interval.emptiness(integral).map_or(Ok(()), |emptiness| Err((number, emptiness)))
     }
 }

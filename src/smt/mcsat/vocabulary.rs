@@ -10,12 +10,12 @@ use rustc_hash::FxHashMap;
 
 use crate::arith::{Linear, Rational};
 use crate::logic::{Comparison, Node, Term, Terms};
-use crate::smt::sat::{Literal, Proposition};
+use crate::sat::{Lit, Proposition};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct FormId(u32);
 
-pub(super) struct Form {
+pub(super) struct LinearForm {
     pub linear: Linear<Proposition>,
     pub integral: bool,
     /// Those in use.
@@ -23,7 +23,7 @@ pub(super) struct Form {
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Kind<'a> {
+pub(super) enum Variety<'a> {
     Boolean,
     Atom { form: FormId, comparison: Comparison, bound: &'a Rational, in_use: bool },
     Number { integral: bool },
@@ -33,9 +33,9 @@ pub(super) struct Vocabulary<'a> {
     pub terms: &'a Terms,
     variables: FxHashMap<Term, Proposition>,
     meanings: Vec<Term>,
-    kinds: Vec<Kind<'a>>,
+    kinds: Vec<Variety<'a>>,
     form_ids: FxHashMap<Term, FormId>,
-    forms: Vec<Form>,
+    forms: Vec<LinearForm>,
     /// For each form in use, the number of its variables without a value.
     open: Vec<u32>,
     /// For each numeric variable, the forms in use that have it.
@@ -60,7 +60,7 @@ impl<'a> Vocabulary<'a> {
         self.kinds.len()
     }
 
-    pub fn kind(&self, variable: Proposition) -> Kind<'a> {
+    pub fn kind(&self, variable: Proposition) -> Variety<'a> {
         self.kinds[variable.index()]
     }
 
@@ -68,7 +68,7 @@ impl<'a> Vocabulary<'a> {
         self.meanings[variable.index()]
     }
 
-    pub fn formula(&self, literal: Literal) -> Term {
+    pub fn formula(&self, literal: Lit) -> Term {
         self.meaning(literal.proposition()).negated_if(literal.is_negated())
     }
 
@@ -76,7 +76,7 @@ impl<'a> Vocabulary<'a> {
         self.variables.get(&term).copied()
     }
 
-    pub fn form(&self, id: FormId) -> &Form {
+    pub fn form(&self, id: FormId) -> &LinearForm {
         &self.forms[id.0 as usize]
     }
 
@@ -85,19 +85,19 @@ impl<'a> Vocabulary<'a> {
     }
 
     /// The literal of an atom that is true where its form has this value.
-    pub fn literal_at(&self, atom: Proposition, value: &Rational) -> Literal {
+    pub fn literal_at(&self, atom: Proposition, value: &Rational) -> Lit {
         atom.literal(match self.kind(atom) {
-            Kind::Atom { comparison: Comparison::AtMost, bound, .. } => value <= bound,
-            Kind::Atom { comparison: Comparison::AtLeast, bound, .. } => value >= bound,
-            Kind::Atom { comparison: Comparison::Equal, bound, .. } => value == bound,
-            Kind::Boolean | Kind::Number { .. } => unreachable!("only atoms have forms"),
+            Variety::Atom { comparison: Comparison::AtMost, bound, .. } => value <= bound,
+            Variety::Atom { comparison: Comparison::AtLeast, bound, .. } => value >= bound,
+            Variety::Atom { comparison: Comparison::Equal, bound, .. } => value == bound,
+            Variety::Boolean | Variety::Number { .. } => unreachable!("only atoms have forms"),
         })
     }
 
     /// The literal for a formula. An atom is put in use; `has_value` tells which numbers are decided.
-    pub fn literal(&mut self, formula: Term, has_value: impl Fn(Proposition) -> bool) -> Literal {
+    pub fn literal(&mut self, formula: Term, has_value: impl Fn(Proposition) -> bool) -> Lit {
         let variable = self.variable(formula.positive());
-        if let Kind::Atom { form: id, in_use: in_use @ false, .. } = &mut self.kinds[variable.index()] {
+        if let Variety::Atom { form: id, in_use: in_use @ false, .. } = &mut self.kinds[variable.index()] {
             *in_use = true;
             let form = &mut self.forms[id.0 as usize];
             if form.atoms.is_empty() {
@@ -115,10 +115,10 @@ impl<'a> Vocabulary<'a> {
         }
         let kind = match self.terms.node(term) {
             Node::Compare { form, comparison, bound } => {
-                Kind::Atom { form: self.form_id(*form), comparison: *comparison, bound, in_use: false }
+                Variety::Atom { form: self.form_id(*form), comparison: *comparison, bound, in_use: false }
             }
-            _ if self.terms.is_formula(term) => Kind::Boolean,
-            _ => Kind::Number { integral: self.terms.is_integral(term) },
+            _ if self.terms.is_formula(term) => Variety::Boolean,
+            _ => Variety::Number { integral: self.terms.is_integral(term) },
         };
         let variable = Proposition::new(self.len());
         self.variables.insert(term, variable);
@@ -135,7 +135,7 @@ impl<'a> Vocabulary<'a> {
         let linear = self.terms.linear(form).renamed(|leaf| self.variable(leaf));
         let id = FormId(self.forms.len() as u32);
         self.form_ids.insert(form, id);
-        self.forms.push(Form { linear, integral: self.terms.is_integral(form), atoms: Vec::new() });
+        self.forms.push(LinearForm { linear, integral: self.terms.is_integral(form), atoms: Vec::new() });
         self.open.push(0);
         id
     }
@@ -161,7 +161,7 @@ impl<'a> Vocabulary<'a> {
     pub fn retain_atoms(&mut self, keep: impl Fn(Proposition) -> bool) {
         for form in &mut self.forms {
             for atom in form.atoms.extract_if(.., |atom| !keep(*atom)) {
-                if let Kind::Atom { in_use, .. } = &mut self.kinds[atom.index()] {
+                if let Variety::Atom { in_use, .. } = &mut self.kinds[atom.index()] {
                     *in_use = false;
                 }
             }

@@ -1,61 +1,61 @@
-//! The propositional core: conflict-driven clause learning with assumptions and proof logging.
+//! The state of the propositional core, and what changes it from outside.
 //!
 //! Clauses and propositions may be added at any point of the search; the trail is cut back only as
 //! far as they require.
 
-mod analyze;
-mod clauses;
-mod goals;
-mod literal;
-mod log;
-mod order;
-mod reduce;
-mod schedule;
-mod search;
-mod trail;
-
 use std::cmp::Reverse;
 
-pub(super) use clauses::Role;
-pub(super) use literal::Literal;
-pub(crate) use literal::Proposition;
-pub(crate) use order::Order;
-pub(crate) use schedule::Schedule;
-pub(super) use schedule::luby;
-pub(super) use search::{Failure, Theory};
-pub(super) use trail::{Reason, Relevance, Trail};
-
+use super::analyze::Analysis;
+use super::arena::{Arena, Header, Standing};
+use super::goals::Goals;
+use super::log::SearchLog;
+use super::trail::{Antecedent, BooleanTrail, Relevance};
 use crate::certificate::{Proof, StepId};
 use crate::logic::Term;
+use crate::sat::{Cadence, Lit, Order, Proposition};
 
-pub(super) struct Sat<'a> {
-    trail: Trail,
-    clauses: clauses::Clauses,
-    order: order::Order,
-    goals: goals::Goals,
-    analysis: analyze::Analysis,
-    schedule: schedule::Schedule,
-    log: log::Log<'a>,
-    assumptions: Vec<Literal>,
+/// Why there is no solution.
+#[derive(Clone, Default)]
+pub(crate) struct FailedCheck {
+    /// The assumptions that were used.
+    pub core: Vec<Lit>,
+    /// Derives the clause of their negations.
+    pub step: Option<StepId>,
+}
+
+pub(crate) struct Cdcl<'a> {
+    pub(super) trail: BooleanTrail,
+    pub(super) clauses: Arena,
+    pub(super) order: Order,
+    pub(super) goals: Goals,
+    pub(super) analysis: Analysis,
+    pub(super) cadence: Cadence,
+    /// The number of facts, and the work, at the last collection of garbage.
+    pub(super) facts_collected: usize,
+    pub(super) collected_at: u64,
+    pub(super) log: SearchLog<'a>,
+    pub(super) assumptions: Vec<Lit>,
     /// The next decision, if it is still open by then.
-    suggestion: Option<Literal>,
+    pub(super) suggestion: Option<Lit>,
     /// Set once the clauses alone are contradictory.
-    contradiction: Option<Failure>,
-    steps_charged: u64,
+    pub(super) contradiction: Option<FailedCheck>,
+    pub(super) steps_charged: u64,
     /// Orders propositions at random; without it the oldest come first.
     shuffle: Option<fastrand::Rng>,
 }
 
-impl<'a> Sat<'a> {
-    pub fn new(proof: Option<&'a Proof>, seed: u64) -> Sat<'a> {
-        Sat {
-            trail: Trail::new(proof.is_some()),
+impl<'a> Cdcl<'a> {
+    pub fn new(proof: Option<&'a Proof>, seed: u64) -> Cdcl<'a> {
+        Cdcl {
+            trail: BooleanTrail::new(proof.is_some()),
             clauses: Default::default(),
             order: Default::default(),
             goals: Default::default(),
             analysis: Default::default(),
-            schedule: Default::default(),
-            log: log::Log::new(proof),
+            cadence: Cadence::default(),
+            facts_collected: 0,
+            collected_at: 0,
+            log: SearchLog::new(proof),
             assumptions: Vec::new(),
             suggestion: None,
             contradiction: None,
@@ -64,17 +64,17 @@ impl<'a> Sat<'a> {
         }
     }
 
-    pub fn trail(&self) -> &Trail {
+    pub fn trail(&self) -> &BooleanTrail {
         &self.trail
     }
 
-    pub fn formula(&self, literal: Literal) -> Term {
+    pub fn formula(&self, literal: Lit) -> Term {
         self.log.formula(literal)
     }
 
     /// A measure of the work so far, in the unit of `size`.
     pub fn work(&self) -> u64 {
-        self.clauses.visits
+        self.clauses.work()
     }
 
     /// A measure of the work of one pass over all clauses and propositions.
@@ -85,16 +85,15 @@ impl<'a> Sat<'a> {
     /// A new proposition for a formula without negation. Neither literal is relevant yet.
     pub fn add_proposition(&mut self, formula: Term) -> Proposition {
         let proposition = self.trail.add_proposition();
-        self.clauses.add_proposition();
-        let by_age = 1.0 / (2.0 + f64::from(proposition.0));
-        self.order.add_proposition(self.shuffle.as_mut().map_or(by_age, fastrand::Rng::f64));
+        self.clauses.watches.make_room(proposition.index() + 1);
+        self.order.add_proposition(self.shuffle.as_mut());
         self.goals.add_proposition();
-        self.analysis.add_proposition();
+        self.analysis.marks.make_room(proposition.index() + 1);
         self.log.add_proposition(formula);
         proposition
     }
 
-    pub fn set_relevance(&mut self, literal: Literal, relevance: Relevance) {
+    pub fn set_relevance(&mut self, literal: Lit, relevance: Relevance) {
         let heeded = self.trail.is_heeded(literal);
         self.trail.relevance[literal.index()] = relevance;
         // The theory has to look at a true literal again.
@@ -114,12 +113,12 @@ impl<'a> Sat<'a> {
 
     /// Goes to level 0, makes nothing relevant, and returns the literals that must be made so again:
     /// the relevant facts, and those of the required clauses that no such fact satisfies.
-    pub fn reset_relevance(&mut self) -> Vec<Literal> {
+    pub fn reset_relevance(&mut self) -> Vec<Lit> {
         self.backtrack(0);
-        let Sat { trail, clauses, .. } = self;
-        let settled = |literal: &Literal| trail.is_true(*literal) && trail.is_relevant(*literal);
-        let mut roots: Vec<Literal> = trail.facts().iter().copied().filter(settled).collect();
-        for id in clauses.ids().filter(|&id| clauses.header(id).role == Role::Required) {
+        let Cdcl { trail, clauses, .. } = self;
+        let settled = |literal: &Lit| trail.is_true(*literal) && trail.is_relevant(*literal);
+        let mut roots: Vec<Lit> = trail.facts().iter().copied().filter(settled).collect();
+        for id in clauses.ids().filter(|&id| clauses.header(id).role == Standing::Required) {
             if !clauses.literals(id).iter().any(settled) {
                 roots.extend(clauses.literals(id));
             }
@@ -130,21 +129,21 @@ impl<'a> Sat<'a> {
     }
 
     /// The value that a decision gives a proposition, unless the theory or a later value overrides it.
-    pub fn set_phase(&mut self, literal: Literal) {
+    pub fn set_phase(&mut self, literal: Lit) {
         self.order.save_phase(literal);
     }
 
-    pub fn suggest(&mut self, decision: Literal) {
+    pub fn suggest(&mut self, decision: Lit) {
         self.suggestion = Some(decision);
     }
 
     /// Has search go on until one of the literals is true, whenever the owner is or if there is none.
-    pub fn add_goal(&mut self, owner: Option<Literal>, literals: &[Literal]) {
+    pub fn add_goal(&mut self, owner: Option<Lit>, literals: &[Lit]) {
         self.goals.add(owner, literals, &mut self.order);
     }
 
     /// Adds a clause, which it is free to rearrange. With a proof, `step` derives it.
-    pub fn add_clause(&mut self, literals: &mut Vec<Literal>, role: Role, step: Option<StepId>) {
+    pub fn add_clause(&mut self, literals: &mut Vec<Lit>, role: Standing, step: Option<StepId>) {
         debug_assert_eq!(step.is_some(), self.log.proof.is_some());
         literals.sort_unstable();
         literals.dedup();
@@ -153,22 +152,22 @@ impl<'a> Sat<'a> {
         if valid || self.contradiction.is_some() || literals.iter().any(|&literal| trail.is_fact(literal)) {
             return;
         }
-        let false_since = |literal: Literal| trail.is_true(!literal).then(|| trail.level_of(literal));
+        let false_since = |literal: Lit| trail.is_true(!literal).then(|| trail.level_of(literal));
         literals.sort_by_key(|&literal| false_since(literal).map(Reverse));
-        let id = self.clauses.add(literals, clauses::Header { role, glue: 0, grace: 0 }, step);
+        let id = self.clauses.add(literals, Header { role, glue: 0, grace: 0 }, step);
         let Some(level) = literals.get(1).map_or(Some(0), |&second| false_since(second)) else { return };
         match literals.first() {
             Some(&first) if trail.is_true(first) && trail.level_of(first) <= level => {}
             Some(&first) if false_since(first) != Some(level) => {
                 self.backtrack(level);
-                self.trail.assign(first, Reason::Clause(id));
+                self.trail.assign(first, Antecedent::Clause(id));
             }
             _ if level > 0 => self.backtrack(level - 1),
-            _ => self.resolve(Reason::Clause(id)),
+            _ => self.resolve(Antecedent::Clause(id)),
         }
     }
 
-    fn backtrack(&mut self, level: u32) {
+    pub(super) fn backtrack(&mut self, level: u32) {
         let from = self.trail.level();
         self.trail.backtrack(level, |literal| {
             self.order.save_phase(literal);

@@ -6,23 +6,23 @@
 
 use smallvec::SmallVec;
 
-use super::order::Order;
-use super::{Literal, Proposition, Trail};
+use super::trail::BooleanTrail;
+use crate::sat::{Lit, Order, Proposition};
 
 #[derive(Clone, Copy)]
-struct Goal {
-    owner: Option<Literal>,
+struct GoalClause {
+    owner: Option<Lit>,
     /// The literal that was last found true.
-    witness: Literal,
+    witness: Lit,
     start: u32,
     end: u32,
 }
 
 #[derive(Default)]
 pub(super) struct Goals {
-    literals: Vec<Literal>,
+    literals: Vec<Lit>,
     /// By proposition, the goals that have it.
-    occurrences: Vec<Vec<Goal>>,
+    occurrences: Vec<Vec<GoalClause>>,
     /// By literal, where the literals of its goals start and end.
     owned: Vec<SmallVec<[(u32, u32); 2]>>,
     /// By level, the propositions that are not needed as long as it stands.
@@ -38,12 +38,12 @@ impl Goals {
     }
 
     /// One of the literals must be true whenever the owner is, or always if there is none.
-    pub fn add(&mut self, owner: Option<Literal>, literals: &[Literal], order: &mut Order) {
+    pub fn add(&mut self, owner: Option<Lit>, literals: &[Lit], order: &mut Order) {
         // Propagation sees to shorter ones.
         let [witness, _, ..] = *literals else { return };
         let start = self.literals.len() as u32;
         self.literals.extend_from_slice(literals);
-        let goal = Goal { owner, witness, start, end: self.literals.len() as u32 };
+        let goal = GoalClause { owner, witness, start, end: self.literals.len() as u32 };
         for literal in literals {
             self.occurrences[literal.proposition().index()].push(goal);
             order.insert(literal.proposition());
@@ -54,12 +54,11 @@ impl Goals {
     }
 
     /// Offers the order the propositions in the goals of literals that have become true.
-    pub fn wake(&mut self, trail: &Trail, order: &mut Order) {
+    pub fn wake(&mut self, trail: &BooleanTrail, order: &mut Order) {
         for &owner in trail.literals()[self.seen..].iter().filter(|&&owner| trail.is_relevant(owner)) {
             for &(start, end) in &self.owned[owner.index()] {
                 let literals = &self.literals[start as usize..end as usize];
-                let lasts =
-                    |&literal: &Literal| trail.is_true(literal) && trail.level_of(literal) <= trail.level_of(owner);
+                let lasts = |&literal: &Lit| trail.is_true(literal) && trail.level_of(literal) <= trail.level_of(owner);
                 if !literals.iter().any(lasts) {
                     let open = literals.iter().filter(|&&literal| !trail.is_assigned(literal));
                     open.for_each(|literal| order.insert(literal.proposition()));
@@ -70,7 +69,7 @@ impl Goals {
     }
 
     /// Whether an open goal has the proposition. If not, it is set aside until backtracking may change that.
-    pub fn need(&mut self, proposition: Proposition, trail: &Trail) -> bool {
+    pub fn need(&mut self, proposition: Proposition, trail: &BooleanTrail) -> bool {
         let goals = &mut self.occurrences[proposition.index()];
         let mut level = 0;
         for position in (0..goals.len()).rev() {
@@ -100,7 +99,7 @@ impl Goals {
     }
 
     /// The trail has gone back from level `from`.
-    pub fn backtrack(&mut self, from: u32, trail: &Trail, order: &mut Order) {
+    pub fn backtrack(&mut self, from: u32, trail: &BooleanTrail, order: &mut Order) {
         self.seen = self.seen.min(trail.literals().len());
         for parked in self.parked.iter_mut().take(from as usize + 1).skip(trail.level() as usize + 1) {
             parked.drain(..).for_each(|proposition| order.insert(proposition));

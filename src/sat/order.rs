@@ -2,11 +2,13 @@
 //!
 //! The heap may hold assigned propositions; whoever pops them passes over them.
 
-use super::{Literal, Proposition};
+use super::literal::{Lit, Proposition};
 
 const ABSENT: u32 = u32::MAX;
 const DECAY: f64 = 0.95;
 const RESCALE_ABOVE: f64 = 1e100;
+/// First activities stay below this, so that one bump outweighs them.
+const TIE_BREAK: f64 = 1e-6;
 
 pub(crate) struct Order {
     /// A max-heap. Each entry carries its activity, so that sifting reads one array.
@@ -25,19 +27,21 @@ impl Default for Order {
 }
 
 impl Order {
-    /// `priority` is below 1, and breaks ties among propositions that no conflict has touched.
-    pub fn add_proposition(&mut self, priority: f64) {
+    /// Among propositions that no conflict has touched the oldest come first, unless they are shuffled.
+    pub fn add_proposition(&mut self, shuffle: Option<&mut fastrand::Rng>) {
+        let by_age = 1.0 / (2 + self.positions.len()) as f64;
+        let priority = shuffle.map_or(by_age, fastrand::Rng::f64);
         self.positions.push(ABSENT);
-        self.activities.push(priority * 1e-6);
+        self.activities.push(priority * TIE_BREAK);
         self.phases.push(false);
     }
 
     #[inline]
-    pub fn save_phase(&mut self, literal: Literal) {
+    pub fn save_phase(&mut self, literal: Lit) {
         self.phases[literal.proposition().index()] = !literal.is_negated();
     }
 
-    pub fn phase(&self, proposition: Proposition) -> Literal {
+    pub fn phase(&self, proposition: Proposition) -> Lit {
         proposition.literal(self.phases[proposition.index()])
     }
 

@@ -3,7 +3,7 @@
 use std::ops::Not;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Proposition(pub(super) u32);
+pub(crate) struct Proposition(u32);
 
 impl Proposition {
     pub fn new(index: usize) -> Proposition {
@@ -17,16 +17,16 @@ impl Proposition {
 
     /// The literal that gives it this value.
     #[inline]
-    pub fn literal(self, value: bool) -> Literal {
-        Literal(self.0 << 1 | u32::from(!value))
+    pub fn literal(self, value: bool) -> Lit {
+        Lit(self.0 << 1 | u32::from(!value))
     }
 }
 
 /// The lowest bit negates.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Literal(pub u32);
+pub(crate) struct Lit(pub u32);
 
-impl Literal {
+impl Lit {
     #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
@@ -43,15 +43,27 @@ impl Literal {
     }
 
     #[inline]
-    pub fn negated_if(self, negate: bool) -> Literal {
-        Literal(self.0 ^ u32::from(negate))
+    pub fn negated_if(self, negate: bool) -> Lit {
+        Lit(self.0 ^ u32::from(negate))
     }
 }
 
-impl Not for Literal {
-    type Output = Literal;
+impl Not for Lit {
+    type Output = Lit;
     #[inline]
-    fn not(self) -> Literal {
-        Literal(self.0 ^ 1)
+    fn not(self) -> Lit {
+        Lit(self.0 ^ 1)
+    }
+}
+
+/// A search's own type of literal, numbered like `Lit`.
+pub(crate) trait Signed: Copy + Eq {
+    fn lit(self) -> Lit;
+}
+
+impl Signed for Lit {
+    #[inline]
+    fn lit(self) -> Lit {
+        self
     }
 }

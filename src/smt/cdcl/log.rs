@@ -3,12 +3,13 @@
 //! The hints of a step are found by a walk of their own over the reasons, so that analysis costs the
 //! same with and without a proof. Invariant: a fact has its unit step before its reason is forgotten.
 
-use super::clauses::Clauses;
-use super::{Literal, Reason, Trail};
+use super::arena::Arena;
+use super::trail::{Antecedent, BooleanTrail};
 use crate::certificate::{Proof, Rule, StepId};
 use crate::logic::Term;
+use crate::sat::Lit;
 
-pub(super) struct Log<'a> {
+pub(super) struct SearchLog<'a> {
     pub proof: Option<&'a Proof>,
     /// By proposition.
     formulas: Vec<Term>,
@@ -20,9 +21,9 @@ pub(super) struct Log<'a> {
     stamp: u64,
 }
 
-impl<'a> Log<'a> {
-    pub fn new(proof: Option<&'a Proof>) -> Log<'a> {
-        Log { proof, formulas: Vec::new(), units: Vec::new(), facts_logged: 0, stamps: Vec::new(), stamp: 0 }
+impl<'a> SearchLog<'a> {
+    pub fn new(proof: Option<&'a Proof>) -> SearchLog<'a> {
+        SearchLog { proof, formulas: Vec::new(), units: Vec::new(), facts_logged: 0, stamps: Vec::new(), stamp: 0 }
     }
 
     pub fn add_proposition(&mut self, formula: Term) {
@@ -33,16 +34,16 @@ impl<'a> Log<'a> {
         }
     }
 
-    pub fn formula(&self, literal: Literal) -> Term {
+    pub fn formula(&self, literal: Lit) -> Term {
         self.formulas[literal.proposition().index()].negated_if(literal.is_negated())
     }
 
-    fn formulas(&self, literals: &[Literal]) -> Box<[Term]> {
+    fn formulas(&self, literals: &[Lit]) -> Box<[Term]> {
         literals.iter().map(|&literal| self.formula(literal)).collect()
     }
 
     /// Gives each fact its unit step.
-    pub fn log_facts(&mut self, trail: &Trail, clauses: &Clauses) {
+    pub fn log_facts(&mut self, trail: &BooleanTrail, clauses: &Arena) {
         let Some(proof) = self.proof else { return };
         for &fact in &trail.facts()[self.facts_logged..] {
             let step = self.chain(proof, &[fact], trail.reason(fact), trail, clauses);
@@ -54,10 +55,10 @@ impl<'a> Log<'a> {
     /// The step for a clause whose negation makes `conflict` false through the reasons on the trail.
     pub fn derive(
         &mut self,
-        clause: &[Literal],
-        conflict: &Reason,
-        trail: &Trail,
-        clauses: &Clauses,
+        clause: &[Lit],
+        conflict: &Antecedent,
+        trail: &BooleanTrail,
+        clauses: &Arena,
     ) -> Option<StepId> {
         self.log_facts(trail, clauses);
         Some(self.chain(self.proof?, clause, conflict, trail, clauses))
@@ -66,10 +67,10 @@ impl<'a> Log<'a> {
     fn chain(
         &mut self,
         proof: &Proof,
-        clause: &[Literal],
-        conflict: &Reason,
-        trail: &Trail,
-        clauses: &Clauses,
+        clause: &[Lit],
+        conflict: &Antecedent,
+        trail: &BooleanTrail,
+        clauses: &Arena,
     ) -> StepId {
         self.stamp += 1;
         clause.iter().for_each(|literal| self.stamps[literal.proposition().index()] = self.stamp);
@@ -88,29 +89,29 @@ impl<'a> Log<'a> {
                 continue;
             }
             hints.extend(match **reason {
-                Reason::Clause(id) => clauses.step(id),
-                Reason::Lemma(lemma) => {
+                Antecedent::Clause(id) => clauses.step(id),
+                Antecedent::Lemma(lemma) => {
                     let literals = self.formulas(trail.clause(reason, clauses));
                     Some(proof.add(literals, Rule::Farkas(trail.factors(lemma).into())))
                 }
                 // The checker compares bounds on one form by itself.
-                Reason::Bound(_) | Reason::None => None,
+                Antecedent::Bound(_) | Antecedent::None => None,
             });
             pending.pop();
         }
         match (conflict, &hints[..]) {
-            (Reason::Clause(id), &[only]) if clauses.literals(*id) == clause => only,
+            (Antecedent::Clause(id), &[only]) if clauses.literals(*id) == clause => only,
             _ => proof.add(self.formulas(clause), Rule::Propagation(hints.into())),
         }
     }
 
     /// The step of a literal of level 0, after `log_facts`.
-    pub fn unit(&self, fact: Literal) -> Option<StepId> {
+    pub fn unit(&self, fact: Lit) -> Option<StepId> {
         *self.units.get(fact.proposition().index())?
     }
 
     /// The step for the clause of `step` without its literals that are false at level 0.
-    pub fn shorten(&self, step: StepId, old: &[Literal], new: &[Literal]) -> Option<StepId> {
+    pub fn shorten(&self, step: StepId, old: &[Lit], new: &[Lit]) -> Option<StepId> {
         let hints = old.iter().filter_map(|&literal| self.unit(literal)).chain([step]).collect();
         Some(self.proof?.add(self.formulas(new), Rule::Propagation(hints)))
     }

@@ -2,36 +2,34 @@
 //!
 //! Invariant: the assumption at position `i` owns level `i + 1`, which is empty if it was true already.
 
-use super::clauses::{Header, Role};
-use super::reduce::grace;
-use super::{Literal, Proposition, Reason, Sat, Trail};
+use super::arena::Header;
+use super::engine::{Cdcl, FailedCheck};
+use super::trail::{Antecedent, BooleanTrail};
 use crate::budget::{Budget, Exhausted};
-use crate::certificate::StepId;
+use crate::sat::{Lit, Proposition};
 
 /// About this many visits make a step of the budget.
 const VISITS_PER_STEP: u64 = 128;
+/// What one turn of the loop costs by itself.
+const VISITS_PER_ROUND: u64 = 8;
 
 pub(crate) trait Theory {
     /// Catches up with the trail, and may add implied literals to it. `complete` says that nothing is
     /// left to decide. Returns a lemma that is false.
-    fn propagate(&mut self, trail: &mut Trail, complete: bool, budget: &Budget) -> Result<Option<Reason>, Exhausted>;
+    fn propagate(
+        &mut self,
+        trail: &mut BooleanTrail,
+        complete: bool,
+        budget: &Budget,
+    ) -> Result<Option<Antecedent>, Exhausted>;
 
     /// The literal of a proposition that suits the theory's present solution.
-    fn phase(&self, proposition: Proposition) -> Option<Literal>;
+    fn phase(&self, proposition: Proposition) -> Option<Lit>;
 }
 
-/// Why there is no solution.
-#[derive(Clone, Default)]
-pub(crate) struct Failure {
-    /// The assumptions that were used.
-    pub core: Vec<Literal>,
-    /// Derives the clause of their negations.
-    pub step: Option<StepId>,
-}
-
-impl Sat<'_> {
+impl Cdcl<'_> {
     /// Sets the assumptions, and keeps as much of the trail as they allow.
-    pub fn assume(&mut self, assumptions: Vec<Literal>) {
+    pub fn assume(&mut self, assumptions: Vec<Lit>) {
         if assumptions != self.assumptions {
             let shared = assumptions.iter().zip(&self.assumptions).take_while(|(new, old)| new == old).count();
             self.backtrack(shared as u32);
@@ -40,12 +38,12 @@ impl Sat<'_> {
     }
 
     /// Goes on until every goal is met by an assignment that the theory accepts, or that fails.
-    pub fn search(&mut self, theory: &mut impl Theory, budget: &Budget) -> Result<Option<Failure>, Exhausted> {
+    pub fn search(&mut self, theory: &mut impl Theory, budget: &Budget) -> Result<Option<FailedCheck>, Exhausted> {
         let mut complete = false;
         while self.contradiction.is_none() {
             self.charge(budget)?;
-            let conflict = match self.clauses.propagate(&mut self.trail) {
-                Some(clause) => Some(Reason::Clause(clause)),
+            let conflict = match self.trail.propagate(&mut self.clauses) {
+                Some(clause) => Some(Antecedent::Clause(clause)),
                 None => theory.propagate(&mut self.trail, complete, budget)?,
             };
             if let Some(conflict) = conflict {
@@ -73,19 +71,19 @@ impl Sat<'_> {
     }
 
     fn charge(&mut self, budget: &Budget) -> Result<(), Exhausted> {
-        self.clauses.visits += 8;
-        let steps = self.clauses.visits / VISITS_PER_STEP;
+        self.clauses.visits += VISITS_PER_ROUND;
+        let steps = self.work() / VISITS_PER_STEP;
         budget.spend(steps - std::mem::replace(&mut self.steps_charged, steps))
     }
 
-    fn decide(&mut self, literal: Literal) {
+    fn decide(&mut self, literal: Lit) {
         self.trail.open_level();
         if !self.trail.is_true(literal) {
-            self.trail.assign(literal, Reason::None);
+            self.trail.assign(literal, Antecedent::None);
         }
     }
 
-    fn choose(&mut self, theory: &impl Theory) -> Option<Literal> {
+    fn choose(&mut self, theory: &impl Theory) -> Option<Lit> {
         if let Some(suggestion) = self.suggestion.take().filter(|&literal| !self.trail.is_assigned(literal)) {
             return Some(suggestion);
         }
@@ -104,53 +102,52 @@ impl Sat<'_> {
     fn tidy(&mut self) -> bool {
         let level = self.trail.level();
         if level == 0 {
-            let (facts, reduce) = (self.trail.literals().len(), self.schedule.reduction_due());
+            let reduce = self.cadence.reduction_due();
             if reduce {
                 self.reduce();
-                self.schedule.note_reduction();
+                self.cadence.note_reduction();
             }
-            if reduce || self.schedule.collection_due(facts, self.clauses.visits, self.size()) {
+            if reduce || self.collection_due() {
                 self.collect_garbage();
-                self.schedule.note_collection(facts, self.clauses.visits);
             }
-        } else if self.schedule.reduction_due() {
+        } else if self.cadence.reduction_due() {
             self.backtrack(0);
-        } else if self.schedule.take_luby_restart() {
+        } else if self.cadence.take_luby_restart() {
             self.backtrack(self.assumptions.len() as u32);
         }
         self.trail.level() < level
     }
 
     /// Learns from a false clause and jumps back.
-    pub(super) fn resolve(&mut self, conflict: Reason) {
+    pub(super) fn resolve(&mut self, conflict: Antecedent) {
         let levels = self.trail.clause(&conflict, &self.clauses).iter().map(|&literal| self.trail.level_of(literal));
         let Some(level) = levels.max().filter(|&level| level > 0) else {
             let step = self.log.derive(&[], &conflict, &self.trail, &self.clauses);
-            self.contradiction = Some(Failure { core: Vec::new(), step });
+            self.contradiction = Some(FailedCheck { core: Vec::new(), step });
             return;
         };
         let glue = self.analysis.learn(conflict, level, &self.trail, &mut self.clauses, &mut self.order);
         let learned = &self.analysis.learned;
         let step = self.log.derive(learned, &conflict, &self.trail, &self.clauses);
-        let clause = self.clauses.add(learned, Header { role: Role::Learned, glue, grace: grace(glue) }, step);
+        let clause = self.clauses.add(learned, Header::learned(glue), step);
         let implied = learned[0];
         self.backtrack(learned.get(1).map_or(0, |&second| self.trail.level_of(second)));
-        self.trail.assign(implied, Reason::Clause(clause));
+        self.trail.assign(implied, Antecedent::Clause(clause));
         self.order.decay();
-        self.schedule.note_conflict(glue);
+        self.cadence.note_conflict(glue);
     }
 
     /// Finds the earlier assumptions that make this one false.
-    fn blame(&mut self, assumption: Literal) -> Failure {
+    fn blame(&mut self, assumption: Lit) -> FailedCheck {
         let mut core = self.analysis.decisions_behind(!assumption, &self.trail, &self.clauses);
         core.push(assumption);
-        let clause: Vec<Literal> = core.iter().map(|&literal| !literal).collect();
+        let clause: Vec<Lit> = core.iter().map(|&literal| !literal).collect();
         let step = if self.trail.is_fact(!assumption) {
             self.log.log_facts(&self.trail, &self.clauses);
             self.log.unit(!assumption)
         } else {
             self.log.derive(&clause, self.trail.reason(assumption), &self.trail, &self.clauses)
         };
-        Failure { core, step }
+        FailedCheck { core, step }
     }
 }

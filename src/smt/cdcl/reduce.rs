@@ -3,32 +3,31 @@
 //! This happens at level 0 after propagation, where no reason is needed any more and any two
 //! unassigned literals can be watched, so the arena is simply written anew.
 
-use std::cmp::Reverse;
+use super::arena::{Header, Standing};
+use super::engine::Cdcl;
+use crate::sat::{is_lasting, worse_half};
 
-use super::Sat;
-use super::clauses::{Header, Role};
+/// Search does this many times the work of a collection between two of them.
+const COLLECTION_INTERVAL: u64 = 16;
 
-/// Clauses with no more glue than this are kept for good.
-const CORE_GLUE: u16 = 2;
-
-/// The reductions that a clause survives after a use.
-pub(super) fn grace(glue: u16) -> u8 {
-    if glue <= 6 { 2 } else { 1 }
-}
-
-impl Sat<'_> {
+impl Cdcl<'_> {
     /// Marks the worse half of the learned clauses that were not used lately.
     pub(super) fn reduce(&mut self) {
         let mut candidates: Vec<_> = self.clauses.ids().collect();
         candidates.retain(|&id| {
             let header = self.clauses.header(id);
             self.clauses.set_header(id, Header { grace: header.grace.saturating_sub(1), ..header });
-            header.role == Role::Learned && header.glue > CORE_GLUE && header.grace == 0
+            header.role == Standing::Learned && !is_lasting(header.glue) && header.grace == 0
         });
-        candidates.sort_by_key(|&id| Reverse((self.clauses.header(id).glue, self.clauses.literals(id).len())));
-        for &id in &candidates[..candidates.len() / 2] {
-            self.clauses.set_header(id, Header { role: Role::Deleted, ..self.clauses.header(id) });
+        for id in worse_half(&mut candidates, |&id| (self.clauses.header(id).glue, self.clauses.literals(id).len())) {
+            self.clauses.set_header(id, Header { role: Standing::Deleted, ..self.clauses.header(id) });
         }
+    }
+
+    /// Whether there are new facts, and search has paid for a pass over the clauses.
+    pub(super) fn collection_due(&self) -> bool {
+        let work = self.work() - self.collected_at;
+        self.trail.facts().len() > self.facts_collected && work > COLLECTION_INTERVAL * self.size() as u64
     }
 
     /// Drops deleted and satisfied clauses, and false literals.
@@ -40,8 +39,9 @@ impl Sat<'_> {
         // Binary clauses first, so that they lead the watch lists.
         for binary in [true, false] {
             for id in old.ids().filter(|&id| (old.literals(id).len() == 2) == binary) {
-                let (literals, header) = (old.literals(id), old.header(id));
-                if header.role == Role::Deleted || literals.iter().any(|&literal| self.trail.is_true(literal)) {
+                let literals = old.literals(id);
+                let header = old.header(id);
+                if header.role == Standing::Deleted || literals.iter().any(|&literal| self.trail.is_true(literal)) {
                     continue;
                 }
                 kept.clear();
@@ -54,5 +54,7 @@ impl Sat<'_> {
             }
         }
         self.clauses.visits += old.words() as u64;
+        self.facts_collected = self.trail.facts().len();
+        self.collected_at = self.work();
     }
 }

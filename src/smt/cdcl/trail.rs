@@ -3,17 +3,17 @@
 //! Invariant: the other literals of a reason are false and come earlier. A theory lemma lives as long
 //! as the decision level at which it was made.
 
-use super::clauses::{ClauseId, Clauses};
-use super::{Literal, Proposition};
+use super::arena::{Arena, ClauseRef, Reorderable};
 use crate::arith::Rational;
+use crate::sat::{ClauseView, Lit, Propagator, Proposition};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Reason {
+pub(crate) enum Antecedent {
     /// A decision, or a literal of level 0 whose reason is of no more use.
     None,
-    Clause(ClauseId),
+    Clause(ClauseRef),
     /// This false literal is the negation of a tighter bound on the same form.
-    Bound(Literal),
+    Bound(Lit),
     /// A position among the theory lemmas.
     Lemma(u32),
 }
@@ -29,26 +29,26 @@ pub(crate) enum Relevance {
 }
 
 #[derive(Clone, Copy)]
-struct Origin {
+struct Provenance {
     level: u32,
-    reason: Reason,
+    reason: Antecedent,
 }
 
 #[derive(Clone, Copy)]
-struct Level {
+struct LevelStart {
     literals: usize,
     lemmas: usize,
 }
 
 /// Clauses of inequalities, end to end, with their Farkas factors if a proof is kept.
 #[derive(Default)]
-struct Lemmas {
+struct TheoryLemmas {
     starts: Vec<usize>,
-    literals: Vec<Literal>,
+    literals: Vec<Lit>,
     factors: Option<Vec<Rational>>,
 }
 
-impl Lemmas {
+impl TheoryLemmas {
     #[inline]
     fn range(&self, lemma: u32) -> std::ops::Range<usize> {
         self.starts[lemma as usize]..self.starts.get(lemma as usize + 1).copied().unwrap_or(self.literals.len())
@@ -56,65 +56,68 @@ impl Lemmas {
 }
 
 #[derive(Default)]
-pub(crate) struct Trail {
+pub(crate) struct BooleanTrail {
     /// By literal, whether it is true.
     truth: Vec<bool>,
     /// By literal.
     pub(super) relevance: Vec<Relevance>,
-    origins: Vec<Origin>,
-    literals: Vec<Literal>,
-    levels: Vec<Level>,
-    lemmas: Lemmas,
+    origins: Vec<Provenance>,
+    literals: Vec<Lit>,
+    levels: Vec<LevelStart>,
+    lemmas: TheoryLemmas,
     propagated: usize,
     /// The shortest that the trail has been since the theory last asked.
     low_water: usize,
 }
 
-impl Trail {
-    pub(super) fn new(keep_factors: bool) -> Trail {
-        Trail { lemmas: Lemmas { factors: keep_factors.then(Vec::new), ..Lemmas::default() }, ..Trail::default() }
+impl BooleanTrail {
+    pub(super) fn new(keep_factors: bool) -> BooleanTrail {
+        BooleanTrail {
+            lemmas: TheoryLemmas { factors: keep_factors.then(Vec::new), ..TheoryLemmas::default() },
+            ..BooleanTrail::default()
+        }
     }
 
     pub(super) fn add_proposition(&mut self) -> Proposition {
         self.truth.extend([false; 2]);
         self.relevance.extend([Relevance::None; 2]);
-        self.origins.push(Origin { level: 0, reason: Reason::None });
-        Proposition(self.origins.len() as u32 - 1)
+        self.origins.push(Provenance { level: 0, reason: Antecedent::None });
+        Proposition::new(self.origins.len() - 1)
     }
 
     #[inline]
-    pub fn is_true(&self, literal: Literal) -> bool {
+    pub fn is_true(&self, literal: Lit) -> bool {
         self.truth[literal.index()]
     }
 
     #[inline]
-    pub fn is_assigned(&self, literal: Literal) -> bool {
+    pub fn is_assigned(&self, literal: Lit) -> bool {
         self.is_true(literal) || self.is_true(!literal)
     }
 
     /// True at level 0.
-    pub fn is_fact(&self, literal: Literal) -> bool {
+    pub fn is_fact(&self, literal: Lit) -> bool {
         self.is_true(literal) && self.level_of(literal) == 0
     }
 
     #[inline]
-    pub fn is_relevant(&self, literal: Literal) -> bool {
+    pub fn is_relevant(&self, literal: Lit) -> bool {
         self.relevance[literal.index()] == Relevance::Full
     }
 
     /// Whether the theory must see to it that the literal holds when it is true.
     #[inline]
-    pub fn is_heeded(&self, literal: Literal) -> bool {
+    pub fn is_heeded(&self, literal: Lit) -> bool {
         self.relevance[literal.index()] != Relevance::None
     }
 
     #[inline]
-    pub fn literals(&self) -> &[Literal] {
+    pub fn literals(&self) -> &[Lit] {
         &self.literals
     }
 
     /// The literals of level 0.
-    pub fn facts(&self) -> &[Literal] {
+    pub fn facts(&self) -> &[Lit] {
         &self.literals[..self.levels.first().map_or(self.literals.len(), |level| level.literals)]
     }
 
@@ -124,28 +127,28 @@ impl Trail {
     }
 
     #[inline]
-    pub fn level_of(&self, literal: Literal) -> u32 {
+    pub fn level_of(&self, literal: Lit) -> u32 {
         self.origins[literal.proposition().index()].level
     }
 
     #[inline]
-    pub fn reason(&self, literal: Literal) -> &Reason {
+    pub fn reason(&self, literal: Lit) -> &Antecedent {
         &self.origins[literal.proposition().index()].reason
     }
 
     pub(super) fn forget_reasons(&mut self) {
         debug_assert_eq!(self.level(), 0);
-        self.literals.iter().for_each(|literal| self.origins[literal.proposition().index()].reason = Reason::None);
+        self.literals.iter().for_each(|literal| self.origins[literal.proposition().index()].reason = Antecedent::None);
     }
 
     /// The literals of a reason; the one that it implies may be among them.
     #[inline]
-    pub(super) fn clause<'a>(&'a self, reason: &'a Reason, clauses: &'a Clauses) -> &'a [Literal] {
+    pub(super) fn clause<'a>(&'a self, reason: &'a Antecedent, clauses: &'a Arena) -> &'a [Lit] {
         match reason {
-            Reason::None => &[],
-            Reason::Clause(id) => clauses.literals(*id),
-            Reason::Bound(literal) => std::slice::from_ref(literal),
-            Reason::Lemma(lemma) => &self.lemmas.literals[self.lemmas.range(*lemma)],
+            Antecedent::None => &[],
+            Antecedent::Clause(id) => clauses.literals(*id),
+            Antecedent::Bound(literal) => std::slice::from_ref(literal),
+            Antecedent::Lemma(lemma) => &self.lemmas.literals[self.lemmas.range(*lemma)],
         }
     }
 
@@ -154,7 +157,7 @@ impl Trail {
     }
 
     /// Stores a clause of inequalities with its Farkas factors, to serve as a reason or a conflict.
-    pub fn lemma(&mut self, parts: impl IntoIterator<Item = (Literal, Rational)>) -> Reason {
+    pub fn lemma(&mut self, parts: impl IntoIterator<Item = (Lit, Rational)>) -> Antecedent {
         self.lemmas.starts.push(self.lemmas.literals.len());
         for (literal, factor) in parts {
             self.lemmas.literals.push(literal);
@@ -162,24 +165,32 @@ impl Trail {
                 factors.push(factor);
             }
         }
-        Reason::Lemma(self.lemmas.starts.len() as u32 - 1)
+        Antecedent::Lemma(self.lemmas.starts.len() as u32 - 1)
     }
 
     #[inline]
-    pub fn assign(&mut self, literal: Literal, reason: Reason) {
+    pub fn assign(&mut self, literal: Lit, reason: Antecedent) {
         debug_assert!(!self.is_assigned(literal));
         self.truth[literal.index()] = true;
-        self.origins[literal.proposition().index()] = Origin { level: self.level(), reason };
+        self.origins[literal.proposition().index()] = Provenance { level: self.level(), reason };
         self.literals.push(literal);
     }
 
     pub(super) fn open_level(&mut self) {
-        self.levels.push(Level { literals: self.literals.len(), lemmas: self.lemmas.starts.len() });
+        self.levels.push(LevelStart { literals: self.literals.len(), lemmas: self.lemmas.starts.len() });
     }
 
-    #[inline]
-    pub(super) fn next_to_propagate(&mut self) -> Option<Literal> {
-        self.literals.get(self.propagated).copied().inspect(|_| self.propagated += 1)
+    /// Propagates the new literals, up to the first clause that is false.
+    pub(super) fn propagate(&mut self, arena: &mut Arena) -> Option<ClauseRef> {
+        let (watches, clauses) = arena.split();
+        let mut units = Units { trail: self, clauses };
+        while let Some(&literal) = units.trail.literals.get(units.trail.propagated) {
+            units.trail.propagated += 1;
+            if let Some(conflict) = watches.visit(!literal, &mut units) {
+                return Some(ClauseRef(conflict));
+            }
+        }
+        None
     }
 
     pub(super) fn is_propagated(&self) -> bool {
@@ -187,8 +198,8 @@ impl Trail {
     }
 
     /// Undoes the levels above `level`, if there are any.
-    pub(super) fn backtrack(&mut self, level: u32, mut unassigned: impl FnMut(Literal)) {
-        let Some(&Level { literals, lemmas }) = self.levels.get(level as usize) else { return };
+    pub(super) fn backtrack(&mut self, level: u32, mut unassigned: impl FnMut(Lit)) {
+        let Some(&LevelStart { literals, lemmas }) = self.levels.get(level as usize) else { return };
         self.levels.truncate(level as usize);
         for literal in self.literals.drain(literals..) {
             self.truth[literal.index()] = false;
@@ -211,5 +222,29 @@ impl Trail {
     /// No literal before this position has been unassigned since the last call.
     pub fn take_low_water(&mut self) -> usize {
         std::mem::replace(&mut self.low_water, usize::MAX)
+    }
+}
+
+struct Units<'a> {
+    trail: &'a mut BooleanTrail,
+    clauses: Reorderable<'a>,
+}
+
+impl Propagator<Lit> for Units<'_> {
+    #[inline]
+    fn is_true(&self, literal: Lit) -> bool {
+        self.trail.is_true(literal)
+    }
+
+    #[inline]
+    fn open(&mut self, clause: u32) -> (ClauseView<'_, Lit>, impl Fn(Lit) -> bool) {
+        let truth = &self.trail.truth[..];
+        (self.clauses.view(ClauseRef(clause)), move |literal: Lit| truth[literal.index()])
+    }
+
+    #[inline]
+    fn imply(&mut self, literal: Lit, clause: u32) -> bool {
+        self.trail.assign(literal, Antecedent::Clause(ClauseRef(clause)));
+        true
     }
 }

@@ -2,14 +2,14 @@
 //!
 //! A split needs no proof step: its two cases are one literal and its negation.
 
-use super::encode::Encoder;
-use super::sat::{Literal, Role};
-use super::solver::linear_lemma;
+use super::encoder::Encoder;
 use crate::arith::{Linear, Relation};
 use crate::budget::{Budget, Exhausted};
-use crate::certificate::Rule;
-use crate::logic::Term;
-use crate::lra::simplex::{Brancher, Cut, Side, Split, Variable};
+use crate::certificate::{Proof, Rule, StepId};
+use crate::logic::{Term, Terms};
+use crate::lra::simplex::{BoundSide, Brancher, Cut, Split, Variable};
+use crate::sat::Lit;
+use crate::smt::cdcl::Standing;
 
 /// The rounds at the start in which a cut comes before any split. Early cuts are short and deep.
 const OPENING_CUTS: usize = 16;
@@ -17,7 +17,7 @@ const OPENING_CUTS: usize = 16;
 const CUT_PERIOD: usize = 4;
 
 #[derive(Default)]
-pub(super) struct Integers {
+pub(crate) struct Integers {
     brancher: Brancher,
     rounds: usize,
 }
@@ -46,17 +46,37 @@ fn at_most_zero(encoder: &Encoder, excess: &Linear<Variable>) -> Term {
 
 fn first_case(encoder: &Encoder, Split { mut form, floor, preferred }: Split) -> Term {
     form.constant = -floor;
-    at_most_zero(encoder, &form).negated_if(preferred == Side::Lower)
+    at_most_zero(encoder, &form).negated_if(preferred == BoundSide::Lower)
 }
 
 fn add_cut(encoder: &mut Encoder, Cut { excess, premises, split }: Cut) {
     let cut = at_most_zero(encoder, &excess);
     let step = encoder.proof.map(|proof| {
-        let denial: Vec<Term> = premises.iter().map(|&tag| encoder.sat.formula(Literal(tag))).chain([!cut]).collect();
+        let denial: Vec<Term> = premises.iter().map(|&tag| encoder.sat.formula(Lit(tag))).chain([!cut]).collect();
         let case = first_case(encoder, split);
         let hints = [case, !case].map(|case| linear_lemma(encoder.terms, proof, &[&denial[..], &[case]].concat()));
         proof.add(denial.iter().map(|&formula| !formula).collect::<Vec<_>>(), Rule::Propagation(hints.into()))
     });
-    let mut clause: Vec<Literal> = premises.into_iter().map(|tag| !Literal(tag)).chain([encoder.borrow(cut)]).collect();
-    encoder.sat.add_clause(&mut clause, Role::Auxiliary, step);
+    let mut clause: Vec<Lit> = premises.into_iter().map(|tag| !Lit(tag)).chain([encoder.borrow(cut)]).collect();
+    encoder.sat.add_clause(&mut clause, Standing::Auxiliary, step);
+}
+
+/// The step for some of the negations of a few comparisons, which contradict each other by linear
+/// arithmetic alone and at a glance.
+pub(super) fn linear_lemma(terms: &Terms, proof: &Proof, comparisons: &[Term]) -> StepId {
+    let budget = Budget::unlimited();
+    let mut encoder = Encoder::new(terms, Some(proof), 0);
+    encoder.shallow = true;
+    let assumptions = comparisons.iter().map(|&comparison| encoder.require(comparison)).collect();
+    encoder.sat.assume(assumptions);
+    let mut integers = Integers::default();
+    let mut refute = || loop {
+        encoder.finish(&budget)?;
+        if let Some(failure) = encoder.sat.search(&mut encoder.arithmetic, &budget)? {
+            return Ok(failure.step);
+        } else if integers.settle(&mut encoder, &budget)? {
+            return Ok::<_, Exhausted>(None);
+        }
+    };
+    refute().ok().flatten().expect("the comparisons contradict each other")
 }
