@@ -67,6 +67,7 @@ mod read;
 mod report;
 mod sat;
 mod scl;
+mod simplify;
 mod smt;
 mod solve;
 mod verify;

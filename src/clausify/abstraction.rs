@@ -27,14 +27,13 @@ pub(super) fn fill(set: &mut ClauseSet, splitter: &Splitter, drafts: Vec<Draft>)
             names.resize(sorts.len(), None);
             let clause = abstraction.clause(set, &draft, sorts);
             set.system.clauses.push(clause);
-            set.sources.push(Source { step: draft.step(splitter.proof), assertion: draft.assertion, names });
+            let step = draft.step(splitter.proof);
+            set.sources.push(Source { step, assertion: draft.assertion, unfolded: Vec::new(), names });
         }
     }
-    let conjuncts = set.system.clauses.iter().flat_map(|clause| &clause.constraint).copied();
-    let with_constants = conjuncts.filter(|&conjunct| terms.has_constant(conjunct));
-    set.system.parameters = terms.subterms(with_constants, |term| terms.has_constant(term));
-    set.system.parameters.retain(|&term| matches!(terms.node(term), Node::Apply(..) | Node::Witness { .. }));
-    set.stand_ins = abstraction.stand_ins.into_iter().map(|(term, (parameter, _))| (term, parameter)).collect();
+    set.system.parameters = set.system.parameters_of(&set.system.clauses);
+    let stand_ins = abstraction.stand_ins.into_iter().map(|(term, (parameter, _))| (term, parameter));
+    set.stand_ins = std::sync::Arc::new(stand_ins.collect());
     Ok(())
 }
 

@@ -18,7 +18,7 @@ mod split;
 mod tests;
 mod universe;
 
-pub(crate) use set::ClauseSet;
+pub(crate) use set::{ClauseSet, Source};
 
 use crate::budget::{Budget, Exhausted};
 use crate::certificate::{Proof, Rule};

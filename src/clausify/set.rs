@@ -4,21 +4,23 @@
 //! never occurs in a constraint. Proof steps keep the opaque sort and the constants.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use super::functions::Applications;
 use super::universe::Universes;
 use crate::arith::Rational;
-use crate::certificate::StepId;
+use crate::certificate::{Instance, StepId};
 use crate::logic::{Argument, Clause, ClauseSystem, Literal, Problem, Sort, Term};
 
+#[derive(Clone)]
 pub(crate) struct ClauseSet {
     pub system: ClauseSystem,
     /// One for each clause of the system.
     pub sources: Vec<Source>,
-    pub(super) universes: Universes,
-    pub(super) applications: Applications,
+    pub(super) universes: Arc<Universes>,
+    pub(super) applications: Arc<Applications>,
     /// The parameter that stands for each flag and each application of a function.
-    pub(super) stand_ins: BTreeMap<Term, Term>,
+    pub(super) stand_ins: Arc<BTreeMap<Term, Term>>,
 }
 
 #[derive(Clone, Debug)]
@@ -27,6 +29,8 @@ pub(crate) struct Source {
     pub step: StepId,
     /// The position of the assertion; `None` for an axiom of equality or of a selector.
     pub assertion: Option<usize>,
+    /// The assertions whose definitions were unfolded into the clause.
+    pub unfolded: Vec<usize>,
     /// The user's name of each variable, where it has one.
     pub names: Vec<Option<String>>,
 }
@@ -35,7 +39,32 @@ impl ClauseSet {
     pub(super) fn new(problem: &Problem, universes: Universes, applications: Applications) -> ClauseSet {
         let terms = problem.terms.clone();
         let system = ClauseSystem { terms, clauses: Vec::new(), predicates: BTreeMap::new(), parameters: Vec::new() };
-        ClauseSet { system, sources: Vec::new(), universes, applications, stand_ins: BTreeMap::new() }
+        let (universes, applications) = (Arc::new(universes), Arc::new(applications));
+        ClauseSet { system, sources: Vec::new(), universes, applications, stand_ins: Arc::default() }
+    }
+
+    /// Other clauses over some of the same predicates and parameters.
+    pub fn with_clauses(&self, entries: impl IntoIterator<Item = (Clause, Source)>) -> ClauseSet {
+        let (clauses, sources) = entries.into_iter().unzip();
+        ClauseSet {
+            system: self.system.with_clauses(clauses),
+            sources,
+            universes: self.universes.clone(),
+            applications: self.applications.clone(),
+            stand_ins: self.stand_ins.clone(),
+        }
+    }
+
+    pub fn retaining(mut self, keep: impl Fn(&Clause) -> bool) -> ClauseSet {
+        let entries = std::mem::take(&mut self.system.clauses).into_iter().zip(std::mem::take(&mut self.sources));
+        self.with_clauses(entries.filter(|(clause, _)| keep(clause)))
+    }
+
+    /// The set with all its predicates and no clause, which is enough to read a model back.
+    pub fn signature(&self) -> ClauseSet {
+        let mut signature = self.with_clauses([]);
+        signature.system.predicates = self.system.predicates.clone();
+        signature
     }
 
     /// A sort of the problem as it is in the system.
@@ -61,6 +90,22 @@ impl ClauseSet {
             self.universes.get(&id)?.elements.get(usize::try_from(value.to_i64()?).ok()?).copied()
         };
         element().unwrap_or_else(|| self.system.terms.number(value.clone()))
+    }
+
+    /// A clause's step with terms for its variables. The variables and values of an uninterpreted sort
+    /// take the form that they have in the proof.
+    pub fn instance(&self, premise: StepId, sorts: &[Sort], images: &[Term]) -> Instance {
+        let terms = &*self.system.terms;
+        let pair = |((index, &sort), &image): ((u32, &Sort), &Term)| {
+            let image = match (terms.as_number(image), terms.as_variable(image).zip(terms.sort(image))) {
+                (Some(value), _) => self.proof_value(value, sort),
+                (_, Some((index, sort))) => self.proof_variable(index, sort),
+                _ => image,
+            };
+            let image = if sort == Sort::Int { terms.floor(image) } else { image };
+            (self.proof_variable(index, sort), image)
+        };
+        Instance { premise, substitution: (0..).zip(sorts).zip(images).map(pair).collect() }
     }
 
     /// The negated conjuncts of Λ, then the literals.

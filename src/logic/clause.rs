@@ -1,7 +1,7 @@
 //! Constrained clauses `Λ ‖ C` in abstracted form.
 
 use super::{Evaluator, Sort, Symbol, Term, Terms};
-use crate::arith::Rational;
+use crate::arith::{Rational, Relation};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Argument {
@@ -63,6 +63,48 @@ impl Clause {
             Argument::Variable(index) => terms.variable(*index, self.sorts[*index as usize]),
             Argument::Value(value) => terms.number(value.clone()),
         }
+    }
+
+    /// An argument that stands for the term at a place of this sort, with a new variable if need be.
+    pub fn abstracted(&mut self, terms: &Terms, term: Term, sort: Sort) -> Argument {
+        if let Some(value) = terms.as_number(term) {
+            return Argument::Value(value.clone());
+        }
+        if let Some(variable) = terms.as_variable(term).filter(|_| terms.sort(term) == Some(sort)) {
+            return Argument::Variable(variable);
+        }
+        let variable = self.sorts.len() as u32;
+        self.sorts.push(sort);
+        self.constraint.push(terms.equal(terms.variable(variable, sort), term));
+        Argument::Variable(variable)
+    }
+
+    /// The value of each variable when the arguments of a literal are these terms; `None` unless the
+    /// equations of Λ determine them all, each within its sort.
+    pub fn variables_from(&self, terms: &Terms, literal: &Literal, actuals: &[Term]) -> Option<Vec<Term>> {
+        let variables = terms.formals(&self.sorts);
+        let mut images: Vec<Option<Term>> = vec![None; variables.len()];
+        for (argument, &actual) in literal.arguments.iter().zip(actuals) {
+            if let Argument::Variable(variable) = argument {
+                images[*variable as usize].get_or_insert(actual);
+            }
+        }
+        let atoms = self.constraint.iter().filter_map(|&conjunct| terms.as_atom(conjunct));
+        let equations: Vec<_> = atoms.filter(|atom| atom.relation == Relation::Eq).map(|atom| atom.lhs).collect();
+        loop {
+            let known: Vec<(Term, Term)> = variables.iter().zip(&images).filter_map(|(&v, &i)| Some((v, i?))).collect();
+            let is_open = |variable: &Term| known.iter().all(|pair| pair.0 != *variable);
+            let is_settled = |term: Term| !terms.free_variables(term).iter().any(is_open);
+            let solution = |(position, &variable): (usize, &Term)| {
+                let mut values = equations.iter().filter_map(|lhs| Some(terms.sum(lhs.solved_for(variable)?)));
+                Some((position, terms.substitute(values.find(|&value| is_settled(value))?, &known)))
+            };
+            match variables.iter().enumerate().filter(|pair| is_open(pair.1)).find_map(solution) {
+                Some((position, image)) => images[position] = Some(image),
+                None => break,
+            }
+        }
+        images.into_iter().zip(&self.sorts).map(|(image, &sort)| image.filter(|&term| terms.fits(term, sort))).collect()
     }
 
     /// Whether Λ holds under values for the variables and the parameters.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Clause, Sort, Symbol, Term, Terms};
+use super::{Clause, Node, Sort, Symbol, Term, Terms};
 use crate::arith::Rational;
 
 /// Values for parameters.
@@ -54,6 +54,27 @@ impl ClauseSystem {
             next += 1;
         }
         order
+    }
+
+    /// Other clauses over some of the same predicates and parameters.
+    pub fn with_clauses(&self, clauses: Vec<Clause>) -> ClauseSystem {
+        let used: BTreeSet<Symbol> = clauses.iter().flat_map(|clause| &clause.literals).map(|l| l.predicate).collect();
+        ClauseSystem {
+            terms: self.terms.clone(),
+            predicates: used.into_iter().map(|predicate| (predicate, self.predicates[&predicate].clone())).collect(),
+            parameters: self.parameters_of(&clauses),
+            clauses,
+        }
+    }
+
+    /// The constants and witnesses in the constraints of some clauses, sorted.
+    pub fn parameters_of<'a>(&self, clauses: impl IntoIterator<Item = &'a Clause>) -> Vec<Term> {
+        let terms = &*self.terms;
+        let conjuncts = clauses.into_iter().flat_map(|clause| &clause.constraint).copied();
+        let with_constants = conjuncts.filter(|&conjunct| terms.has_constant(conjunct));
+        let mut parameters = terms.subterms(with_constants, |term| terms.has_constant(term));
+        parameters.retain(|&term| matches!(terms.node(term), Node::Apply(..) | Node::Witness { .. }));
+        parameters
     }
 
     pub fn formals(&self, predicate: Symbol) -> Vec<Term> {

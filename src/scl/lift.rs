@@ -146,20 +146,8 @@ fn infer(shared: &Shared, parts: Vec<Lifted>, unified: &[usize], dropped: &[usiz
 }
 
 impl Shared {
-    /// A clause's step with terms for its variables. The variables and values of an uninterpreted sort
-    /// take the form that they have in the proof.
     pub(super) fn instance(&self, premise: StepId, sorts: &[Sort], images: &[Term]) -> Instance {
-        let terms = self.terms();
-        let pair = |((index, &sort), &image): ((u32, &Sort), &Term)| {
-            let image = match (terms.as_number(image), terms.as_variable(image).zip(terms.sort(image))) {
-                (Some(value), _) => self.set.proof_value(value, sort),
-                (_, Some((index, sort))) => self.set.proof_variable(index, sort),
-                _ => image,
-            };
-            let image = if sort == Sort::Int { terms.floor(image) } else { image };
-            (self.set.proof_variable(index, sort), image)
-        };
-        Instance { premise, substitution: (0..).zip(sorts).zip(images).map(pair).collect() }
+        self.set.instance(premise, sorts, images)
     }
 
     pub(super) fn premise(&self, clause: ClauseId, values: impl FnOnce() -> Vec<Rational>) -> Premise {

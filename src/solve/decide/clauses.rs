@@ -1,63 +1,153 @@
-//! Problems for SCL(T): clausify, race the methods, and map the answer back.
+//! Problems for SCL(T): clausify, simplify, race the methods of every part, and map the answer back.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use super::methods::{Plan, plans};
-use super::portfolio::{Method, race};
-use super::{Answer, Decided, Path, Reason, Refuted, Settings, Use};
+use super::explain::refuted;
+use super::method::Exchange;
+use super::portfolio::{Entrant, race};
+use super::profile::Profile;
+use super::schedule::{self, Plan};
+use super::types::{Answer, Decided, Reason, Settings};
 use crate::budget::{Budget, Exhausted};
 use crate::certificate::Proof;
-use crate::clausify::{ClausifyError, clausify};
-use crate::horn::Lemmas;
-use crate::logic::{GroundInstance, Literal, Problem};
-use crate::scl::Classes;
-use crate::scl::{Halt, Job, Outcome, Refutation, Shared};
+use crate::clausify::{ClauseSet, ClausifyError, clausify};
+use crate::logic::{Assignment, Definitions, Problem};
+use crate::scl::{Halt, Job, Outcome, Shared};
+use crate::simplify::{WayBack, flipped_to_horn, simplify};
 
-pub(super) fn decide(problem: &Problem, settings: &Settings, budget: &Budget) -> Decided {
-    let mut decided =
-        Decided { answer: Answer::Unknown(Exhausted::Cancelled.into()), engine: "scl", method: None, fragment: None };
-    let proof = Arc::<Proof>::default();
-    let set = match clausify(problem, &proof, budget) {
-        Ok(set) => set,
-        Err(ClausifyError::Exhausted(exhausted)) => {
-            return Decided { answer: Answer::Unknown(exhausted.into()), ..decided };
-        }
-        Err(outside) => {
-            return Decided { answer: Answer::Unknown(Reason::Unsupported(outside.to_string())), ..decided };
-        }
-    };
-    let fragment = Classes::of(&set.system).fragment;
-    decided.fragment = Some(format!("{}{fragment}", if set.system.is_horn() { "Horn " } else { "" }));
-    let plans = plans(&set.system, fragment, settings);
-    let shared = Shared::new(set, settings.proof.then_some(proof), settings.monitor.clone(), settings.explain);
-    let lemmas = Lemmas::default();
-    let methods = plans.iter().map(|plan| method(plan, &shared, &lemmas, settings.seed)).collect();
-    decided.answer = match race(methods, settings.threads, budget) {
-        Ok((winner, outcome)) => {
-            decided.method = Some(plans[winner].name.clone());
-            match outcome {
-                Outcome::Model(definitions, values) => {
-                    Answer::Sat(shared.set.interpretation(problem, &definitions, &values))
-                }
-                Outcome::Refuted(refutation) => Answer::Unsat(refuted(&shared, refutation)),
-                Outcome::GaveUp(reason) => Answer::Unknown(Reason::GaveUp(reason)),
-            }
-        }
-        // A limit explains more than a method that gave up before it; else the first choice speaks.
-        Err(reasons) => {
-            let reason = reasons.into_iter().min_by_key(|reason| !matches!(reason, Reason::Exhausted(_)));
-            reason.map_or(decided.answer, Answer::Unknown)
-        }
-    };
-    decided
+/// Simplification makes true whatever no goal depends on, but the reader of a small Horn set expects its
+/// least model. So a set of at most so many clauses first gets so many steps to reach that.
+const READABLE_CLAUSES: usize = 32;
+const LEAST_MODEL_STEPS: u64 = 2000;
+
+/// One form of one independent part, with its methods. Any answer for the form settles the part.
+struct Form {
+    part: usize,
+    shared: Arc<Shared>,
+    way_back: WayBack,
+    plans: Vec<Plan>,
+    exchange: Exchange,
 }
 
-fn method<'a>(plan: &'a Plan, shared: &'a Arc<Shared>, lemmas: &'a Lemmas, seed: u64) -> Method<'a, Outcome, Reason> {
+struct Attempt<'a> {
+    problem: &'a Problem,
+    settings: &'a Settings,
+    proof: Arc<Proof>,
+    budget: &'a Budget,
+}
+
+pub(super) fn decide(problem: &Problem, settings: &Settings, budget: &Budget) -> Decided {
+    let attempt = Attempt { problem, settings, proof: Arc::default(), budget };
+    let unknown = |reason, fragment| Decided { answer: Answer::Unknown(reason), engine: "scl", method: None, fragment };
+    let set = match clausify(problem, &attempt.proof, budget) {
+        Ok(set) => set,
+        Err(ClausifyError::Exhausted(exhausted)) => return unknown(exhausted.into(), None),
+        Err(outside) => return unknown(Reason::Unsupported(outside.to_string()), None),
+    };
+    let profile = Profile::of(&set.system);
+    let fragment = Some(profile.to_string());
+    match attempt.answer(set, &profile) {
+        Ok((answer, method)) => Decided { answer, engine: "scl", method: Some(method), fragment },
+        Err(reason) => unknown(reason, fragment),
+    }
+}
+
+impl Attempt<'_> {
+    /// The answer, and the name of the method that found it.
+    fn answer(&self, set: ClauseSet, profile: &Profile) -> Result<(Answer, String), Reason> {
+        // A chosen strategy and the least model are about the clauses as they were given.
+        if !self.settings.grow.is_auto() || (self.settings.least && profile.is_horn) {
+            let whole = self.form(0, set, schedule::plans(profile, self.settings));
+            return self.race(&whole.shared.set, &WayBack::default(), std::slice::from_ref(&whole));
+        }
+        let is_readable = profile.is_horn && set.system.clauses.len() <= READABLE_CLAUSES;
+        let signature = set.signature();
+        let original = is_readable.then(|| set.clone());
+        let (parts, way_back) = simplify(set, &self.proof, self.budget)?;
+        if let Some(original) = original.filter(|_| !way_back.is_empty()) {
+            let whole = self.form(0, original, vec![schedule::least_model()]);
+            let least = || match self.race(&signature, &WayBack::default(), std::slice::from_ref(&whole)) {
+                Err(Reason::Exhausted(exhausted)) => Err(exhausted),
+                other => Ok(other.ok()),
+            };
+            if let Some(answer) = self.budget.within(LEAST_MODEL_STEPS, least)?.flatten() {
+                return Ok(answer);
+            }
+        }
+        let is_unchanged = way_back.is_empty() && parts.len() == 1;
+        let mut forms = Vec::new();
+        for (part, set) in parts.into_iter().enumerate() {
+            let own = (!is_unchanged).then(|| Profile::of(&set.system));
+            forms.extend(self.forms_of(part, set, own.as_ref().unwrap_or(profile))?);
+        }
+        self.race(&signature, &way_back, &forms)
+    }
+
+    fn forms_of(&self, part: usize, set: ClauseSet, profile: &Profile) -> Result<Vec<Form>, Exhausted> {
+        let flipped = if profile.is_horn { None } else { flipped_to_horn(&set, &self.proof, self.budget)? };
+        let mut forms = vec![self.form(part, set, schedule::plans(profile, self.settings))];
+        if let Some((set, way_back)) = flipped {
+            let plans = schedule::flipped_plans(&Profile::of(&set.system));
+            forms.push(Form { way_back, ..self.form(part, set, plans) });
+        }
+        Ok(forms)
+    }
+
+    fn form(&self, part: usize, set: ClauseSet, plans: Vec<Plan>) -> Form {
+        let proof = self.settings.proof.then(|| self.proof.clone());
+        let shared = Shared::new(set, proof, self.settings.monitor.clone(), self.settings.explain);
+        Form { part, shared, way_back: WayBack::default(), plans, exchange: Exchange::default() }
+    }
+
+    /// A refutation of one part, or else a model of each, put together over the signature of the whole set.
+    fn race(&self, whole: &ClauseSet, way_back: &WayBack, forms: &[Form]) -> Result<(Answer, String), Reason> {
+        let parts = forms.last().map_or(0, |form| form.part + 1);
+        let seats: Vec<(&Form, &Plan)> =
+            forms.iter().flat_map(|form| form.plans.iter().map(move |plan| (form, plan))).collect();
+        let entrants = seats.iter().map(|&(form, plan)| entrant(form, plan, parts, self.settings.seed)).collect();
+        let is_refutation = |outcome: &Outcome| matches!(outcome, Outcome::Refuted(_));
+        let results = race(entrants, is_refutation, self.settings.threads, self.budget);
+
+        let terms = &*whole.system.terms;
+        let (mut definitions, mut values) = (Definitions::new(), Assignment::new());
+        let mut winners: Vec<Option<&str>> = vec![None; parts];
+        let mut failures = Vec::new();
+        for ((form, plan), result) in seats.into_iter().zip(results) {
+            match result {
+                Some(Ok(Outcome::Refuted(refutation))) => {
+                    return Ok((Answer::Unsat(refuted(&form.shared, refutation)), plan.name.clone()));
+                }
+                Some(Ok(Outcome::Model(mut own, own_values))) => {
+                    form.way_back.restore(terms, &mut own);
+                    definitions.extend(own);
+                    values.extend(own_values);
+                    winners[form.part] = Some(&plan.name);
+                }
+                Some(Ok(Outcome::GaveUp(reason))) => failures.push((form.part, Reason::GaveUp(reason))),
+                Some(Err(reason)) => failures.push((form.part, reason)),
+                None => {}
+            }
+        }
+        let Some(mut names) = winners.iter().copied().collect::<Option<Vec<&str>>>() else {
+            // A limit explains more than a method that gave up before it; else the first choice speaks.
+            let reasons = failures.into_iter().filter(|(part, _)| winners[*part].is_none()).map(|failure| failure.1);
+            let reason = reasons.min_by_key(|reason| !matches!(reason, Reason::Exhausted(_)));
+            return Err(reason.unwrap_or(Exhausted::Cancelled.into()));
+        };
+        names.sort_unstable();
+        names.dedup();
+        way_back.restore(terms, &mut definitions);
+        Ok((Answer::Sat(whole.interpretation(self.problem, &definitions, &values)), names.join(", ")))
+    }
+}
+
+fn entrant<'a>(form: &'a Form, plan: &'a Plan, parts: usize, seed: u64) -> Entrant<'a, Outcome, Reason> {
     let work = move |budget: &Budget, on_focus: &dyn Fn()| {
+        let name = if parts == 1 { plan.name.clone() } else { format!("{}, part {}", plan.name, form.part + 1) };
+        let job = Job { shared: &form.shared, name: &name, seed, budget, on_focus };
         // A bug in one method must not cost the answer that another finds.
-        let run = || plan.kind.run(&Job { shared, name: &plan.name, seed, budget, on_focus }, lemmas);
-        match catch_unwind(AssertUnwindSafe(run)) {
+        match catch_unwind(AssertUnwindSafe(|| plan.method.run(&job, &form.exchange))) {
             Ok(Ok(Outcome::GaveUp(reason))) => Err(Reason::GaveUp(reason)),
             Ok(Ok(answer)) => Ok(answer),
             Ok(Err(Halt::Exhausted(exhausted))) => Err(exhausted.into()),
@@ -65,39 +155,5 @@ fn method<'a>(plan: &'a Plan, shared: &'a Arc<Shared>, lemmas: &'a Lemmas, seed:
             Err(_) => Err(Reason::GaveUp(format!("internal error in the method {}", plan.name))),
         }
     };
-    Method { weight: plan.weight, delay: plan.delay, work: Box::new(work) }
-}
-
-fn refuted(shared: &Shared, refutation: Refutation) -> Refuted {
-    let mut seen = rustc_hash::FxHashSet::default();
-    let instances = refutation.uses.iter().filter(|&instance| shared.explain && seen.insert(instance));
-    Refuted {
-        uses: instances.filter_map(|instance| described(shared, instance)).collect(),
-        proof: shared.proof.clone().zip(refutation.step),
-        path: refutation.path.map(|(length, goal)| Path { length, goal }),
-    }
-}
-
-/// An instance in the user's names; `None` for an axiom that no assertion states.
-fn described(shared: &Shared, instance: &GroundInstance) -> Option<Use> {
-    let (system, source) = (&shared.set.system, &shared.set.sources[instance.clause]);
-    let clause = &system.clauses[instance.clause];
-    let named = source.names.iter().zip(instance.values.iter().zip(&clause.sorts));
-    let values =
-        named.filter_map(|(name, (value, &sort))| Some((name.clone()?, shared.show_value(value, sort)))).collect();
-    let atom = |literal: &Literal| {
-        let arguments = literal.arguments.iter().zip(&system.predicates[&literal.predicate]);
-        shared.show_atom(
-            literal.predicate,
-            arguments.map(|(argument, &sort)| shared.show_value(argument.value(&instance.values), sort)),
-        )
-    };
-    let side = |positive: bool| clause.literals.iter().filter(|l| l.positive == positive).map(atom).collect::<Vec<_>>();
-    let text = || match (side(false).join(", "), side(true).join(" | ")) {
-        (body, head) if body.is_empty() => head,
-        (body, head) if head.is_empty() => format!("{body} -> false"),
-        (body, head) => format!("{body} -> {head}"),
-    };
-    let is_shown = instance.values.len() >= clause.sorts.len() && !clause.literals.is_empty();
-    Some(Use { assertion: source.assertion?, values, instance: is_shown.then(text) })
+    Entrant { team: form.part, share: plan.share, work: Box::new(work) }
 }

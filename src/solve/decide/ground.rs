@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Answer, Engine, Reason, Refuted, Settings, Use};
+use super::types::{Answer, Engine, Reason, Refuted, Settings, Use};
 use crate::budget::Budget;
 use crate::certificate::{Proof, Rule, StepId};
 use crate::logic::Problem;

@@ -1,10 +1,14 @@
 //! Chooses the engine for a problem, and turns what it finds into an answer.
 
 mod clauses;
+mod explain;
 mod ground;
+mod method;
 mod methods;
 mod parameters;
 mod portfolio;
+mod profile;
+mod schedule;
 mod types;
 
 pub use types::Engine;

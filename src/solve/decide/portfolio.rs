@@ -1,4 +1,5 @@
-//! Runs methods side by side, and stops them all at the first answer.
+//! Runs methods side by side, in teams. The first answer in a team stops that team, and a decisive
+//! answer stops all.
 //!
 //! Each method has a thread, but only so many hold a turn at once. A free turn goes to the method that
 //! has had the least time for its weight. Time is counted in steps if steps are limited, so that a run
@@ -21,10 +22,21 @@ const STACK_BYTES: usize = 64 << 20;
 /// Takes its budget and a way to ask for focus. `Err` is no answer; the others go on.
 pub(super) type Work<'a, T, E> = Box<dyn FnOnce(&Budget, &dyn Fn()) -> Result<T, E> + Send + 'a>;
 
-pub(super) struct Method<'a, T, E> {
+#[derive(Clone, Copy)]
+pub(super) struct Share {
     pub weight: u64,
     /// How much time for its weight another method has had before this one starts.
     pub delay: u64,
+}
+
+impl Share {
+    pub const ALONE: Share = Share { weight: 1, delay: 0 };
+}
+
+pub(super) struct Entrant<'a, T, E> {
+    /// Teams are numbered from 0.
+    pub team: usize,
+    pub share: Share,
     pub work: Work<'a, T, E>,
 }
 
@@ -47,7 +59,10 @@ struct Table {
     seats: Mutex<Vec<Seat>>,
     wake: Vec<Condvar>,
     turns: usize,
-    is_over: AtomicBool,
+    /// By seat.
+    teams: Vec<usize>,
+    /// By team.
+    is_over: Vec<AtomicBool>,
 }
 
 impl Table {
@@ -55,28 +70,30 @@ impl Table {
         self.seats.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    fn is_stopped(&self, seat: usize) -> bool {
+        self.is_over[self.teams[seat]].load(Relaxed)
+    }
+
     /// Hands out the free turns. A method does not start before its delay has passed for another.
     fn deal(&self, seats: &mut [Seat]) {
-        let active = || seats.iter().filter(|seat| seat.has_started && seat.status != Status::Done);
-        let now = active().map(|seat| seat.clock).max().or(seats
-            .iter()
-            .filter(|s| s.status != Status::Done)
-            .map(|s| s.clock)
-            .min());
+        let present = || seats.iter().filter(|seat| seat.status != Status::Done);
+        let latest = present().filter(|seat| seat.has_started).map(|seat| seat.clock).max();
+        let now = latest.or(present().map(|seat| seat.clock).min());
         while seats.iter().filter(|seat| seat.status == Status::Running).count() < self.turns {
             let is_ready = |seat: &Seat| seat.status == Status::Waiting && Some(seat.clock) <= now;
             let Some(next) = (0..seats.len()).filter(|&i| is_ready(&seats[i])).min_by_key(|&i| seats[i].clock) else {
                 break;
             };
-            (seats[next].status, seats[next].has_started) = (Status::Running, true);
+            seats[next].status = Status::Running;
+            seats[next].has_started = true;
             self.wake[next].notify_one();
         }
     }
 
     fn await_turn(&self, seats: MutexGuard<'_, Vec<Seat>>, seat: usize) -> Result<(), Exhausted> {
-        let is_waiting = |seats: &mut Vec<Seat>| seats[seat].status != Status::Running && !self.is_over.load(Relaxed);
+        let is_waiting = |seats: &mut Vec<Seat>| seats[seat].status != Status::Running && !self.is_stopped(seat);
         drop(self.wake[seat].wait_while(seats, is_waiting));
-        if self.is_over.load(Relaxed) { Err(Exhausted::Cancelled) } else { Ok(()) }
+        if self.is_stopped(seat) { Err(Exhausted::Cancelled) } else { Ok(()) }
     }
 }
 
@@ -88,9 +105,8 @@ impl Drop for Leave<'_> {
         let mut seats = self.0.lock();
         seats[self.1].status = Status::Done;
         self.0.deal(&mut seats);
-        if self.0.is_over.load(Relaxed) {
-            self.0.wake.iter().for_each(Condvar::notify_one);
-        }
+        let is_stranded = |&seat: &usize| seats[seat].status == Status::Waiting && self.0.is_stopped(seat);
+        (0..seats.len()).filter(is_stranded).for_each(|seat| self.0.wake[seat].notify_one());
     }
 }
 
@@ -105,7 +121,7 @@ struct Player {
 
 impl Turn for Player {
     fn poll(&self, steps: u64) -> Result<(), Exhausted> {
-        if self.table.is_over.load(Relaxed) {
+        if self.table.is_stopped(self.seat) {
             return Err(Exhausted::Cancelled);
         }
         self.steps.set(self.steps.get() + steps);
@@ -117,7 +133,8 @@ impl Turn for Player {
         }
         let mut seats = self.table.lock();
         let seat = &mut seats[self.seat];
-        (seat.clock, seat.status) = (seat.clock + used / seat.weight, Status::Waiting);
+        seat.clock += used / seat.weight;
+        seat.status = Status::Waiting;
         self.allowance.set((self.allowance.get() * 5 / 4).min(LONGEST_TURN));
         self.table.deal(&mut seats);
         let turn = self.table.await_turn(seats, self.seat);
@@ -127,65 +144,64 @@ impl Turn for Player {
     }
 }
 
-/// The first answer with the position of its method, or else why each method had none.
+/// What became of each entrant. A team has at most one answer; `None` stands for a later one, or no start.
 pub(super) fn race<T: Send, E: Send + From<Exhausted>>(
-    mut methods: Vec<Method<'_, T, E>>,
+    entrants: Vec<Entrant<'_, T, E>>,
+    is_decisive: fn(&T) -> bool,
     turns: usize,
     budget: &Budget,
-) -> Result<(usize, T), Vec<E>> {
-    let pool = (methods.len() > 1)
-        .then(|| rayon::ThreadPoolBuilder::new().num_threads(methods.len()).stack_size(STACK_BYTES).build());
-    let Some(Ok(pool)) = pool else {
-        // With one method, or without threads, there are no turns to take.
-        let mut failures = Vec::new();
-        let answer = methods
-            .drain(..)
-            .enumerate()
-            .find_map(|(i, m)| (m.work)(budget, &|| {}).map_err(|e| failures.push(e)).ok().map(|t| (i, t)));
-        return answer.ok_or(failures);
-    };
-    let seat = |method: &Method<T, E>| Seat {
+) -> Vec<Option<Result<T, E>>> {
+    let seat = |entrant: &Entrant<T, E>| Seat {
         status: Status::Waiting,
-        weight: method.weight,
-        clock: method.delay,
+        weight: entrant.share.weight,
+        clock: entrant.share.delay,
         has_started: false,
     };
-    let wake = methods.iter().map(|_| Condvar::new()).collect();
+    let teams: Vec<usize> = entrants.iter().map(|entrant| entrant.team).collect();
     let table = Arc::new(Table {
-        seats: Mutex::new(methods.iter().map(seat).collect()),
-        wake,
+        seats: Mutex::new(entrants.iter().map(seat).collect()),
+        wake: entrants.iter().map(|_| Condvar::new()).collect(),
         turns: turns.max(1),
-        is_over: AtomicBool::new(false),
+        is_over: (0..=teams.iter().copied().max().unwrap_or(0)).map(|_| AtomicBool::new(false)).collect(),
+        teams,
     });
+    let finish = |seat: usize, found: Result<T, E>| {
+        let Ok(answer) = &found else { return Some(found) };
+        let is_first = !table.is_over[table.teams[seat]].swap(true, Relaxed);
+        if is_first && is_decisive(answer) {
+            table.is_over.iter().for_each(|is_over| is_over.store(true, Relaxed));
+        }
+        is_first.then_some(found)
+    };
+    let pool = (entrants.len() > 1)
+        .then(|| rayon::ThreadPoolBuilder::new().num_threads(entrants.len()).stack_size(STACK_BYTES).build());
+    let Some(Ok(pool)) = pool else {
+        // With one method, or without threads, there are no turns to take.
+        let in_turn = |(seat, entrant): (usize, Entrant<T, E>)| {
+            if table.is_stopped(seat) { None } else { finish(seat, (entrant.work)(budget, &|| {})) }
+        };
+        return entrants.into_iter().enumerate().map(in_turn).collect();
+    };
     table.deal(&mut table.lock());
-    let mut results: Vec<Option<Result<T, E>>> = methods.iter().map(|_| None).collect();
+    let mut results: Vec<Option<Result<T, E>>> = entrants.iter().map(|_| None).collect();
     pool.in_place_scope(|scope| {
-        for (seat, (method, result)) in methods.into_iter().zip(&mut results).enumerate() {
-            let (began, steps, allowance) = (Cell::new(None), Cell::new(0), Cell::new(SHORTEST_TURN));
-            let player = Player {
+        for (seat, (entrant, result)) in entrants.into_iter().zip(&mut results).enumerate() {
+            let own = budget.worker(Box::new(Player {
                 table: table.clone(),
                 seat,
                 counts_steps: budget.limits().steps.is_some(),
-                began,
-                steps,
-                allowance,
-            };
-            let (own, table) = (budget.worker(Box::new(player)), &*table);
+                began: Cell::new(None),
+                steps: Cell::new(0),
+                allowance: Cell::new(SHORTEST_TURN),
+            }));
+            let (table, finish) = (&*table, &finish);
             scope.spawn(move |_| {
                 let _leave = Leave(table, seat);
-                let focus = || table.lock()[seat].weight = method.weight * FOCUS;
-                let found =
-                    table.await_turn(table.lock(), seat).map_err(E::from).and_then(|()| (method.work)(&own, &focus));
-                if found.is_err() || !table.is_over.swap(true, Relaxed) {
-                    *result = Some(found);
-                }
+                let focus = || table.lock()[seat].weight = entrant.share.weight * FOCUS;
+                let turn = table.await_turn(table.lock(), seat).map_err(E::from);
+                *result = finish(seat, turn.and_then(|()| (entrant.work)(&own, &focus)));
             });
         }
     });
-    let mut failures = Vec::new();
-    let answer = results
-        .into_iter()
-        .enumerate()
-        .find_map(|(i, result)| result?.map_err(|e| failures.push(e)).ok().map(|t| (i, t)));
-    answer.ok_or(failures)
+    results
 }

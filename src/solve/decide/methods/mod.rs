@@ -1,0 +1,7 @@
+//! The methods for a clause set. `schedule` says when each is used.
+
+mod growing;
+mod horn;
+
+pub(super) use growing::Growing;
+pub(super) use horn::{Proposer, PrunedRegions, Regions, Shortcuts};

@@ -1,0 +1,44 @@
+//! What the schedule knows of a clause set.
+
+use std::fmt;
+
+use crate::logic::{Clause, ClauseSystem, Node};
+use crate::scl::{Classes, Fragment};
+
+/// A constraint with more connectives than this has too many cases to list one by one.
+const FEW_CONNECTIVES: usize = 16;
+
+pub(super) struct Profile {
+    pub fragment: Fragment,
+    pub is_horn: bool,
+    /// These two are known of Horn sets only.
+    pub is_recursive: bool,
+    pub has_few_cases: bool,
+}
+
+impl Profile {
+    pub fn of(system: &ClauseSystem) -> Profile {
+        let terms = &*system.terms;
+        let is_horn = system.is_horn();
+        let connectives = |clause: &Clause| {
+            let formulas = terms.subterms(clause.constraint.iter().copied(), |term| terms.is_formula(term));
+            formulas.iter().filter(|&&term| !matches!(terms.node(term), Node::Compare { .. } | Node::Holds(_))).count()
+        };
+        Profile {
+            fragment: Classes::of(system).fragment,
+            is_horn,
+            is_recursive: is_horn && system.acyclic_predicates().len() < system.predicates.len(),
+            has_few_cases: is_horn && system.clauses.iter().all(|clause| connectives(clause) <= FEW_CONNECTIVES),
+        }
+    }
+
+    pub fn is_decidable(&self) -> bool {
+        self.fragment <= Fragment::BoundedDifference
+    }
+}
+
+impl fmt::Display for Profile {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{}", if self.is_horn { "Horn " } else { "" }, self.fragment)
+    }
+}
