@@ -16,10 +16,10 @@ use crate::logic::{Assignment, Definitions, Problem};
 use crate::scl::{Halt, Job, Outcome, Shared};
 use crate::simplify::{WayBack, flipped_to_horn, simplify};
 
-/// Simplification makes true whatever no goal depends on, but the reader of a small Horn set expects its
-/// least model. So a set of at most so many clauses first gets so many steps to reach that.
+/// Simplification makes true whatever no goal depends on, but the reader of a small set expects a minimal
+/// model. So on at most so many clauses the first choice has so many steps to answer for the set as it is.
 const READABLE_CLAUSES: usize = 32;
-const LEAST_MODEL_STEPS: u64 = 2000;
+const READABLE_STEPS: u64 = 2000;
 
 /// One form of one independent part, with its methods. Any answer for the form settles the part.
 struct Form {
@@ -61,17 +61,18 @@ impl Attempt<'_> {
             let whole = self.form(0, set, schedule::plans(profile, self.settings));
             return self.race(&whole.shared.set, &WayBack::default(), std::slice::from_ref(&whole));
         }
-        let is_readable = profile.is_horn && set.system.clauses.len() <= READABLE_CLAUSES;
+        let is_readable = set.system.clauses.len() <= READABLE_CLAUSES;
         let signature = set.signature();
         let original = is_readable.then(|| set.clone());
         let (parts, way_back) = simplify(set, &self.proof, self.budget)?;
         if let Some(original) = original.filter(|_| !way_back.is_empty()) {
-            let whole = self.form(0, original, vec![schedule::least_model()]);
-            let least = || match self.race(&signature, &WayBack::default(), std::slice::from_ref(&whole)) {
+            let first = schedule::plans(profile, self.settings).into_iter().min_by_key(|plan| plan.share.delay);
+            let whole = self.form(0, original, first.into_iter().collect());
+            let as_it_is = || match self.race(&signature, &WayBack::default(), std::slice::from_ref(&whole)) {
                 Err(Reason::Exhausted(exhausted)) => Err(exhausted),
                 other => Ok(other.ok()),
             };
-            if let Some(answer) = self.budget.within(LEAST_MODEL_STEPS, least)?.flatten() {
+            if let Some(answer) = self.budget.within(READABLE_STEPS, as_it_is)?.flatten() {
                 return Ok(answer);
             }
         }

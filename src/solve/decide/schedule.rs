@@ -21,7 +21,7 @@ struct Row {
     delay: fn(&Profile) -> u64,
 }
 
-/// The first row that applies is the first choice. Large constraints make every query dear and have too
+/// The row with the least delay is the first choice. Large constraints make every query dear and have too
 /// many cases to list, and the frames decide the most of such systems.
 const HORN: &[Row] = &[
     Row {
@@ -118,14 +118,9 @@ impl Row {
     }
 }
 
-/// The only plan where the least model is wanted.
-pub(super) fn least_model() -> Plan {
-    Plan { name: "regions".into(), method: Box::new(Regions), share: Share::ALONE }
-}
-
 pub(super) fn plans(set: &Profile, settings: &Settings) -> Vec<Plan> {
     if set.is_horn && settings.least {
-        return vec![least_model()];
+        return vec![Plan { name: "regions".into(), method: Box::new(Regions), share: Share::ALONE }];
     }
     if !settings.grow.is_auto() {
         let method = Box::new(Growing(settings.grow.clone()));
