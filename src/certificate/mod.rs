@@ -6,6 +6,7 @@ mod interpretation;
 pub(crate) mod kernel;
 mod proof;
 mod read;
+mod version;
 mod write;
 
 pub(crate) use axioms::{congruence_clause, defining_clauses, witness_instance};
@@ -14,6 +15,3 @@ pub(crate) use interpretation::Interpretation;
 pub(crate) use proof::{Instance, Proof, Rule, Step, StepId};
 pub(crate) use read::recorded_encoding;
 pub(crate) use write::{write_model, write_refutation};
-
-/// The first line of a certificate, with the version of its format.
-const HEADER: &str = "sclt-certificate 1";

@@ -47,6 +47,8 @@ pub(crate) enum Rule {
     /// is assumed, until one is false. A comparison also takes its value from the assumed bounds and
     /// equations on the same form, so `x ≤ 1` makes `x ≤ 2` true and `x = 3` false without a hint.
     Propagation(Box<[StepId]>),
+    /// From `φ[n := 0]` and `n < 0 ∨ ¬φ ∨ φ[n := n + 1]` follows `n < 0 ∨ φ`, for an Int variable n.
+    Induction { base: StepId, step: StepId, variable: Term, formula: Term },
     /// The clause follows from the instances by quantifier-free reasoning with arithmetic and
     /// congruence, where free variables are constants and quantified formulas are atoms. It is a
     /// promise that costs search nothing; a certificate has the steps above in its place.
@@ -58,6 +60,7 @@ impl Rule {
         match self {
             Rule::Input | Rule::Definition(_) | Rule::Congruence(..) | Rule::Farkas(_) => {}
             Rule::Instantiate(Instance { premise, .. }) | Rule::Generalize(premise) => visit(*premise),
+            Rule::Induction { base, step, .. } => [*base, *step].into_iter().for_each(visit),
             Rule::Propagation(hints) => hints.iter().copied().for_each(visit),
             Rule::Entailed(instances) => instances.iter().for_each(|instance| visit(instance.premise)),
         }

@@ -5,7 +5,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{HEADER, Instance, Interpretation, Proof, Rule, StepId};
+use super::version::Version;
+use super::{Instance, Interpretation, Proof, Rule, StepId};
 use crate::arith::{Rational, Relation};
 use crate::logic::{Node, Problem, Sort, Symbol, SymbolInfo, Term, Terms};
 
@@ -44,17 +45,17 @@ pub(crate) fn read(problem: &Problem, text: &str) -> Result<Certificate, Malform
     let fail = |line: usize, message: &str| Malformed { line, message: message.into() };
     let cut_off = || fail(text.lines().count().max(1), "the certificate is cut off: expected `end`");
     let mut lines = lines(text).peekable();
-    match lines.next().ok_or_else(cut_off)? {
-        (_, HEADER) => {}
-        (line, _) => return Err(fail(line, &format!("expected `{HEADER}`"))),
-    }
+    let (line, header) = lines.next().ok_or_else(cut_off)?;
+    let Some(version) = Version::ALL.into_iter().find(|version| version.header() == header) else {
+        return Err(fail(line, &format!("expected `{}` or `{}`", Version::One.header(), Version::Two.header())));
+    };
     lines.next_if(|(_, line)| line.starts_with("encoding "));
     let certificate = match lines.next().ok_or_else(cut_off)? {
         (_, "model") => Certificate::Model(Interpretation::default()),
         (_, "refutation") => Certificate::Refutation { proof: Box::default(), steps: Vec::new() },
         (line, _) => return Err(fail(line, "expected `model` or `refutation`")),
     };
-    let mut reader = Reader::new(problem, certificate);
+    let mut reader = Reader::new(problem, version, certificate);
     loop {
         match lines.next().ok_or_else(cut_off)? {
             (_, "end") => break,
@@ -115,6 +116,7 @@ fn require(condition: bool, message: &str) -> Parsed<()> {
 
 struct Reader<'a> {
     problem: &'a Problem,
+    version: Version,
     store: &'a Terms,
     declared: FxHashMap<&'a str, Symbol>,
     sorts: Vec<Sort>,
@@ -124,10 +126,19 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn new(problem: &'a Problem, certificate: Certificate) -> Self {
+    fn new(problem: &'a Problem, version: Version, certificate: Certificate) -> Self {
         let store = &*problem.terms;
         let declared = problem.symbols.iter().map(|&symbol| (&*store.symbol(symbol).name, symbol)).collect();
-        Reader { problem, store, declared, sorts: Vec::new(), symbols: Vec::new(), terms: Vec::new(), certificate }
+        Reader {
+            problem,
+            version,
+            store,
+            declared,
+            sorts: Vec::new(),
+            symbols: Vec::new(),
+            terms: Vec::new(),
+            certificate,
+        }
     }
 
     fn line(&mut self, words: &mut Words) -> Parsed<()> {
@@ -302,6 +313,12 @@ impl<'a> Reader<'a> {
             "congruence" => Rule::Congruence(self.any(words)?, self.any(words)?),
             "farkas" => Rule::Farkas(words.list(|words| words.parse::<Rational>("a factor"))?.into()),
             "generalize" => Rule::Generalize(words.reference('s', steps)?),
+            "induction" if self.version >= Version::Two => Rule::Induction {
+                base: words.reference('s', steps)?,
+                step: words.reference('s', steps)?,
+                variable: self.value(words)?,
+                formula: self.formula(words)?,
+            },
             "propagation" => Rule::Propagation(words.list(|words| words.reference('s', steps))?.into()),
             "instantiate" => {
                 let premise = words.reference('s', steps)?;

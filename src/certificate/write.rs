@@ -4,7 +4,8 @@ use std::io::{self, Write};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{HEADER, Interpretation, Proof, Rule, StepId};
+use super::version::Version;
+use super::{Interpretation, Proof, Rule, StepId};
 use crate::logic::{Comparison, Node, Problem, Sort, Symbol, Term, Terms};
 
 /// Writes a definition of every declared symbol. `encoding` names how the problem was read, if
@@ -15,7 +16,7 @@ pub(crate) fn write_model(
     encoding: Option<&str>,
     model: &Interpretation,
 ) -> io::Result<()> {
-    let mut writer = Writer::begin(out, problem, encoding, "model")?;
+    let mut writer = Writer::begin(out, problem, Version::One, encoding, "model")?;
     for sort in problem.sorts.iter().filter(|sort| matches!(sort, Sort::Opaque(_))) {
         let universe = writer.sort(model.closed(*sort))?;
         writeln!(writer.out, "universe u{universe}")?;
@@ -39,9 +40,12 @@ pub(crate) fn write_refutation(
     proof: &Proof,
     root: StepId,
 ) -> io::Result<()> {
-    let mut writer = Writer::begin(out, problem, encoding, "refutation")?;
+    let steps = proof.used_by(root);
+    let is_new = |&id: &StepId| matches!(proof.step(id).rule, Rule::Induction { .. });
+    let version = if steps.iter().any(is_new) { Version::Two } else { Version::One };
+    let mut writer = Writer::begin(out, problem, version, encoding, "refutation")?;
     let mut numbers = vec![0; root.index() + 1];
-    for (number, id) in (1..).zip(proof.used_by(root)) {
+    for (number, id) in (1..).zip(steps) {
         numbers[id.index()] = number;
         writer.step(proof, id, &numbers)?;
     }
@@ -64,9 +68,15 @@ fn quoted(name: &str) -> String {
 }
 
 impl<'a> Writer<'a> {
-    fn begin(out: &'a mut dyn Write, problem: &'a Problem, encoding: Option<&str>, kind: &str) -> io::Result<Self> {
+    fn begin(
+        out: &'a mut dyn Write,
+        problem: &'a Problem,
+        version: Version,
+        encoding: Option<&str>,
+        kind: &str,
+    ) -> io::Result<Self> {
         let mut out = io::BufWriter::with_capacity(1 << 16, out);
-        writeln!(out, "{HEADER}")?;
+        writeln!(out, "{}", version.header())?;
         if let Some(encoding) = encoding {
             writeln!(out, "encoding {encoding}")?;
         }
@@ -99,6 +109,7 @@ impl<'a> Writer<'a> {
                 ("instantiate", changes.flat_map(|&(variable, image)| [variable, image]).collect())
             }
             Rule::Generalize(_) => ("generalize", Vec::new()),
+            Rule::Induction { variable, formula, .. } => ("induction", vec![*variable, *formula]),
             Rule::Propagation(_) => ("propagation", Vec::new()),
             Rule::Entailed(_) => return Err(io::Error::other("the refutation has an unexpanded step")),
         };

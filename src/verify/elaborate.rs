@@ -56,6 +56,9 @@ pub(super) fn elaborate_all(
             }
             Rule::Instantiate(instance) => Rule::Instantiate(renewed(instance)),
             Rule::Generalize(premise) => Rule::Generalize(new(premise)),
+            Rule::Induction { base, step, variable, formula } => {
+                Rule::Induction { base: new(base), step: new(step), variable: *variable, formula: *formula }
+            }
             Rule::Propagation(hints) => Rule::Propagation(hints.iter().map(new).collect()),
             other => other.clone(),
         };

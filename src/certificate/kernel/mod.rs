@@ -17,7 +17,7 @@ pub(crate) use interpret::{Obligation, obligations};
 
 use crate::arith::{Linear, Rational, Relation};
 use crate::certificate::{Instance, Proof, Rule, Step, StepId, congruence_clause, defining_clauses};
-use crate::logic::{Node, Term, Terms};
+use crate::logic::{Node, Sort, Term, Terms};
 
 /// Why a step does not follow.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -38,6 +38,8 @@ pub(crate) enum Flaw {
     Capture,
     #[error("the clause does not generalise the premise over variables that are free nowhere else")]
     NotAGeneralization,
+    #[error("the premises and the clause are not the base, the step and the conclusion of an induction")]
+    NotAnInduction,
     #[error("hint {0} has more than one open literal")]
     NotUnit(usize),
     #[error("the hints lead to no false clause")]
@@ -127,6 +129,9 @@ impl<'a> Kernel<'a> {
             Rule::Farkas(factors) => self.farkas(clause, factors),
             Rule::Instantiate(instance) => return self.instantiate(instance).map(Cow::Owned),
             Rule::Generalize(premise) => self.generalize(clause, *premise),
+            Rule::Induction { base, step, variable, formula } => {
+                self.induction(clause, *base, *step, *variable, *formula)
+            }
             Rule::Propagation(hints) => self.propagation(clause, hints),
             Rule::Entailed(_) => Err(Flaw::Unexpanded),
         }?;
@@ -190,6 +195,20 @@ impl<'a> Kernel<'a> {
         let escapes = |&literal: &Term| self.terms.free_variables(literal).iter().any(|v| bound.contains(v));
         let sound = !quantifier.is_negated() && contains_all(rest, others) && !rest.iter().any(escapes);
         require(sound, Flaw::NotAGeneralization)
+    }
+
+    /// Other free variables are universal in all three clauses, so they stay fixed throughout.
+    fn induction(&self, clause: &[Term], base: StepId, step: StepId, n: Term, formula: Term) -> Result<(), Flaw> {
+        let terms = self.terms;
+        require(matches!(terms.node(n), Node::Variable(_, Sort::Int)), Flaw::NotAnInduction)?;
+        let zero = terms.number(Rational::ZERO);
+        let successor = terms.sum(terms.combine([(n, Rational::ONE)], Rational::ONE));
+        let at = |image: Term| terms.substitute_all(&[formula], &[(n, image)]).map(|all| all[0]).ok_or(Flaw::Capture);
+        let is_negative = terms.compare(n, Relation::Lt, zero);
+        let starts = contains_all(&[at(zero)?], clause_of(&self.derived, base).iter().copied());
+        let goes_on =
+            contains_all(&[is_negative, !formula, at(successor)?], clause_of(&self.derived, step).iter().copied());
+        require(starts && goes_on && contains_all(clause, [is_negative, formula]), Flaw::NotAnInduction)
     }
 
     fn propagation(&mut self, clause: &[Term], hints: &[StepId]) -> Result<(), Flaw> {

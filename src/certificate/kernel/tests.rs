@@ -1,7 +1,7 @@
 //! For each kind of step, cases that must pass beside cases that must fail.
 
 use super::*;
-use crate::logic::{Sort, SortInfo, SymbolInfo};
+use crate::logic::{SortInfo, SymbolInfo};
 
 struct Fixture {
     terms: Terms,
@@ -120,6 +120,53 @@ fn instantiate_and_generalize() {
     assert_eq!(f.flaw(&[all, !all], Rule::Generalize(dropped)), None);
     assert_eq!(f.flaw(&[all], Rule::Generalize(dropped)), Some(Flaw::NotAGeneralization));
     assert_eq!(f.flaw(&[all, !p], Rule::Generalize(excluded_middle)), Some(Flaw::NotAGeneralization));
+}
+
+#[test]
+fn induction() {
+    let mut f = Fixture::new();
+    let (n, real) = (f.terms.variable(0, Sort::Int), f.terms.variable(0, Sort::Real));
+    let (symbol, p) = f.apply(None, n);
+    let plus = |f: &Fixture, term, offset: i64| f.terms.sum(f.terms.combine([(term, Rational::ONE)], offset.into()));
+    let below = |f: &Fixture, term, bound| f.terms.compare(term, Relation::Lt, f.number(bound));
+    let at = |f: &Fixture, term| f.terms.apply(symbol, [term]);
+    let assumed = |f: &mut Fixture, clause: &[Term]| {
+        let formula = f.terms.or(clause.iter().copied());
+        let given = f.given(formula);
+        let split = f.proof.add([&[!formula], clause].concat(), Rule::Definition(formula));
+        if clause.len() == 1 { given } else { f.proof.add(clause, Rule::Propagation([given, split].into())) }
+    };
+    let (negative, start, next) = (below(&f, n, 0), at(&f, f.number(0)), at(&f, plus(&f, n, 1)));
+    let other = f.apply(None, n).1;
+    let over_reals =
+        [vec![start], vec![!at(&f, real), at(&f, plus(&f, real, 1))], vec![below(&f, real, 0), at(&f, real)]];
+    let good = [vec![start], vec![negative, !p, next], vec![negative, p]];
+    let spoiled = [
+        (0, vec![at(&f, f.number(1))]),
+        (0, vec![start, other]),
+        (1, vec![negative, !p, at(&f, plus(&f, n, 2))]),
+        (1, vec![negative, !p, at(&f, plus(&f, n, -1))]),
+        (1, vec![below(&f, n, 1), !p, next]),
+        (1, vec![negative, !p, next, other]),
+        (1, vec![negative, p, !next]),
+        (2, vec![p]),
+        (2, vec![below(&f, n, -1), p]),
+        (2, vec![negative, other]),
+    ];
+    let cases = spoiled.map(|(place, clause)| {
+        let mut clauses = good.clone();
+        clauses[place] = clause;
+        (clauses, n, p)
+    });
+    let (not_whole, not_a_variable) = ((over_reals, real, at(&f, real)), (good.clone(), plus(&f, n, 1), p));
+    let mut flaw = |([base, step, clause], variable, formula): ([Vec<Term>; 3], Term, Term)| {
+        let (base, step) = (assumed(&mut f, &base), assumed(&mut f, &step));
+        f.flaw(&clause, Rule::Induction { base, step, variable, formula })
+    };
+    assert_eq!(flaw((good, n, p)), None);
+    for case in cases.into_iter().chain([not_whole, not_a_variable]) {
+        assert_eq!(flaw(case), Some(Flaw::NotAnInduction));
+    }
 }
 
 #[test]
