@@ -52,11 +52,16 @@
 //! - [`GrowStrategy`] lets you choose how the set of constants grows.
 //! - [`Stepper`] applies the rules of the calculus one at a time.
 
+// Scripts, traces and some of the printing are there for the command alone.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
 mod arith;
 mod budget;
+#[cfg(feature = "cli")]
 mod campaign;
 mod certificate;
 mod clausify;
+#[cfg(feature = "cli")]
 mod cli;
 mod horn;
 mod logic;
@@ -64,6 +69,7 @@ mod lra;
 mod print;
 mod quantifiers;
 mod read;
+#[cfg(feature = "cli")]
 mod report;
 mod sat;
 mod scl;
@@ -73,6 +79,7 @@ mod solve;
 mod verify;
 
 pub use arith::{ParseRationalError, Rational};
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::run_command;
 pub use logic::Problem;

@@ -5,10 +5,10 @@ use std::fs;
 use std::path::{Component, Path, PathBuf};
 use std::str::FromStr;
 
-use super::CampaignError;
+use super::error::CampaignError;
 
 /// What a folder is searched for. TPTP's `.ax` files are parts of problems.
-pub(super) const EXTENSIONS: [&str; 6] = ["scl", "ftcnf", "smt2", "cm", "p", "tptp"];
+const EXTENSIONS: [&str; 6] = ["scl", "ftcnf", "smt2", "cm", "p", "tptp"];
 
 /// The named files and the problem files under the named folders, sorted, each once.
 pub(crate) fn problem_files(paths: &[PathBuf]) -> Result<Vec<PathBuf>, CampaignError> {
@@ -39,7 +39,10 @@ pub(crate) fn problem_files(paths: &[PathBuf]) -> Result<Vec<PathBuf>, CampaignE
     let plain = |path: PathBuf| path.components().filter(|part| *part != Component::CurDir).collect::<PathBuf>();
     let sorted: BTreeSet<PathBuf> = found.into_iter().map(plain).collect();
     let files: Vec<PathBuf> = sorted.into_iter().filter(|file| seen.insert(identity(file))).collect();
-    if files.is_empty() { Err(CampaignError::NoFiles) } else { Ok(files) }
+    if files.is_empty() {
+        return Err(CampaignError::NoFiles(EXTENSIONS.map(|extension| format!("*.{extension}")).join(", ")));
+    }
+    Ok(files)
 }
 
 /// The same for every spelling of a path, also after it has been stored as text.

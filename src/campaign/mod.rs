@@ -3,14 +3,15 @@
 //! A run is either recorded whole in `results.csv` or not at all, so a campaign that is started
 //! again does exactly the runs that are missing.
 
+mod error;
 mod files;
 mod process;
 mod results;
 mod row;
 mod solver;
+mod table;
 
 use std::collections::BTreeSet;
-use std::io;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
@@ -18,50 +19,27 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
+pub(crate) use error::CampaignError;
 pub(crate) use files::{Shard, problem_files};
+pub(crate) use process::RunLimits;
 pub(crate) use results::Results;
-pub(crate) use row::{Row, RunVerdict};
-pub(crate) use solver::Solver;
-
-#[derive(Debug, thiserror::Error)]
-pub(crate) enum CampaignError {
-    #[error("{}: {source}", path.display())]
-    File { path: PathBuf, source: io::Error },
-    #[error("{}: {fault}", path.display())]
-    Table { path: PathBuf, fault: String },
-    #[error("cannot run `{program}`: {source}")]
-    Start { program: String, source: io::Error },
-    #[error("{0}; use another --out folder")]
-    Mixed(String),
-    #[error("no problem files found; a folder is searched for {}", files::EXTENSIONS.map(|e| format!("*.{e}")).join(", "))]
-    NoFiles,
-}
-
-impl CampaignError {
-    fn at(path: &Path) -> impl Fn(io::Error) -> CampaignError + '_ {
-        |source| CampaignError::File { path: path.to_owned(), source }
-    }
-}
-
-/// What one run may use.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct RunLimits {
-    pub time: Duration,
-    pub megabytes: Option<u64>,
-}
+pub(crate) use row::{RunRecord, RunVerdict};
+pub(crate) use solver::Contestant;
 
 pub(crate) struct Campaign {
     pub files: Vec<PathBuf>,
-    pub solvers: Vec<Solver>,
+    pub solvers: Vec<Contestant>,
     pub limits: RunLimits,
     pub jobs: NonZeroUsize,
+    pub shows_progress: bool,
 }
 
 impl Campaign {
     /// Does the runs that `results` lacks, until `stop` is set.
     pub fn run(&self, results: &Results, stop: &AtomicBool) -> Result<(), CampaignError> {
         let pending = self.pending(&results.repair()?)?;
-        let bar = progress_bar(self.files.len() * self.solvers.len(), pending.len());
+        let runs = self.files.len() * self.solvers.len();
+        let bar = if self.shows_progress { progress_bar(runs, pending.len()) } else { ProgressBar::hidden() };
         let next = AtomicUsize::new(0);
         let work = || {
             while let Some((file, solver)) = pending.get(next.fetch_add(1, Relaxed)) {
@@ -81,8 +59,8 @@ impl Campaign {
         outcome
     }
 
-    fn pending(&self, recorded: &[Row]) -> Result<Vec<(&Path, &Solver)>, CampaignError> {
-        let planned: Vec<Row> = self.solvers.iter().map(|solver| solver.blank_row(self.limits)).collect();
+    fn pending(&self, recorded: &[RunRecord]) -> Result<Vec<(&Path, &Contestant)>, CampaignError> {
+        let planned: Vec<RunRecord> = self.solvers.iter().map(|solver| solver.blank_row(self.limits)).collect();
         row::ensure_comparable(recorded.iter().chain(&planned))?;
         let done: BTreeSet<_> =
             recorded.iter().map(|row| (files::identity(Path::new(&row.file)), row.strategy.as_str())).collect();
@@ -96,7 +74,6 @@ impl Campaign {
     }
 }
 
-/// It is drawn only if standard error is a terminal.
 fn progress_bar(runs: usize, pending: usize) -> ProgressBar {
     let style = ProgressStyle::with_template("{bar:30} {pos}/{len} runs, about {eta} left  {wide_msg}");
     let bar = ProgressBar::new(runs as u64).with_position((runs - pending) as u64);

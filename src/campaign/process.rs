@@ -7,11 +7,16 @@ use std::sync::mpsc::{self, Receiver};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::RunLimits;
-
 /// Output beyond this many bytes is read and dropped.
 const KEPT_OUTPUT: usize = 16 << 20;
 const LONGEST_PAUSE: Duration = Duration::from_millis(10);
+
+/// What one run may use.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct RunLimits {
+    pub time: Duration,
+    pub megabytes: Option<u64>,
+}
 
 pub(super) enum Ending {
     Exited(ExitStatus),
@@ -91,7 +96,8 @@ fn resident_kilobytes(root: u32) -> u64 {
 fn drain(mut pipe: impl Read + Send + 'static) -> Receiver<Vec<u8>> {
     let (sender, receiver) = mpsc::channel();
     thread::spawn(move || {
-        let (mut buffer, mut total) = ([0; 1 << 14], 0);
+        let mut buffer = [0; 1 << 14];
+        let mut total = 0;
         while let Ok(length @ 1..) = pipe.read(&mut buffer) {
             total += length;
             if total <= KEPT_OUTPUT && sender.send(buffer[..length].to_vec()).is_err() {

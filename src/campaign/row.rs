@@ -1,10 +1,12 @@
 //! One row of `results.csv`, and what must hold between the rows of one table.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::CampaignError;
+use super::error::CampaignError;
+use super::files::identity;
 
 /// The version of the table. Columns may be added within a version; none changes its meaning.
 pub(super) const VERSION: u32 = 1;
@@ -20,9 +22,12 @@ pub(crate) enum RunVerdict {
     Error,
 }
 
+/// The title of a column, and how many earlier columns have it too.
+pub(super) type AddedColumn = (String, usize);
+
 /// The statistics are `None` for a peer.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Row {
+pub(crate) struct RunRecord {
     pub file: String,
     pub strategy: String,
     pub verdict: RunVerdict,
@@ -39,21 +44,37 @@ pub(crate) struct Row {
     pub restart: Option<u64>,
     pub engine: String,
     pub reason: String,
-    /// Whether the table has both `sat` and `unsat` for this file.
+    /// Whether the table has both `sat` and `unsat` for this file. It is worked out anew from the rows.
+    #[serde(skip_deserializing)]
     pub contradiction: bool,
     pub timeout: f64,
     pub memory: Option<u64>,
     pub command: String,
+    /// The release of sclt that made the run. Rows without one have their command without its quotes.
+    #[serde(default)]
+    pub release: String,
     pub version: u32,
+    /// The cells of the columns that the user has added.
+    #[serde(skip)]
+    pub added: BTreeMap<AddedColumn, String>,
 }
 
-impl Row {
+impl RunRecord {
     pub fn is_solved(&self) -> bool {
         matches!(self.verdict, RunVerdict::Sat | RunVerdict::Unsat)
     }
 
+    fn has_command_of(&self, other: &RunRecord) -> bool {
+        let unquoted = |row: &RunRecord| match shlex::split(&row.command) {
+            Some(words) if !row.release.is_empty() => words.join(" "),
+            _ => row.command.clone(),
+        };
+        let both_are_quoted = !self.release.is_empty() && !other.release.is_empty();
+        if both_are_quoted { self.command == other.command } else { unquoted(self) == unquoted(other) }
+    }
+
     /// A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first.
-    pub(super) fn guarded(mut self) -> Row {
+    pub(super) fn guarded(mut self) -> RunRecord {
         for cell in
             self.text_cells().into_iter().filter(|cell| cell.starts_with(['=', '+', '-', '@', '\t', '\r', '\n', '\'']))
         {
@@ -62,7 +83,7 @@ impl Row {
         self
     }
 
-    pub(super) fn unguarded(mut self) -> Row {
+    pub(super) fn unguarded(mut self) -> RunRecord {
         for cell in self.text_cells().into_iter().filter(|cell| cell.starts_with('\'')) {
             cell.remove(0);
         }
@@ -75,8 +96,8 @@ impl Row {
 }
 
 /// Rows can be compared if they have the same limits, and each name stands for one command.
-pub(super) fn ensure_comparable<'a>(rows: impl IntoIterator<Item = &'a Row>) -> Result<(), CampaignError> {
-    let limits = |row: &Row| match row.memory {
+pub(super) fn ensure_comparable<'a>(rows: impl IntoIterator<Item = &'a RunRecord>) -> Result<(), CampaignError> {
+    let limits = |row: &RunRecord| match row.memory {
         Some(megabytes) => format!("--timeout {} --memory {megabytes}", row.timeout),
         None => format!("--timeout {}", row.timeout),
     };
@@ -91,26 +112,48 @@ pub(super) fn ensure_comparable<'a>(rows: impl IntoIterator<Item = &'a Row>) -> 
                 limits(first)
             )));
         }
-        let command = *commands.entry(&row.strategy).or_insert(&row.command);
-        if *command != row.command {
+        let earlier: &mut &RunRecord = commands.entry(&row.strategy).or_insert(row);
+        if !earlier.has_command_of(row) {
             let name = &row.strategy;
+            let command = &earlier.command;
             return Err(CampaignError::Mixed(format!(
                 "{name} was run as `{command}` and cannot also be `{}`",
                 row.command
             )));
         }
+        if earlier.release.is_empty() {
+            *earlier = row;
+        }
     }
     Ok(())
 }
 
-/// Sorts the rows, keeps the first of each run, and flags contradictions.
-pub(super) fn tidy(rows: &mut Vec<Row>) {
+/// Gives each file one spelling, sorts the rows, keeps the first of each run, and flags contradictions.
+pub(super) fn tidy(rows: &mut Vec<RunRecord>) {
+    let mut identities = BTreeMap::new();
+    let mut spellings = BTreeMap::new();
+    for row in rows.iter_mut() {
+        let identity = identities.entry(row.file.clone()).or_insert_with(|| identity(Path::new(&row.file)));
+        row.file = spellings.entry(identity.clone()).or_insert_with(|| row.file.clone()).clone();
+    }
     let files_with = |verdict| rows.iter().filter(move |row| row.verdict == verdict).map(|row| row.file.clone());
     let satisfiable: BTreeSet<String> = files_with(RunVerdict::Sat).collect();
     let disputed: BTreeSet<String> = files_with(RunVerdict::Unsat).filter(|file| satisfiable.contains(file)).collect();
     rows.sort_by(|a, b| (&a.file, &a.strategy).cmp(&(&b.file, &b.strategy)));
-    for row in rows.iter_mut() {
-        row.contradiction |= disputed.contains(&row.file);
+    let mut kept: Vec<RunRecord> = Vec::with_capacity(rows.len());
+    for mut row in rows.drain(..) {
+        row.contradiction = disputed.contains(&row.file);
+        let mut same_run =
+            kept.iter_mut().rev().take_while(|other| other.file == row.file && other.strategy == row.strategy);
+        // A repeated run stays if it is evidence of a contradiction that no earlier one gives.
+        let is_evidence = row.contradiction && row.is_solved();
+        match same_run.find(|other| !is_evidence || other.verdict == row.verdict) {
+            Some(first) => {
+                row.added.append(&mut first.added);
+                first.added = row.added;
+            }
+            None => kept.push(row),
+        }
     }
-    rows.dedup_by(|a, b| (&a.file, &a.strategy) == (&b.file, &b.strategy));
+    *rows = kept;
 }

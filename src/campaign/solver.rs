@@ -8,32 +8,35 @@ use std::time::Duration;
 
 use serde_json::Value;
 
-use super::process::{self, Ending, Finished};
-use super::row::VERSION;
-use super::{CampaignError, Row, RunLimits, RunVerdict};
+use super::error::CampaignError;
+use super::process::{self, Ending, Finished, RunLimits};
+use super::row::{RunRecord, RunVerdict, VERSION};
 use crate::budget::Exhausted;
 
 /// sclt keeps its limits by itself, and gets this much more in order to print its statistics.
 const SPARE_TIME: Duration = Duration::from_secs(1);
 const SPARE_MEGABYTES: u64 = 256;
+/// How much later than a run the campaign itself may get a scheduler's signal.
+const SIGNAL_DELAY: Duration = Duration::from_millis(50);
+const COMPLAINT_LENGTH: usize = 200;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Solver {
+pub(crate) struct Contestant {
     pub name: String,
     program: PathBuf,
     arguments: Vec<String>,
     is_peer: bool,
 }
 
-impl Solver {
+impl Contestant {
     /// `sclt solve` with a Grow strategy and further options.
-    pub fn own(program: &Path, strategy: &str, options: &[String]) -> Solver {
+    pub fn own(program: &Path, strategy: &str, options: &[String]) -> Contestant {
         let arguments = ["solve", "--grow", strategy].map(String::from).into_iter().chain(options.iter().cloned());
-        Solver { name: strategy.into(), program: program.into(), arguments: arguments.collect(), is_peer: false }
+        Contestant { name: strategy.into(), program: program.into(), arguments: arguments.collect(), is_peer: false }
     }
 
     /// Reads `NAME=COMMAND {}`. The command is split into words as by a shell, but no shell runs it.
-    pub fn peer(text: &str) -> Result<Solver, &'static str> {
+    pub fn peer(text: &str) -> Result<Contestant, &'static str> {
         const FORM: &str = "expected NAME=COMMAND, with {} for the file, such as 'z3=z3 {}'";
         let (name, command) = text.split_once('=').filter(|(name, _)| !name.trim().is_empty()).ok_or(FORM)?;
         let mut words = shlex::split(command).ok_or("the command has an unclosed quote")?.into_iter();
@@ -42,24 +45,31 @@ impl Solver {
         if !arguments.iter().any(|word| word.contains("{}")) {
             arguments.push("{}".into());
         }
-        Ok(Solver { name: name.trim().into(), program, arguments, is_peer: true })
+        Ok(Contestant { name: name.trim().into(), program, arguments, is_peer: true })
     }
 
     /// What all rows of this solver have in common.
-    pub(super) fn blank_row(&self, limits: RunLimits) -> Row {
+    pub(super) fn blank_row(&self, limits: RunLimits) -> RunRecord {
         let program = if self.is_peer { self.program.to_string_lossy() } else { "sclt".into() };
-        Row {
+        let words = [&*program].into_iter().chain(self.arguments.iter().map(String::as_str));
+        RunRecord {
             strategy: self.name.clone(),
             timeout: limits.time.as_secs_f64(),
             memory: limits.megabytes,
-            command: format!("{program} {}", self.arguments.join(" ")),
+            command: words.map(quoted).collect::<Vec<_>>().join(" "),
+            release: env!("CARGO_PKG_VERSION").into(),
             version: VERSION,
-            ..Row::default()
+            ..RunRecord::default()
         }
     }
 
     /// `None` if the run was stopped and has to be repeated.
-    pub(super) fn run(&self, file: &Path, limits: RunLimits, stop: &AtomicBool) -> Result<Option<Row>, CampaignError> {
+    pub(super) fn run(
+        &self,
+        file: &Path,
+        limits: RunLimits,
+        stop: &AtomicBool,
+    ) -> Result<Option<RunRecord>, CampaignError> {
         let enforced = if self.is_peer { limits } else { with_spare(limits) };
         let finished = process::run(&mut self.command(file, limits), enforced, stop)
             .map_err(|source| CampaignError::Start { program: self.program.display().to_string(), source })?;
@@ -73,7 +83,8 @@ impl Solver {
             Ending::Exited(status) => {
                 let read = if self.is_peer { read_verdict } else { read_json };
                 if read(&finished.output, &mut row).is_none() {
-                    (row.verdict, row.reason) = (RunVerdict::Error, format!("{status}: {}", complaint(&finished)));
+                    row.verdict = RunVerdict::Error;
+                    row.reason = format!("{status}: {}", complaint(&finished));
                 }
             }
         }
@@ -81,7 +92,8 @@ impl Solver {
             return Ok(None);
         }
         if row.is_solved() && finished.elapsed > limits.time {
-            (row.verdict, row.reason) = (RunVerdict::Unknown, Exhausted::Time.to_string());
+            row.verdict = RunVerdict::Unknown;
+            row.reason = Exhausted::Time.to_string();
         }
         Ok(Some(row))
     }
@@ -102,22 +114,31 @@ impl Solver {
     }
 }
 
+/// The word as a shell would need it. The place of the file stays `{}`.
+fn quoted(word: &str) -> String {
+    let bare = word.replace("{}", "file");
+    let is_plain = !bare.is_empty() && bare.chars().all(|next| next.is_alphanumeric() || "-_=+:,./@%".contains(next));
+    if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+}
+
 fn with_spare(limits: RunLimits) -> RunLimits {
     let megabytes = limits.megabytes.map(|megabytes| megabytes.saturating_add(SPARE_MEGABYTES));
     RunLimits { time: limits.time.saturating_add(SPARE_TIME), megabytes }
 }
 
 /// A scheduler that ends a job may signal a run just before the campaign, and the run then looks failed.
-fn was_signalled_too(row: &Row, stop: &AtomicBool) -> bool {
+fn was_signalled_too(row: &RunRecord, stop: &AtomicBool) -> bool {
     if row.verdict == RunVerdict::Error || row.reason == Exhausted::Cancelled.to_string() {
-        std::thread::sleep(Duration::from_millis(50));
+        std::thread::sleep(SIGNAL_DELAY);
     }
     stop.load(std::sync::atomic::Ordering::Relaxed)
 }
 
-/// The first object that `sclt solve --json` printed.
-fn read_json(output: &str, row: &mut Row) -> Option<()> {
-    let answer: Value = serde_json::from_str(output.lines().next()?).ok()?;
+/// The first verdict that `sclt solve --json` printed. As for a peer, one that follows an error does not count.
+fn read_json(output: &str, row: &mut RunRecord) -> Option<()> {
+    let objects = output.lines().map_while(|line| serde_json::from_str::<Value>(line).ok());
+    let answer =
+        objects.take_while(|object| object.get("error").is_none()).find(|object| object.get("verdict").is_some())?;
     row.verdict = serde_json::from_value(answer["verdict"].clone()).ok()?;
     row.engine = answer["engine"].as_str().unwrap_or_default().into();
     row.reason = answer["reason"].as_str().unwrap_or_default().into();
@@ -140,25 +161,59 @@ fn read_json(output: &str, row: &mut Row) -> Option<()> {
 }
 
 /// The first verdict of SMT-LIB or SZS status. One that follows an SMT-LIB error is about another problem.
-fn read_verdict(output: &str, row: &mut Row) -> Option<()> {
-    let verdict = |line: &str| match line.split_once("SZS status ") {
-        Some((_, status)) => Some(match status.split_whitespace().next()? {
-            "Theorem" | "Unsatisfiable" | "ContradictoryAxioms" => RunVerdict::Unsat,
-            "Satisfiable" | "CounterSatisfiable" => RunVerdict::Sat,
-            _ => RunVerdict::Unknown,
-        }),
-        None => match line.trim() {
-            "sat" => Some(RunVerdict::Sat),
-            "unsat" => Some(RunVerdict::Unsat),
-            "unknown" | "timeout" => Some(RunVerdict::Unknown),
-            _ => None,
-        },
-    };
-    row.verdict = output.lines().take_while(|line| !line.starts_with("(error")).find_map(verdict)?;
-    Some(())
+fn read_verdict(output: &str, row: &mut RunRecord) -> Option<()> {
+    for line in output.lines().map(str::trim).take_while(|line| !line.starts_with("(error")) {
+        let status = line.split_once("SZS status ").and_then(|(_, rest)| rest.split_whitespace().next());
+        row.verdict = match (status, line) {
+            (Some(status), _) => szs_verdict(status),
+            (_, "sat") => RunVerdict::Sat,
+            (_, "unsat") => RunVerdict::Unsat,
+            (_, "unknown" | "timeout") => RunVerdict::Unknown,
+            _ => continue,
+        };
+        row.reason = status.filter(|_| !row.is_solved()).unwrap_or_default().into();
+        return Some(());
+    }
+    None
+}
+
+/// What a status says of the axioms together with the negated conjecture.
+fn szs_verdict(status: &str) -> RunVerdict {
+    match status {
+        "Theorem"
+        | "SatisfiableTheorem"
+        | "Equivalent"
+        | "EquivalentTheorem"
+        | "WeakerConclusion"
+        | "WeakerTheorem"
+        | "Tautology"
+        | "TautologousConclusion"
+        | "WeakerTautologousConclusion"
+        | "Unsatisfiable"
+        | "ContradictoryAxioms"
+        | "SatisfiableConclusionContradictoryAxioms"
+        | "SatisfiableCounterConclusionContradictoryAxioms"
+        | "TautologousConclusionContradictoryAxioms"
+        | "WeakerConclusionContradictoryAxioms"
+        | "UnsatisfiableConclusionContradictoryAxioms" => RunVerdict::Unsat,
+        "Satisfiable"
+        | "FinitelySatisfiable"
+        | "CounterSatisfiable"
+        | "FinitelyCounterSatisfiable"
+        | "NoConsequence"
+        | "SatisfiableCounterTheorem"
+        | "CounterEquivalent"
+        | "EquivalentCounterTheorem"
+        | "WeakerCounterConclusion"
+        | "WeakerCounterTheorem"
+        | "UnsatisfiableConclusion"
+        | "WeakerUnsatisfiableConclusion" => RunVerdict::Sat,
+        _ if status.ends_with("Error") => RunVerdict::Error,
+        _ => RunVerdict::Unknown,
+    }
 }
 
 fn complaint(finished: &Finished) -> String {
     let line = finished.errors.lines().chain(finished.output.lines()).find(|line| !line.trim().is_empty());
-    line.unwrap_or("no verdict was printed").chars().take(200).collect()
+    line.unwrap_or("no verdict was printed").chars().take(COMPLAINT_LENGTH).collect()
 }

@@ -70,7 +70,7 @@ pub(crate) fn check(
     }
 }
 
-fn check_model(
+pub(crate) fn check_model(
     problem: &Problem,
     model: &Interpretation,
     prover: impl FnOnce(&[Obligation], &Proof) -> Result<Vec<StepId>, Unproved>,

@@ -10,7 +10,7 @@ mod version;
 mod write;
 
 pub(crate) use axioms::{congruence_clause, defining_clauses, witness_instance};
-pub(crate) use check::{Accepted, CheckError, Unproved, check};
+pub(crate) use check::{Accepted, CheckError, Unproved, check, check_model};
 pub(crate) use interpretation::Interpretation;
 pub(crate) use proof::{Instance, Proof, Rule, Step, StepId};
 pub(crate) use read::recorded_encoding;

@@ -28,9 +28,9 @@ use split::Splitter;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum ClausifyError {
-    /// The assertion on this line has no function-free clause form. `construct` is a noun phrase.
-    #[error("line {line}: {construct} is outside the logic")]
-    Outside { line: usize, construct: String },
+    /// The assertion that starts here has no function-free clause form. `construct` is a noun phrase.
+    #[error("line {line} column {column}: {construct} is outside the logic")]
+    Outside { line: usize, column: usize, construct: String },
     #[error(transparent)]
     Exhausted(#[from] Exhausted),
 }

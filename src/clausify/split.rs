@@ -346,8 +346,9 @@ impl<'a> Splitter<'a> {
     }
 
     fn outside(&self, draft: &Draft, construct: String) -> ClausifyError {
-        let line = draft.assertion.map_or(1, |position| self.problem.assertions[position].line);
-        ClausifyError::Outside { line, construct }
+        let assertion = draft.assertion.map(|position| &self.problem.assertions[position]);
+        let (line, column) = assertion.map_or((1, 1), |assertion| (assertion.line, assertion.column));
+        ClausifyError::Outside { line, column, construct }
     }
 
     fn too_deep(&self, draft: &Draft) -> ClausifyError {

@@ -155,7 +155,7 @@ fn functions_under_quantifiers_are_refused_with_their_line() {
         let script =
             format!("{PREDICATES}(declare-fun f (Real) Real)\n(assert (P (f 1)))\n(assert (forall ((x Real)) {body}))");
         let error = checked(&parse(&script)).err();
-        assert!(matches!(&error, Some(ClausifyError::Outside { line: 3, construct }) if construct.contains(word)));
+        assert!(matches!(&error, Some(ClausifyError::Outside { line: 3, construct, .. }) if construct.contains(word)));
     }
 }
 

@@ -4,14 +4,16 @@ use std::fmt::Write;
 use std::path::Path;
 
 use serde::Serialize;
+use serde_json::json;
 
-use super::{Failure, console};
-use crate::read::{Format, Machine};
+use super::console;
+use super::failure::CommandError;
+use crate::read::{ErrorKind, Format, Machine, Mistake};
 use crate::solve::{Outcome, Reason, Verdict};
 
 /// What is asked, as far as the wording of the answer depends on it.
 #[derive(Clone)]
-pub(super) struct Question {
+pub(super) struct Subject {
     pub name: String,
     pub format: Format,
     pub has_conjecture: bool,
@@ -21,15 +23,18 @@ pub(super) struct Question {
 
 /// Which parts of an answer to print.
 #[derive(Clone, Copy)]
-pub(super) struct Parts {
+pub(super) struct Sections {
     pub model: bool,
     pub explanation: bool,
     pub statistics: bool,
     pub json: bool,
+    /// Why an answer is `unknown`, on standard error.
+    pub reason: bool,
 }
 
 /// The text for standard output and for standard error.
-pub(super) struct Answer {
+#[derive(Clone)]
+pub(super) struct Reply {
     output: String,
     remarks: String,
 }
@@ -42,7 +47,7 @@ pub(super) fn for_query(verdict: Verdict) -> Verdict {
     }
 }
 
-impl Question {
+impl Subject {
     /// What the verdict means for a conjecture or a counter machine.
     pub fn in_words(&self, outcome: &Outcome, machine: Option<&Machine>) -> Option<String> {
         match (outcome.model(), outcome.refutation(), machine) {
@@ -78,44 +83,79 @@ impl Question {
             (Verdict::Sat, _) if self.has_conjecture => "CounterSatisfiable",
             (Verdict::Sat, _) => "Satisfiable",
             (_, Some(Reason::Time)) => "Timeout",
+            (_, Some(Reason::Memory)) => "MemoryOut",
+            (_, Some(Reason::Steps)) => "ResourceOut",
+            (_, Some(Reason::Cancelled)) => "User",
             (_, Some(Reason::Unsupported(_))) => "Inappropriate",
             _ => "GaveUp",
         }
     }
 
-    pub fn szs_line(&self, label: &str) -> String {
-        format!("% SZS {label} for {}\n", Path::new(&self.name).file_stem().unwrap_or_default().display())
+    /// What standard output says of a run that fails before its answer: for TPTP a status, and otherwise nothing.
+    pub fn failure_text(&self, failure: &CommandError, parts: Sections) -> String {
+        let status = match failure {
+            CommandError::Input(error) => match (error.kind(), error.mistake()) {
+                (ErrorKind::Unsupported, _) => "Inappropriate",
+                (ErrorKind::Limit, _) => "ResourceOut",
+                (_, Some(Mistake::Syntax)) => "SyntaxError",
+                (_, Some(Mistake::Sorts)) => "TypeError",
+                _ => "InputError",
+            },
+            CommandError::Usage(_) => "UsageError",
+            _ => "OSError",
+        };
+        match self.format {
+            Format::Tptp if parts.json => format!("{}\n", json!({"status": status, "error": failure.to_string()})),
+            Format::Tptp => self.szs_line(&format!("status {status}")),
+            _ => String::new(),
+        }
+    }
+
+    fn szs_line(&self, label: &str) -> String {
+        let name = Path::new(&self.name).file_stem().unwrap_or_default().to_string_lossy();
+        format!("% SZS {label} for {}\n", name.replace(char::is_control, " "))
     }
 
     /// Text that other tools must be able to skip.
-    fn commented(&self, text: &str) -> String {
+    pub fn commented(&self, text: &str) -> String {
         let mark = match self.format {
             Format::SmtLib => "; ",
             Format::Tptp => "% ",
             _ => "",
         };
-        text.lines().flat_map(|line| [mark, line, "\n"]).collect()
+        text.lines().flat_map(|line| line.split('\r')).flat_map(|line| [mark, line, "\n"]).collect()
     }
 }
 
-impl Answer {
-    pub fn new(question: &Question, outcome: &Outcome, words: Option<&str>, parts: Parts) -> Answer {
-        let mut remarks = outcome.reason().map(|reason| format!("reason: {reason}\n")).unwrap_or_default();
+impl Reply {
+    pub fn new(question: &Subject, outcome: &Outcome, words: Option<&str>, parts: Sections) -> Reply {
+        // JSON always has the model, which may take long to print.
+        Reply::with(question, outcome, words, Sections { model: parts.model || parts.json, ..parts })
+    }
+
+    /// The verdict without anything that takes time to work out.
+    pub fn bare(question: &Subject, outcome: &Outcome, parts: Sections) -> Reply {
+        Reply::with(question, outcome, None, Sections { model: false, explanation: false, ..parts })
+    }
+
+    fn with(question: &Subject, outcome: &Outcome, words: Option<&str>, parts: Sections) -> Reply {
+        let reason = outcome.reason().filter(|_| parts.reason);
+        let mut remarks = reason.map(|reason| format!("reason: {reason}\n")).unwrap_or_default();
         if parts.statistics || outcome.reason() == Some(&Reason::Cancelled) {
             remarks += &statistics(outcome);
         }
         let render = if parts.json { json } else { text };
-        Answer { output: render(question, outcome, words, parts), remarks }
+        Reply { output: render(question, outcome, words, parts), remarks }
     }
 
-    pub fn print(&self) -> Result<(), Failure> {
+    pub fn print(&self) -> Result<(), CommandError> {
         console::print(&self.output)?;
         console::remark(&self.remarks);
         Ok(())
     }
 }
 
-fn text(question: &Question, outcome: &Outcome, words: Option<&str>, parts: Parts) -> String {
+fn text(question: &Subject, outcome: &Outcome, words: Option<&str>, parts: Sections) -> String {
     let is_tptp = question.format == Format::Tptp;
     let mut text = match is_tptp {
         true => question.szs_line(&format!("status {}", question.szs_status(outcome))),
@@ -124,7 +164,7 @@ fn text(question: &Question, outcome: &Outcome, words: Option<&str>, parts: Part
     text.extend(words.map(|words| question.commented(words)));
     if let Some(model) = outcome.model().filter(|_| parts.model) {
         text.extend(is_tptp.then(|| question.szs_line("output start Model")));
-        text.extend(model.to_text(question.format).lines().flat_map(|line| [line, "\n"]));
+        text += &model.to_text(question.format);
         text.extend(is_tptp.then(|| question.szs_line("output end Model")));
     }
     if let Some(refutation) = outcome.refutation().filter(|_| parts.explanation) {
@@ -177,7 +217,7 @@ struct JsonPremise<'a> {
     instance: Option<&'a str>,
 }
 
-fn json(question: &Question, outcome: &Outcome, words: Option<&str>, parts: Parts) -> String {
+fn json(question: &Subject, outcome: &Outcome, words: Option<&str>, parts: Sections) -> String {
     let failure = outcome.model().filter(|_| question.has_conjecture);
     let premises = outcome.refutation().filter(|_| parts.explanation).map(|refutation| refutation.premises().iter());
     let explanation = premises.map(|premises| {
@@ -198,7 +238,7 @@ fn json(question: &Question, outcome: &Outcome, words: Option<&str>, parts: Part
         message: words,
         status: (question.format == Format::Tptp).then(|| question.szs_status(outcome)),
         counterexample: failure.map(|model| Object(model.counterexample_text(question.format))),
-        model: outcome.model().map(|model| model.to_text(question.format)),
+        model: outcome.model().filter(|_| parts.model).map(|model| model.to_text(question.format)),
         explanation,
         engine: outcome.engine,
         method: outcome.method.as_deref(),

@@ -9,7 +9,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, value_parser};
 use clap_complete::Shell;
 
-use crate::campaign::{Shard, Solver};
+use crate::campaign::{Contestant, Shard};
 use crate::read::{Encoding, Format};
 use crate::scl::Grow;
 use crate::solve::Engine;
@@ -63,11 +63,11 @@ const FORMATS: [(&str, Format); 5] = [
 #[command(override_usage = "sclt FILE [OPTIONS]\n       sclt COMMAND ...")]
 pub(super) struct Arguments {
     #[command(subcommand)]
-    command: Command,
+    command: Action,
 }
 
 #[derive(Subcommand)]
-pub(super) enum Command {
+pub(super) enum Action {
     /// Print sat, unsat or unknown for a problem; the same as `sclt FILE`
     #[command(after_help = SOLVE_EXAMPLES)]
     Solve(Box<SolveArguments>),
@@ -117,7 +117,7 @@ pub(super) struct SolveArguments {
     /// After unsat, print the input clauses used, with the values of their variables
     #[arg(long, help_heading = "Output")]
     pub explain: bool,
-    /// Write the model or the refutation for `sclt check`
+    /// Write the model or the refutation for `sclt check`; - is standard output
     #[arg(long, value_name = "OUT", help_heading = "Output")]
     pub certificate: Option<PathBuf>,
     /// Write a page with the regions, the derivation and the trail
@@ -164,7 +164,7 @@ pub(super) struct SolveArguments {
 pub(super) struct CheckArguments {
     #[command(flatten)]
     pub input: InputArguments,
-    /// What `sclt solve --certificate` wrote
+    /// What `sclt solve --certificate` wrote; - is standard input
     pub certificate: PathBuf,
 }
 
@@ -189,8 +189,8 @@ pub(super) struct BenchArguments {
     #[arg(long, value_name = "A,B,C", value_delimiter = ',', default_value = "auto")]
     pub grow: Vec<Grow>,
     /// Another solver, with {} for the file; may be repeated
-    #[arg(long, value_name = "NAME=COMMAND", value_parser = Solver::peer)]
-    pub peer: Vec<Solver>,
+    #[arg(long, value_name = "NAME=COMMAND", value_parser = Contestant::peer)]
+    pub peer: Vec<Contestant>,
     /// The wall time of each run
     #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true, default_value = "10")]
     pub timeout: Duration,
@@ -218,7 +218,7 @@ pub(super) struct BenchArguments {
 }
 
 /// Ends the process with status 2 on bad usage.
-pub(super) fn parse() -> Command {
+pub(super) fn parse() -> Action {
     let mut words: Vec<OsString> = std::env::args_os().collect();
     if words.get(1).is_some_and(|first| implies_solve(first, words.len() > 2)) {
         words.insert(1, "solve".into());
@@ -230,7 +230,7 @@ pub(super) fn parse() -> Command {
 fn implies_solve(first: &OsString, has_more: bool) -> bool {
     let Some(word) = first.to_str() else { return true };
     let is_mistyped = has_more && word.chars().all(char::is_alphabetic) && !Path::new(word).exists();
-    !(Command::has_subcommand(word) || matches!(word, "help" | "-h" | "--help" | "-V" | "--version") || is_mistyped)
+    !(Action::has_subcommand(word) || matches!(word, "help" | "-h" | "--help" | "-V" | "--version") || is_mistyped)
 }
 
 fn one_of<T: Copy + Send + Sync + 'static>(choices: &'static [(&'static str, T)]) -> impl TypedValueParser<Value = T> {

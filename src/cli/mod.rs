@@ -1,57 +1,22 @@
-//! The command: its subcommands, and how failures become messages and exit statuses.
+//! The command: it hands its arguments to a subcommand.
 
 mod answer;
 mod arguments;
 mod bench;
 mod console;
+mod failure;
+mod outputs;
+mod runner;
 mod script;
 mod solve;
 mod stdin;
 mod tools;
 mod watchdog;
 
-use std::io;
 use std::process::ExitCode;
 
-use arguments::Command;
-
-use crate::campaign::CampaignError;
-use crate::read::InputError;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Exit {
-    /// Any answer, `unknown` included.
-    Answered = 0,
-    /// Bad input, a rejected certificate, or output that could not be written.
-    Failed = 1,
-    Usage = 2,
-    Interrupted = 130,
-}
-
-#[derive(Debug, thiserror::Error)]
-enum Failure {
-    #[error(transparent)]
-    Input(#[from] InputError),
-    #[error(transparent)]
-    Campaign(#[from] CampaignError),
-    #[error("cannot write {target}: {source}")]
-    Write { target: String, source: io::Error },
-    #[error("{0}")]
-    Usage(String),
-    #[error("{0}")]
-    Other(String),
-}
-
-impl Failure {
-    fn report(self) -> Exit {
-        // The reader has all that it wanted, as with `| head -1`.
-        if matches!(&self, Failure::Write { source, .. } if source.kind() == io::ErrorKind::BrokenPipe) {
-            return Exit::Answered;
-        }
-        console::remark(&format!("error: {self}\n"));
-        if matches!(self, Failure::Usage(_)) { Exit::Usage } else { Exit::Failed }
-    }
-}
+use arguments::Action;
+use failure::CommandError;
 
 /// Runs the command on the arguments of the process. It is public only for the binary.
 #[doc(hidden)]
@@ -60,12 +25,12 @@ pub fn run_command() -> ExitCode {
     #[cfg(unix)]
     let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
     let result = match arguments::parse() {
-        Command::Solve(arguments) => solve::run(arguments),
-        Command::Check(arguments) => tools::check(&arguments),
-        Command::Convert(arguments) => tools::convert(&arguments),
-        Command::Bench(arguments) => bench::run(arguments),
-        Command::Completions { shell } => tools::completions(shell),
-        Command::Man => tools::manual(),
+        Action::Solve(arguments) => solve::run(arguments),
+        Action::Check(arguments) => tools::check(&arguments),
+        Action::Convert(arguments) => tools::convert(&arguments),
+        Action::Bench(arguments) => bench::run(arguments),
+        Action::Completions { shell } => tools::completions(shell),
+        Action::Man => tools::manual(),
     };
-    ExitCode::from(result.unwrap_or_else(Failure::report) as u8)
+    ExitCode::from(result.unwrap_or_else(CommandError::report) as u8)
 }

@@ -1,60 +1,91 @@
 //! The short subcommands: `check`, `convert`, `completions` and `man`.
 
 use std::mem::ManuallyDrop;
+use std::path::Path;
 
 use clap::CommandFactory;
 use clap_complete::Shell;
 use clap_mangen::Man;
 
 use super::arguments::{Arguments, CheckArguments, ConvertArguments, ENCODINGS, InputArguments};
+use super::console;
+use super::failure::{CommandError, Exit};
 use super::stdin::Stdin;
-use super::{Exit, Failure, console};
 use crate::budget::Budget;
 use crate::certificate::recorded_encoding;
 use crate::read::{self, Document, Encoding, Source};
 use crate::solve::{Options, Verdict};
 
 /// The process is about to end, so the document is not freed.
-fn read(input: &InputArguments, encoding: Option<Encoding>) -> Result<ManuallyDrop<Document>, Failure> {
+fn read(input: &InputArguments, encoding: Option<Encoding>) -> Result<ManuallyDrop<Document>, CommandError> {
     let source =
         if input.is_standard_input() { Stdin::default().into_source()? } else { Source::from_path(&input.file)? };
     let format = input.format.unwrap_or_else(|| read::detect(&source));
     Ok(ManuallyDrop::new(read::read(&source, format, encoding.unwrap_or_default(), &Budget::unlimited())?))
 }
 
-pub(super) fn check(arguments: &CheckArguments) -> Result<Exit, Failure> {
+pub(super) fn check(arguments: &CheckArguments) -> Result<Exit, CommandError> {
     let name = arguments.certificate.display();
-    let bytes = std::fs::read(&arguments.certificate)
-        .map_err(|error| Failure::Other(format!("{name}: cannot read it: {error}")))?;
-    let text = read::decode(&ManuallyDrop::new(bytes));
-    let recorded = ENCODINGS.into_iter().find(|(name, _)| recorded_encoding(&text) == Some(name));
+    let bytes = match arguments.certificate == Path::new("-") {
+        true if arguments.input.is_standard_input() => {
+            return Err(CommandError::Usage("the problem and the certificate cannot both be standard input".into()));
+        }
+        true => Stdin::default().into_bytes()?,
+        false => std::fs::read(&arguments.certificate)
+            .map_err(|error| CommandError::Other(format!("{name}: cannot read it: {error}")))?,
+    };
+    let mut text = read::decode(&ManuallyDrop::new(bytes));
+    if text.contains('\r') {
+        text = text.replace("\r\n", "\n").replace('\r', "\n");
+    }
+    let text = without_answers(&text);
+    let recorded = ENCODINGS.into_iter().find(|(name, _)| recorded_encoding(text) == Some(name));
     let document = read(&arguments.input, arguments.input.encoding.or(recorded.map(|(_, encoding)| encoding)))?;
-    let verdict = document.problem.check(&text, &Options::default());
-    let verdict = verdict.map_err(|rejection| Failure::Other(format!("{name} is rejected: {rejection}")))?;
+    let verdict = document.problem.check(text, &Options::default());
+    let verdict = verdict.map_err(|rejection| CommandError::Other(format!("{name} is rejected: {rejection}")))?;
     let evidence = if verdict == Verdict::Sat { "model" } else { "refutation" };
     let shown = if document.query { super::answer::for_query(verdict) } else { verdict };
     console::print(format!("accepted: the {evidence} shows that the answer is {shown}\n"))?;
     Ok(Exit::Answered)
 }
 
-pub(super) fn convert(arguments: &ConvertArguments) -> Result<Exit, Failure> {
+/// `solve --certificate -` prints the verdict before the certificate, and a script's other responses after it.
+fn without_answers(text: &str) -> &str {
+    const HEADER: &str = "sclt-certificate ";
+    const END: &str = "\nend\n";
+    let is_bare = text
+        .lines()
+        .find(|line| !line.trim().is_empty() && !line.starts_with('%'))
+        .is_some_and(|line| line.starts_with(HEADER));
+    let Some(start) = text.find(&format!("\n{HEADER}")).filter(|_| !is_bare) else { return text };
+    let certificate = &text[start + 1..];
+    certificate.find(END).map_or(certificate, |end| &certificate[..end + END.len()])
+}
+
+pub(super) fn convert(arguments: &ConvertArguments) -> Result<Exit, CommandError> {
     let document = read(&arguments.input, arguments.input.encoding)?;
     let text = document.problem.to_text(arguments.to);
-    console::print(text.map_err(|refusal| Failure::Other(format!("{}: {refusal}", arguments.input.file.display())))?)?;
+    console::print(
+        text.map_err(|refusal| CommandError::Other(format!("{}: {refusal}", arguments.input.file.display())))?,
+    )?;
     if document.query {
         console::remark("note: the query is negated, so `unsat` means that it is reachable\n");
     }
     Ok(Exit::Answered)
 }
 
-pub(super) fn completions(shell: Shell) -> Result<Exit, Failure> {
+pub(super) fn completions(shell: Shell) -> Result<Exit, CommandError> {
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Arguments::command(), "sclt", &mut script);
+    // `sclt FILE` takes the options of `solve`, although the parser only learns that by having the word put in.
+    let command = Arguments::command();
+    let solve = command.find_subcommand("solve").expect("it is a subcommand");
+    let options: Vec<_> = solve.get_arguments().filter(|argument| !argument.is_positional()).cloned().collect();
+    clap_complete::generate(shell, &mut command.args(options), "sclt", &mut script);
     console::print(script).map(|()| Exit::Answered)
 }
 
 /// One page, with a section for each subcommand.
-pub(super) fn manual() -> Result<Exit, Failure> {
+pub(super) fn manual() -> Result<Exit, CommandError> {
     let mut page = Vec::new();
     write_manual(&mut page).expect("memory can be written");
     console::print(page).map(|()| Exit::Answered)
@@ -68,7 +99,8 @@ fn write_manual(page: &mut Vec<u8>) -> std::io::Result<()> {
     whole.render_name_section(page)?;
     page.extend(b".SH SYNOPSIS\n\\fBsclt\\fR \\fIFILE\\fR [\\fIOPTIONS\\fR]\n.br\n\\fBsclt\\fR \\fICOMMAND\\fR ...\n");
     for subcommand in command.get_subcommands() {
-        let (part, mut text) = (Man::new(subcommand.clone()), Vec::new());
+        let part = Man::new(subcommand.clone());
+        let mut text = Vec::new();
         part.render_synopsis_section(&mut text)?;
         part.render_description_section(&mut text)?;
         part.render_options_section(&mut text)?;

@@ -27,6 +27,8 @@ pub(crate) struct Assertion {
     pub variable_names: Vec<String>,
     /// Where it starts, counting from 1.
     pub line: usize,
+    /// In characters, counting from 1.
+    pub column: usize,
     /// The statement as written, on one line, cut short if it is long.
     pub text: String,
 }

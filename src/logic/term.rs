@@ -129,6 +129,8 @@ pub(crate) struct Terms {
     symbols: boxcar::Vec<SymbolInfo>,
     sorts: boxcar::Vec<SortInfo>,
     next_fresh: AtomicU32,
+    /// Whether the input calls Real `$rat`. Only printing depends on it.
+    pub is_over_rationals: bool,
 }
 
 impl Default for Terms {
@@ -139,6 +141,7 @@ impl Default for Terms {
             symbols: boxcar::Vec::new(),
             sorts: boxcar::Vec::new(),
             next_fresh: AtomicU32::new(FIRST_FRESH_VARIABLE),
+            is_over_rationals: false,
         };
         terms.intern(Node::True);
         terms

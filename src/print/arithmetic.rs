@@ -1,8 +1,8 @@
 //! Phrases for sums and comparisons: no negative coefficients where they can be avoided, and `div`,
 //! `mod` and `is_int` where the normal form has `Floor`.
 
-use super::Notation;
-use super::phrase::{Phrase, PhraseId, Phrases, Shape};
+use super::notation::Notation;
+use super::phrase::{Phrase, PhraseId, PhraseShape, Phrases};
 use crate::arith::{Linear, Rational};
 use crate::logic::{Comparison, Node, Sort, Term, Terms};
 use crate::read::operator::Operator::{self, *};
@@ -27,14 +27,14 @@ impl Summand {
 
 /// `form ⋈ value`, with no strict bound on a whole form.
 #[derive(Clone)]
-pub(super) struct Bound {
+pub(super) struct FormBound {
     pub form: Term,
     pub relation: Operator,
     pub value: Rational,
 }
 
-impl Bound {
-    pub fn of(terms: &Terms, literal: Term) -> Option<Bound> {
+impl FormBound {
+    pub fn of(terms: &Terms, literal: Term) -> Option<FormBound> {
         let &Node::Compare { form, comparison, ref bound } = terms.node(literal) else { return None };
         let (relation, value) = match (comparison, literal.is_negated()) {
             (Comparison::AtMost, false) => (AtMost, bound.clone()),
@@ -45,7 +45,7 @@ impl Bound {
             (Comparison::Equal, false) => (Equal, bound.clone()),
             (Comparison::Equal, true) => (Distinct, bound.clone()),
         };
-        Some(Bound { form, relation, value })
+        Some(FormBound { form, relation, value })
     }
 }
 
@@ -133,7 +133,8 @@ impl Phrases<'_, '_> {
 
     /// What is added, and then what is subtracted.
     fn side(&mut self, monomials: &[(Summand, Rational)], constant: &Rational, sort: Sort) -> PhraseId {
-        let (mut added, mut subtracted) = (Vec::new(), Vec::new());
+        let mut added = Vec::new();
+        let mut subtracted = Vec::new();
         let has_positive = constant.is_positive() || monomials.iter().any(|monomial| monomial.1.is_positive());
         for (summand, factor) in monomials {
             match factor.is_positive() || (!has_positive && added.is_empty()) {
@@ -176,8 +177,9 @@ impl Phrases<'_, '_> {
     }
 
     /// `lower ≤ form ≤ upper`.
-    pub fn interval(&mut self, lower: &Bound, upper: &Bound) -> Phrase {
-        let (sort, form) = (self.number_sort(lower.form), summands(self.terms, &self.terms.linear(lower.form)));
+    pub fn interval(&mut self, lower: &FormBound, upper: &FormBound) -> Phrase {
+        let sort = self.number_sort(lower.form);
+        let form = summands(self.terms, &self.terms.linear(lower.form));
         let mut ends = [
             (&lower.value - &form.constant, mirrored(lower.relation)),
             (&upper.value - &form.constant, upper.relation),
@@ -192,15 +194,15 @@ impl Phrases<'_, '_> {
             self.side(form.monomials(), &form.constant, sort),
             self.number(&ends[1].0, sort),
         ];
-        Phrase { shape: Shape::Chain(ends[0].1, ends[1].1), sort: Sort::Bool, children }
+        Phrase { shape: PhraseShape::Chain(ends[0].1, ends[1].1), sort: Sort::Bool, children }
     }
 
     pub fn comparison(&mut self, literal: Term) -> Phrase {
-        let bound = Bound::of(self.terms, literal).expect("a comparison");
+        let bound = FormBound::of(self.terms, literal).expect("a comparison");
         self.bound(&bound)
     }
 
-    pub fn bound(&mut self, bound: &Bound) -> Phrase {
+    pub fn bound(&mut self, bound: &FormBound) -> Phrase {
         let mut difference = self.terms.linear(bound.form);
         difference.constant = -&bound.value;
         let special =
@@ -220,14 +222,17 @@ impl Phrases<'_, '_> {
             _ => difference.monomials()[0].1.is_negative(),
         };
         if is_reversed {
-            (difference, relation) = (difference.negated(), mirrored(relation));
+            difference = difference.negated();
+            relation = mirrored(relation);
         }
         match (relation, difference.constant.to_i64()) {
             (AtMost, Some(1)) if is_mixed && sort == Sort::Int => {
-                (relation, difference.constant) = (Less, Rational::ZERO)
+                relation = Less;
+                difference.constant = Rational::ZERO;
             }
             (AtLeast, Some(-1)) if is_mixed && sort == Sort::Int => {
-                (relation, difference.constant) = (Greater, Rational::ZERO)
+                relation = Greater;
+                difference.constant = Rational::ZERO;
             }
             _ => {}
         }
@@ -265,7 +270,8 @@ impl Phrases<'_, '_> {
             [(subject, _)] => self.term(*subject, sort),
             _ => return None,
         };
-        let (value, size) = ((-&difference.constant).to_i64()?, i64::from(sort.size()?));
+        let value = (-&difference.constant).to_i64()?;
+        let size = i64::from(sort.size()?);
         let split = if relation == AtLeast { value } else { value.saturating_add(1) }.clamp(0, size);
         let (values, is_listed) = match relation {
             _ if is_equation => (value.clamp(0, size)..split, relation == Equal),

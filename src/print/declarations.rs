@@ -1,7 +1,7 @@
 //! Declares sorts and symbols in each notation, a line at a time.
 
-use super::Notation;
 use super::names::{Names, sort_id};
+use super::notation::Notation;
 use crate::logic::{Sort, Symbol};
 
 impl Names<'_> {
@@ -34,10 +34,11 @@ impl Names<'_> {
 
     pub fn symbol_declaration(&self, symbol: Symbol) -> String {
         let info = self.terms.symbol(symbol);
-        let (name, result) = (self.symbol(symbol), self.sort(info.result.unwrap_or(Sort::Bool)));
+        let name = self.symbol(symbol);
+        let result = self.sort(info.result.unwrap_or(Sort::Bool));
         match (self.notation, &info.arguments[..]) {
             (Notation::SmtLib, sorts) => format!("(declare-fun {name} ({}) {result})\n", self.sorts(sorts, " ")),
-            (Notation::Tptp, _) if name.starts_with('"') => String::new(),
+            (Notation::Tptp, _) if name.starts_with('"') && result == "$i" => String::new(),
             (Notation::Tptp, []) => tptp_typing(&name, &result),
             (Notation::Tptp, &[sort]) => tptp_typing(&name, &format!("{} > {result}", self.sort(sort))),
             (Notation::Tptp, sorts) => tptp_typing(&name, &format!("({}) > {result}", self.sorts(sorts, " * "))),

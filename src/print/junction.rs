@@ -3,8 +3,8 @@
 //! Conjuncts are sorted by the variables that they bound, and disjuncts from left to right on the
 //! number line.
 
-use super::Notation;
-use super::arithmetic::{Bound, Summand};
+use super::arithmetic::{FormBound, Summand};
+use super::notation::Notation;
 use super::phrase::{Phrase, PhraseId, Phrases};
 use crate::arith::Rational;
 use crate::logic::{Node, Sort, Term};
@@ -12,21 +12,21 @@ use crate::read::operator::Operator;
 
 /// Where a formula goes among its siblings.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-enum Place {
+enum SortingKey {
     /// A bound on a form, of which `Summand`s are the first and the last leaf.
     Bound {
         leaves: usize,
         first: Summand,
         last: Summand,
         form: Term,
-        side: Side,
+        side: BoundSide,
     },
     Other(Term),
 }
 
 /// In a conjunction, lower bounds come first. Among disjuncts, one that has none starts furthest to the left.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-enum Side {
+enum BoundSide {
     Upper(Rational),
     /// With whether it is strict; an equation is a lower bound too.
     Lower(Rational, bool),
@@ -44,7 +44,8 @@ pub(super) struct ClauseParts {
 impl Phrases<'_, '_> {
     /// The formulas under nested conjunctions, except that a shared conjunction stays whole.
     fn conjuncts(&self, formula: Term) -> Vec<Term> {
-        let (mut found, mut pending) = (Vec::new(), vec![formula]);
+        let mut found = Vec::new();
+        let mut pending = vec![formula];
         while let Some(term) = pending.pop() {
             match self.terms.node(term) {
                 Node::And(children)
@@ -62,32 +63,32 @@ impl Phrases<'_, '_> {
         children.len() <= 4 && children.iter().all(|&child| !matches!(self.terms.node(child), Node::And(_)))
     }
 
-    fn place(&self, formula: Term) -> Place {
-        let Some(Bound { form, relation, value }) = Bound::of(self.terms, formula) else {
-            return Place::Other(formula);
+    fn place(&self, formula: Term) -> SortingKey {
+        let Some(FormBound { form, relation, value }) = FormBound::of(self.terms, formula) else {
+            return SortingKey::Other(formula);
         };
         let side = match relation {
-            Operator::Less | Operator::AtMost => Side::Upper(value),
-            Operator::Distinct => Side::Hole(value),
-            _ => Side::Lower(value, relation == Operator::Greater),
+            Operator::Less | Operator::AtMost => BoundSide::Upper(value),
+            Operator::Distinct => BoundSide::Hole(value),
+            _ => BoundSide::Lower(value, relation == Operator::Greater),
         };
         let sum = self.terms.linear(form).renamed(|leaf| Summand::of(self.terms, leaf));
         let leaves = sum.monomials();
-        Place::Bound { leaves: leaves.len(), first: leaves[0].0, last: leaves[leaves.len() - 1].0, form, side }
+        SortingKey::Bound { leaves: leaves.len(), first: leaves[0].0, last: leaves[leaves.len() - 1].0, form, side }
     }
 
     /// Sorts them, with the lower bounds on a form just before its upper bounds.
     fn sort_conjuncts(&self, conjuncts: &mut Vec<Term>) {
         conjuncts.sort_by_cached_key(|&conjunct| match self.place(conjunct) {
-            Place::Bound { leaves, first, last, form, side } => {
+            SortingKey::Bound { leaves, first, last, form, side } => {
                 let rank = match side {
-                    Side::Lower(..) => 0,
-                    Side::Upper(_) => 1,
-                    Side::Hole(_) => 2,
+                    BoundSide::Lower(..) => 0,
+                    BoundSide::Upper(_) => 1,
+                    BoundSide::Hole(_) => 2,
                 };
                 (Ok((leaves, first, last, form, rank, side)), conjunct)
             }
-            Place::Other(term) => (Err(term.positive()), conjunct),
+            SortingKey::Other(term) => (Err(term.positive()), conjunct),
         });
         conjuncts.dedup();
     }
@@ -118,15 +119,16 @@ impl Phrases<'_, '_> {
     pub fn conjunction(&mut self, mut conjuncts: Vec<Term>) -> Phrase {
         self.sort_conjuncts(&mut conjuncts);
         let has_chains = matches!(self.notation(), Notation::Scl | Notation::Paper);
-        let (mut children, mut rest) = (Vec::new(), &conjuncts[..]);
+        let mut children = Vec::new();
+        let mut rest = &conjuncts[..];
         while let [first, others @ ..] = rest {
             let bounds =
-                Bound::of(self.terms, *first).zip(others.first().and_then(|&next| Bound::of(self.terms, next)));
+                FormBound::of(self.terms, *first).zip(others.first().and_then(|&next| FormBound::of(self.terms, next)));
             let joined = bounds.filter(|(lower, upper)| lower.form == upper.form).and_then(|(lower, upper)| {
                 use Operator::{AtLeast, AtMost, Equal, Greater, Less};
                 match (lower.relation, upper.relation) {
                     (AtLeast, AtMost) if lower.value == upper.value => {
-                        Some(self.bound(&Bound { relation: Equal, ..lower }))
+                        Some(self.bound(&FormBound { relation: Equal, ..lower }))
                     }
                     (AtLeast | Greater, AtMost | Less) if has_chains && self.is_numeric(lower.form) => {
                         Some(self.interval(&lower, &upper))
@@ -164,7 +166,8 @@ impl Phrases<'_, '_> {
                 if !(constraints.is_empty() && premises.is_empty()) =>
             {
                 constraints.extend(premises);
-                let (body, head) = (self.conjunction(constraints), self.disjunction(&conclusions));
+                let body = self.conjunction(constraints);
+                let head = self.disjunction(&conclusions);
                 let sides = [self.add(body), self.add(head)];
                 self.operation(Operator::Implies, Sort::Bool, sides)
             }

@@ -1,8 +1,9 @@
 //! The concrete syntax of each notation: one phrase becomes a row of pieces.
 
-use super::Notation;
-use super::phrase::{Phrase, PhraseId, Phrases, Shape};
-use super::writer::Piece;
+use std::borrow::Cow;
+
+use super::notation::Notation;
+use super::phrase::{Phrase, PhraseId, PhraseShape, Phrases};
 use crate::arith::Rational;
 use crate::logic::Sort;
 use crate::read::operator::Operator::{self, *};
@@ -21,26 +22,50 @@ pub(super) const ATOM: u8 = 9;
 /// Between commas: anything in `.scl`, but only an atom in TPTP.
 pub(super) const ARGUMENT: u8 = u8::MAX;
 
+pub(super) enum LayoutPiece {
+    Text(Cow<'static, str>),
+    /// In parentheses unless it binds at least this tightly.
+    Phrase(PhraseId, u8),
+    /// A phrase itself, even though it has a name.
+    Definition(PhraseId),
+    /// A whole formula, with its own `let`s.
+    Region(PhraseId, u8),
+    EndOfRegion,
+}
+
+impl From<&'static str> for LayoutPiece {
+    fn from(text: &'static str) -> LayoutPiece {
+        LayoutPiece::Text(text.into())
+    }
+}
+
+impl From<String> for LayoutPiece {
+    fn from(text: String) -> LayoutPiece {
+        LayoutPiece::Text(text.into())
+    }
+}
+
 /// Adds the pieces of a phrase, in parentheses if it binds less tightly than `precedence`.
 pub(super) fn phrase(
     phrases: &Phrases,
     id: PhraseId,
     precedence: u8,
     separator: Option<&'static str>,
-    row: &mut Vec<Piece>,
+    row: &mut Vec<LayoutPiece>,
 ) {
-    let (phrase, start) = (phrases.get(id), row.len());
+    let phrase = phrases.get(id);
+    let start = row.len();
     let own = match (&phrase.shape, phrases.notation()) {
-        (Shape::Operator(junction @ (And | Or)), notation) if phrase.children.is_empty() => {
+        (PhraseShape::Operator(junction @ (And | Or)), notation) if phrase.children.is_empty() => {
             row.push(truth(*junction == And, notation).into());
             ATOM
         }
-        (Shape::Truth(value), notation) => {
+        (PhraseShape::Truth(value), notation) => {
             row.push(truth(*value, notation).into());
             ATOM
         }
         (_, Notation::SmtLib) => return smtlib(phrase, separator, row),
-        (_, Notation::Tptp) => tptp(phrase, separator, row),
+        (_, Notation::Tptp) => tptp(phrase, phrases.terms.is_over_rationals, separator, row),
         _ => scl(phrases, phrase, separator, row),
     };
     let needed = match precedence {
@@ -69,10 +94,10 @@ pub(super) fn with_definitions(
     levels: &[Vec<(PhraseId, String)>],
     body: PhraseId,
     precedence: u8,
-    row: &mut Vec<Piece>,
+    row: &mut Vec<LayoutPiece>,
 ) {
     if levels.is_empty() {
-        return row.push(Piece::Phrase(body, precedence));
+        return row.push(LayoutPiece::Phrase(body, precedence));
     }
     let notation = phrases.notation();
     for (depth, level) in levels.iter().enumerate() {
@@ -94,25 +119,25 @@ pub(super) fn with_definitions(
         for (position, (id, name)) in level.iter().enumerate() {
             row.extend((position > 0).then(|| separator.into()));
             match notation {
-                Notation::SmtLib => row.extend([format!("({name} ").into(), Piece::Definition(*id), ")".into()]),
-                _ => row.extend([format!("{name} := ").into(), Piece::Definition(*id)]),
+                Notation::SmtLib => row.extend([format!("({name} ").into(), LayoutPiece::Definition(*id), ")".into()]),
+                _ => row.extend([format!("{name} := ").into(), LayoutPiece::Definition(*id)]),
             }
         }
         row.push(closing.into());
     }
     let lets = if matches!(notation, Notation::SmtLib | Notation::Tptp) { levels.len() } else { 1 };
-    row.extend([Piece::Phrase(body, ARGUMENT), ")".repeat(lets).into()]);
+    row.extend([LayoutPiece::Phrase(body, ARGUMENT), ")".repeat(lets).into()]);
 }
 
-fn joined(children: &[PhraseId], separator: &'static str, precedence: u8, row: &mut Vec<Piece>) {
+fn joined(children: &[PhraseId], separator: &'static str, precedence: u8, row: &mut Vec<LayoutPiece>) {
     for (position, &child) in children.iter().enumerate() {
         row.extend((position > 0).then(|| separator.into()));
-        row.push(Piece::Phrase(child, precedence));
+        row.push(LayoutPiece::Phrase(child, precedence));
     }
 }
 
 /// `name(a, b)`, or the name alone.
-fn call(name: impl Into<Piece>, children: &[PhraseId], row: &mut Vec<Piece>) -> u8 {
+fn call(name: impl Into<LayoutPiece>, children: &[PhraseId], row: &mut Vec<LayoutPiece>) -> u8 {
     row.push(name.into());
     if !children.is_empty() {
         row.push("(".into());
@@ -122,12 +147,12 @@ fn call(name: impl Into<Piece>, children: &[PhraseId], row: &mut Vec<Piece>) -> 
     ATOM
 }
 
-fn scl(phrases: &Phrases, phrase: &Phrase, separator: Option<&'static str>, row: &mut Vec<Piece>) -> u8 {
+fn scl(phrases: &Phrases, phrase: &Phrase, separator: Option<&'static str>, row: &mut Vec<LayoutPiece>) -> u8 {
     let is_paper = phrases.notation() == Notation::Paper;
     let symbol = |operator| scl_symbol(operator, is_paper);
     let shape_of = |child: PhraseId| phrases.get(phrases.resolved(child));
     let (own, operands) = match (&phrase.shape, &phrase.children[..]) {
-        (Shape::Number(value), _) => {
+        (PhraseShape::Number(value), _) => {
             row.push(value.to_string().into());
             return if !value.is_integer() {
                 PRODUCT
@@ -137,36 +162,44 @@ fn scl(phrases: &Phrases, phrase: &Phrase, separator: Option<&'static str>, row:
                 ATOM
             };
         }
-        (Shape::Name(name), children) => return call(name.clone(), children, row),
-        (Shape::Quantifier { is_universal, variables }, &[body]) => {
+        (PhraseShape::Name(name), children) => return call(name.clone(), children, row),
+        (PhraseShape::Quantifier { is_universal, variables }, &[body]) => {
             let variables: String = variables.iter().map(|(name, sort)| format!("{name} : {sort}, ")).collect();
             let opening = format!("{}({variables}", if *is_universal { "forall" } else { "exists" });
-            row.extend([opening.into(), Piece::Region(body, ANY), ")".into()]);
+            row.extend([opening.into(), LayoutPiece::Region(body, ANY), ")".into()]);
             return ATOM;
         }
-        (&Shape::Chain(first, second), &[a, b, c]) => {
-            row.extend([Piece::Phrase(a, SUM), symbol(first).into(), Piece::Phrase(b, SUM), symbol(second).into()]);
-            row.push(Piece::Phrase(c, SUM));
+        (&PhraseShape::Chain(first, second), &[a, b, c]) => {
+            row.extend([
+                LayoutPiece::Phrase(a, SUM),
+                symbol(first).into(),
+                LayoutPiece::Phrase(b, SUM),
+                symbol(second).into(),
+            ]);
+            row.push(LayoutPiece::Phrase(c, SUM));
             return COMPARISON;
         }
-        (Shape::Operator(Not), &[operand]) => {
-            let is_atom = matches!(shape_of(operand).shape, Shape::Name(_));
-            row.extend([if is_atom && !is_paper { "~" } else { symbol(Not) }.into(), Piece::Phrase(operand, ATOM)]);
+        (PhraseShape::Operator(Not), &[operand]) => {
+            let is_atom = matches!(shape_of(operand).shape, PhraseShape::Name(_));
+            row.extend([
+                if is_atom && !is_paper { "~" } else { symbol(Not) }.into(),
+                LayoutPiece::Phrase(operand, ATOM),
+            ]);
             return NOT;
         }
-        (Shape::Operator(Subtract), &[operand]) => {
-            row.extend(["-".into(), Piece::Phrase(operand, ATOM)]);
+        (PhraseShape::Operator(Subtract), &[operand]) => {
+            row.extend(["-".into(), LayoutPiece::Phrase(operand, ATOM)]);
             return SIGN;
         }
-        (Shape::Operator(Multiply), &[factor, operand]) => {
+        (PhraseShape::Operator(Multiply), &[factor, operand]) => {
             // `2e1` would look like an exponent.
-            let is_adjacent = matches!(&shape_of(factor).shape, Shape::Number(value) if value.is_integer())
-                && matches!(&shape_of(operand).shape, Shape::Name(name) if !name.starts_with(['e', 'E']));
-            row.extend([Piece::Phrase(factor, PRODUCT), if is_adjacent { "" } else { symbol(Multiply) }.into()]);
-            row.push(Piece::Phrase(operand, ATOM));
+            let is_adjacent = matches!(&shape_of(factor).shape, PhraseShape::Number(value) if value.is_integer())
+                && matches!(&shape_of(operand).shape, PhraseShape::Name(name) if !name.starts_with(['e', 'E']));
+            row.extend([LayoutPiece::Phrase(factor, PRODUCT), if is_adjacent { "" } else { symbol(Multiply) }.into()]);
+            row.push(LayoutPiece::Phrase(operand, ATOM));
             return PRODUCT;
         }
-        (&Shape::Operator(operator), children) => match operator {
+        (&PhraseShape::Operator(operator), children) => match operator {
             Ite | Floor | IsInt => return call(symbol(operator), children, row),
             // An arrow outside parentheses would split the statement.
             Implies | Iff => (if operator == Iff { IFF } else { ANY }, OR),
@@ -174,7 +207,7 @@ fn scl(phrases: &Phrases, phrase: &Phrase, separator: Option<&'static str>, row:
             Or => (OR, if separator.is_some_and(|separator| separator.starts_with('\n')) { AND } else { NOT }),
             And => (AND, if separator.is_some() { OR } else { AND }),
             Add | Subtract => {
-                row.extend([Piece::Phrase(children[0], SUM), symbol(operator).into()]);
+                row.extend([LayoutPiece::Phrase(children[0], SUM), symbol(operator).into()]);
                 joined(&children[1..], symbol(operator), PRODUCT, row);
                 return SUM;
             }
@@ -183,7 +216,7 @@ fn scl(phrases: &Phrases, phrase: &Phrase, separator: Option<&'static str>, row:
         },
         _ => unreachable!("the shape has another number of children"),
     };
-    let Shape::Operator(operator) = phrase.shape else { unreachable!("only operators are infix") };
+    let PhraseShape::Operator(operator) = phrase.shape else { unreachable!("only operators are infix") };
     joined(&phrase.children, separator.unwrap_or(symbol(operator)), operands, row);
     own
 }
@@ -209,23 +242,23 @@ fn scl_symbol(operator: Operator, is_paper: bool) -> &'static str {
         Ite => return "ite",
         Floor => return "floor",
         IsInt => return "is_int",
-        Xor | Divide | Abs | ToReal => unreachable!("phrases for .scl do without it"),
+        Xor | Divide | Rem | Abs | ToReal => unreachable!("phrases for .scl do without it"),
     };
     if is_paper { paper } else { plain }
 }
 
-fn smtlib(phrase: &Phrase, separator: Option<&'static str>, row: &mut Vec<Piece>) {
-    let head: Piece = match &phrase.shape {
-        Shape::Number(value) => return row.push(smtlib_number(value, phrase.sort).into()),
-        Shape::Name(name) if phrase.children.is_empty() => return row.push(name.clone().into()),
-        Shape::Name(name) => name.clone().into(),
-        Shape::Quantifier { is_universal, variables } => {
+fn smtlib(phrase: &Phrase, separator: Option<&'static str>, row: &mut Vec<LayoutPiece>) {
+    let head: LayoutPiece = match &phrase.shape {
+        PhraseShape::Number(value) => return row.push(smtlib_number(value, phrase.sort).into()),
+        PhraseShape::Name(name) if phrase.children.is_empty() => return row.push(name.clone().into()),
+        PhraseShape::Name(name) => name.clone().into(),
+        PhraseShape::Quantifier { is_universal, variables } => {
             let variables: Vec<String> = variables.iter().map(|(name, sort)| format!("({name} {sort})")).collect();
             let opening = format!("({} ({}) ", if *is_universal { "forall" } else { "exists" }, variables.join(" "));
-            return row.extend([opening.into(), Piece::Region(phrase.children[0], ANY), ")".into()]);
+            return row.extend([opening.into(), LayoutPiece::Region(phrase.children[0], ANY), ")".into()]);
         }
-        Shape::Operator(operator) => smtlib_symbol(*operator).into(),
-        Shape::Truth(_) | Shape::Chain(..) => unreachable!("written elsewhere, or not phrased for SMT-LIB"),
+        PhraseShape::Operator(operator) => smtlib_symbol(*operator).into(),
+        PhraseShape::Truth(_) | PhraseShape::Chain(..) => unreachable!("written elsewhere, or not phrased for SMT-LIB"),
     };
     row.extend(["(".into(), head, " ".into()]);
     joined(&phrase.children, separator.unwrap_or(" "), ANY, row);
@@ -261,6 +294,7 @@ fn smtlib_symbol(operator: Operator) -> &'static str {
         Divide => "/",
         Div => "div",
         Mod => "mod",
+        Rem => unreachable!("the normal form has no such remainder"),
         Abs => "abs",
         ToReal => "to_real",
         Floor => "to_int",
@@ -268,21 +302,25 @@ fn smtlib_symbol(operator: Operator) -> &'static str {
     }
 }
 
-fn tptp(phrase: &Phrase, separator: Option<&'static str>, row: &mut Vec<Piece>) -> u8 {
+fn tptp(phrase: &Phrase, is_over_rationals: bool, separator: Option<&'static str>, row: &mut Vec<LayoutPiece>) -> u8 {
     let children = &phrase.children[..];
     let operator = match &phrase.shape {
-        Shape::Number(value) => return call(tptp_number(value, phrase.sort), &[], row),
-        Shape::Name(name) => return call(name.clone(), children, row),
-        Shape::Quantifier { is_universal, variables } => {
+        PhraseShape::Number(value) => return call(tptp_number(value, phrase.sort, is_over_rationals), &[], row),
+        PhraseShape::Name(name) => return call(name.clone(), children, row),
+        PhraseShape::Quantifier { is_universal, variables } => {
             let variables: Vec<String> = variables.iter().map(|(name, sort)| format!("{name}: {sort}")).collect();
             let opening = format!("{} [{}] : ", if *is_universal { '!' } else { '?' }, variables.join(", "));
-            row.extend([opening.into(), Piece::Region(children[0], NOT)]);
+            row.extend([opening.into(), LayoutPiece::Region(children[0], NOT)]);
             return NOT;
         }
-        Shape::Operator(operator) => *operator,
-        Shape::Truth(_) | Shape::Chain(..) => unreachable!("written elsewhere, or not phrased for TPTP"),
+        PhraseShape::Operator(operator) => *operator,
+        PhraseShape::Truth(_) | PhraseShape::Chain(..) => unreachable!("written elsewhere, or not phrased for TPTP"),
     };
-    let symbol = if operator == Subtract && children.len() == 1 { "$uminus" } else { tptp_symbol(operator) };
+    let symbol = match operator {
+        Subtract if children.len() == 1 => "$uminus",
+        ToReal if is_over_rationals => "$to_rat",
+        _ => tptp_symbol(operator),
+    };
     let (own, operands) = match operator {
         Not => {
             row.push(symbol.into());
@@ -297,8 +335,9 @@ fn tptp(phrase: &Phrase, separator: Option<&'static str>, row: &mut Vec<Piece>) 
 }
 
 /// A fraction would be a `$rat`, so a `$real` is a quotient of two decimals.
-fn tptp_number(value: &Rational, sort: Sort) -> String {
+fn tptp_number(value: &Rational, sort: Sort, is_over_rationals: bool) -> String {
     match sort {
+        Sort::Real if is_over_rationals => format!("{}/{}", value.numerator(), value.denominator()),
         Sort::Real if value.is_integer() => format!("{value}.0"),
         Sort::Real => format!("$quotient({}.0, {}.0)", value.numerator(), value.denominator()),
         _ => value.to_string(),
@@ -326,6 +365,7 @@ fn tptp_symbol(operator: Operator) -> &'static str {
         Divide => "$quotient",
         Div => "$quotient_e",
         Mod => "$remainder_e",
+        Rem => unreachable!("the normal form has no such remainder"),
         Abs => "$abs",
         ToReal => "$to_real",
         Floor => "$to_int",

@@ -9,6 +9,7 @@ mod junction;
 mod layout;
 mod model;
 mod names;
+mod notation;
 mod phrase;
 mod problem;
 mod writer;
@@ -22,28 +23,9 @@ use crate::logic::{Argument, Clause, Literal, Sort, Term, Terms};
 use crate::read::Format;
 use layout::ANY;
 use names::Names;
+use notation::Notation;
 use phrase::Phrases;
 use writer::Style;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Notation {
-    Scl,
-    /// `.scl` with the symbols of the papers.
-    Paper,
-    SmtLib,
-    Tptp,
-}
-
-/// FTCNF and counter machines are answered in `.scl`.
-impl From<Format> for Notation {
-    fn from(format: Format) -> Notation {
-        match format {
-            Format::SmtLib => Notation::SmtLib,
-            Format::Tptp => Notation::Tptp,
-            Format::Scl | Format::Ftcnf | Format::CounterMachine => Notation::Scl,
-        }
-    }
-}
 
 /// A formula or a term. `variable_names` is by index; a variable beyond it, or with an empty name, gets a letter.
 pub(crate) fn formula(terms: &Terms, term: Term, format: Format, variable_names: &[String]) -> String {
@@ -63,6 +45,15 @@ pub(crate) fn value(terms: &Terms, value: &Rational, sort: Sort, format: Format)
     let mut phrases = Phrases::new(&mut names, &[], []);
     let root = phrases.number(value, sort);
     phrases.write(root, ANY, Style::Inline)
+}
+
+/// A value in a response of SMT-LIB, where an element of an uninterpreted sort is `(as @S_0 S)`.
+pub(crate) fn qualified_value(terms: &Terms, number: &Rational, sort: Sort) -> String {
+    let plain = value(terms, number, sort, Format::SmtLib);
+    match sort {
+        Sort::Opaque(_) => format!("(as {plain} {})", Names::new(terms, Notation::SmtLib).sort(sort)),
+        _ => plain,
+    }
 }
 
 /// A clause in the paper's notation, as in `0 ≤ x < 1 ‖ ¬P(x) ∨ Q(x)`.

@@ -4,15 +4,18 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::Notation;
 use super::declarations::tptp_statement;
 use super::layout::{ANY, ATOM, OR, SUM};
 use super::names::Names;
+use super::notation::Notation;
 use super::phrase::Phrases;
 use super::writer::Style;
 use crate::arith::Rational;
 use crate::logic::{Node, Problem, Sort, SortId, Symbol, Term};
 use crate::read::Format;
+
+/// A longer body starts on a line of its own.
+const SHORT_BODY: usize = 60;
 
 /// The text of a model, with a final newline unless it is empty.
 ///
@@ -28,11 +31,12 @@ pub(crate) fn model(
         Sort::Opaque(id) => Sort::Finite { id, size: universes.get(&id).copied().unwrap_or(1) },
         _ => sort,
     };
-    let (notation, sorts) =
-        (Notation::from(format), problem.sorts.iter().map(|&sort| closed(sort)).collect::<Vec<_>>());
+    let notation = Notation::from(format);
+    let sorts = problem.sorts.iter().map(|&sort| closed(sort)).collect::<Vec<_>>();
     let mut names = Names::for_model(problem, notation, &sorts);
     let wishes = argument_names(problem);
-    let (mut declarations, mut statements) = (String::new(), String::new());
+    let mut declarations = String::new();
+    let mut statements = String::new();
     for (&declared, &sort) in problem.sorts.iter().zip(&sorts) {
         match (notation, declared) {
             (Notation::SmtLib, Sort::Opaque(id)) => {
@@ -69,7 +73,8 @@ pub(crate) fn model(
 }
 
 fn definition(names: &mut Names, symbol: Symbol, formals: &[Term], sort: Sort, body: Option<Term>) -> String {
-    let (terms, notation) = (names.terms, names.notation);
+    let terms = names.terms;
+    let notation = names.notation;
     let mut phrases = Phrases::new(names, &[], body);
     let root = match body {
         Some(body) => phrases.term(body, sort),
@@ -93,7 +98,7 @@ fn definition(names: &mut Names, symbol: Symbol, formals: &[Term], sort: Sort, b
     match notation {
         Notation::SmtLib => {
             let parameters = listed(|(name, sort)| format!("({name} {sort})"), " ");
-            let space = if body.len() > 60 { "\n    " } else { " " };
+            let space = if body.len() > SHORT_BODY { "\n    " } else { " " };
             format!("  (define-fun {name} ({parameters}) {}{space}{body})\n", names.sort(sort))
         }
         Notation::Tptp => {
@@ -113,7 +118,8 @@ fn definition(names: &mut Names, symbol: Symbol, formals: &[Term], sort: Sort, b
 
 /// For each argument of a symbol, the name of the first variable of that very sort that fills it.
 fn argument_names(problem: &Problem) -> FxHashMap<(Symbol, usize), &str> {
-    let (terms, mut wishes) = (&*problem.terms, FxHashMap::default());
+    let terms = &*problem.terms;
+    let mut wishes = FxHashMap::default();
     for assertion in problem.assertions.iter().filter(|assertion| !assertion.variable_names.is_empty()) {
         for term in terms.subterms([assertion.formula], |term| terms.has_variable(term)) {
             let Node::Apply(symbol, arguments) = terms.node(term) else { continue };

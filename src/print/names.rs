@@ -2,12 +2,12 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Notation;
+use super::notation::Notation;
 use crate::logic::{Problem, Sort, SortId, Symbol, Term, Terms};
-use crate::read::{clauses, smtlib, tptp};
+use crate::read::smtlib;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Declared {
+enum NameBearer {
     Sort(SortId),
     Element(SortId, u32),
     Symbol(Symbol),
@@ -38,7 +38,7 @@ impl Pool {
 pub(super) struct Names<'a> {
     pub terms: &'a Terms,
     pub notation: Notation,
-    spellings: FxHashMap<Declared, String>,
+    spellings: FxHashMap<NameBearer, String>,
     globals: Pool,
     /// The names in the current statement.
     locals: Pool,
@@ -51,8 +51,16 @@ pub(super) struct Names<'a> {
 impl<'a> Names<'a> {
     /// Symbols keep their names.
     pub fn new(terms: &'a Terms, notation: Notation) -> Self {
-        let (spellings, globals, locals, variables, implicit_sorts, implicit_order) = Default::default();
-        Names { terms, notation, spellings, globals, locals, variables, implicit_sorts, implicit_order }
+        Names {
+            terms,
+            notation,
+            spellings: FxHashMap::default(),
+            globals: Pool::default(),
+            locals: Pool::default(),
+            variables: FxHashMap::default(),
+            implicit_sorts: FxHashMap::default(),
+            implicit_order: Vec::new(),
+        }
     }
 
     /// A model is in the format of its problem, so it keeps every name. It adds the elements of the universes.
@@ -60,7 +68,8 @@ impl<'a> Names<'a> {
         let mut names = Names::new(&problem.terms, notation);
         for (declared, name) in declared_names(problem) {
             names.globals.taken.insert(name.to_owned());
-            if notation == Notation::Tptp && name.len() > 1 && name.starts_with('"') && name.ends_with('"') {
+            let is_between = |quote: char| name.len() > 1 && name.starts_with(quote) && name.ends_with(quote);
+            if notation == Notation::Tptp && (is_between('"') || is_between('\'')) {
                 names.spellings.insert(declared, name.to_owned());
             }
         }
@@ -68,7 +77,7 @@ impl<'a> Names<'a> {
             let Sort::Finite { id, size } = sort else { continue };
             for value in (0..size).skip(problem.terms.sort_info(id).elements.len()) {
                 let name = names.globals.take(&names.element_name(id, value), |_| true);
-                names.spellings.insert(Declared::Element(id, value), notation.quoted(&name));
+                names.spellings.insert(NameBearer::Element(id, value), notation.quoted(&name));
             }
         }
         names
@@ -79,8 +88,9 @@ impl<'a> Names<'a> {
         let mut names = Names::new(&problem.terms, notation);
         let mut displaced = Vec::new();
         for (declared, name) in declared_names(problem) {
-            let is_sort = matches!(declared, Declared::Sort(_));
-            let is_usable = notation.spellable(name) == name && !notation.reserves(name, is_sort);
+            let is_sort = matches!(declared, NameBearer::Sort(_));
+            let is_instance = is_sort && smtlib::is_written_sort(name);
+            let is_usable = notation.spellable(name) == name && !notation.reserves(name, is_sort) && !is_instance;
             // Only TPTP has one name space for sorts and symbols.
             let is_new = names.globals.taken.insert(name.to_owned()) || (is_sort && notation != Notation::Tptp);
             if !(is_usable && is_new) {
@@ -88,7 +98,10 @@ impl<'a> Names<'a> {
             }
         }
         for (declared, name, is_sort) in displaced {
-            let wish = notation.spellable(name);
+            let mut wish = notation.spellable(name);
+            if is_sort && smtlib::is_written_sort(name) {
+                wish = wish.trim_matches(['(', ')', '|']).replace(['(', ')'], "").replace(' ', "_");
+            }
             let wish = if notation.reserves(&format!("{wish}1"), is_sort) { format!("_{wish}") } else { wish };
             let name = names.globals.take(&wish, |name| !notation.reserves(name, is_sort));
             names.spellings.insert(declared, notation.quoted(&name));
@@ -107,23 +120,27 @@ impl<'a> Names<'a> {
         names
     }
 
-    fn spelling(&self, declared: Declared, name: &str) -> String {
+    fn spelling(&self, declared: NameBearer, name: &str) -> String {
         self.spellings.get(&declared).cloned().unwrap_or_else(|| self.notation.quoted(name))
     }
 
     pub fn symbol(&self, symbol: Symbol) -> String {
-        self.spelling(Declared::Symbol(symbol), &self.terms.symbol(symbol).name)
+        self.spelling(NameBearer::Symbol(symbol), &self.terms.symbol(symbol).name)
     }
 
     pub fn sort(&self, sort: Sort) -> String {
         let is_tptp = self.notation == Notation::Tptp;
         match sort {
+            Sort::Real if is_tptp && self.terms.is_over_rationals => "$rat".to_owned(),
             Sort::Real => if is_tptp { "$real" } else { "Real" }.to_owned(),
             Sort::Int => if is_tptp { "$int" } else { "Int" }.to_owned(),
             Sort::Bool => if is_tptp { "$o" } else { "Bool" }.to_owned(),
             Sort::Finite { id, .. } | Sort::Opaque(id) => match self.terms.sort_info(id).name.as_str() {
                 "$i" if is_tptp => "$i".to_owned(),
-                name => self.spelling(Declared::Sort(id), name),
+                name if self.notation == Notation::SmtLib && smtlib::is_written_sort(name) => {
+                    self.spellings.get(&NameBearer::Sort(id)).cloned().unwrap_or_else(|| name.to_owned())
+                }
+                name => self.spelling(NameBearer::Sort(id), name),
             },
         }
     }
@@ -133,20 +150,21 @@ impl<'a> Names<'a> {
     }
 
     pub fn element(&self, id: SortId, value: u32) -> String {
-        self.spelling(Declared::Element(id, value), &self.element_name(id, value))
+        self.spelling(NameBearer::Element(id, value), &self.element_name(id, value))
     }
 
     fn element_name(&self, id: SortId, value: u32) -> String {
         let info = self.terms.sort_info(id);
         info.elements.get(value as usize).cloned().unwrap_or_else(|| match self.notation {
-            Notation::SmtLib => format!("@{}_{value}", info.name),
+            Notation::SmtLib => format!("@{}_{value}", info.name.replace('|', "_")),
             _ => format!("{}_{value}", info.name.trim_start_matches('$').to_lowercase()),
         })
     }
 
     /// Forgets the local names.
     pub fn begin_statement(&mut self) {
-        (self.locals, self.variables) = Default::default();
+        self.locals = Pool::default();
+        self.variables = FxHashMap::default();
     }
 
     /// A name that nothing else has in this statement.
@@ -187,7 +205,7 @@ impl<'a> Names<'a> {
             self.locals.taken.insert(info.name.clone());
             self.symbol(constant)
         };
-        self.spellings.insert(Declared::Symbol(constant), name.clone());
+        self.spellings.insert(NameBearer::Symbol(constant), name.clone());
         name
     }
 
@@ -216,17 +234,17 @@ impl<'a> Names<'a> {
 }
 
 /// Symbols and elements come before sorts.
-fn declared_names(problem: &Problem) -> Vec<(Declared, &str)> {
+fn declared_names(problem: &Problem) -> Vec<(NameBearer, &str)> {
     let terms = &*problem.terms;
     let mut names: Vec<_> =
-        problem.symbols.iter().map(|&s| (Declared::Symbol(s), terms.symbol(s).name.as_str())).collect();
+        problem.symbols.iter().map(|&s| (NameBearer::Symbol(s), terms.symbol(s).name.as_str())).collect();
     let ids = problem.sorts.iter().filter_map(|&sort| sort_id(sort));
     for id in ids.clone() {
         names.extend(
-            (0..).zip(&terms.sort_info(id).elements).map(|(value, name)| (Declared::Element(id, value), &**name)),
+            (0..).zip(&terms.sort_info(id).elements).map(|(value, name)| (NameBearer::Element(id, value), &**name)),
         );
     }
-    names.extend(ids.map(|id| (Declared::Sort(id), terms.sort_info(id).name.as_str())));
+    names.extend(ids.map(|id| (NameBearer::Sort(id), terms.sort_info(id).name.as_str())));
     names
 }
 
@@ -235,50 +253,5 @@ pub(super) fn sort_id(sort: Sort) -> Option<SortId> {
     match sort {
         Sort::Finite { id, .. } | Sort::Opaque(id) => Some(id),
         _ => None,
-    }
-}
-
-impl Notation {
-    pub(super) fn quoted(self, name: &str) -> String {
-        let escaped =
-            |quote: char| name.replace('\\', "\\\\").replace(quote, &format!("\\{quote}")).replace('\n', "\\n");
-        match self {
-            Notation::SmtLib if !smtlib::is_simple_symbol(name) => format!("|{name}|"),
-            Notation::Scl if !clauses::is_plain_name(name) => format!("\"{}\"", escaped('"')),
-            Notation::Tptp if !tptp::is_lower_word(name) => format!("'{}'", escaped('\'')),
-            _ => name.to_owned(),
-        }
-    }
-
-    /// The name with `_` for each character that not even quotes admit.
-    fn spellable(self, name: &str) -> String {
-        match self {
-            Notation::SmtLib => name.replace(|c: char| c == '|' || c == '\\' || c.is_control(), "_"),
-            Notation::Tptp if name.is_empty() => "_".to_owned(),
-            Notation::Tptp => name.replace(|c| !(' '..='~').contains(&c), "_"),
-            _ => name.to_owned(),
-        }
-    }
-
-    /// Whether the name has a meaning of its own even in quotes.
-    fn reserves(self, name: &str, is_sort: bool) -> bool {
-        let is_built_in_sort = is_sort && matches!(name, "Real" | "Int" | "Bool");
-        match self {
-            Notation::SmtLib => is_built_in_sort || smtlib::is_predefined(name),
-            _ => is_built_in_sort,
-        }
-    }
-
-    /// The name, changed as little as it takes to look like a variable.
-    fn as_variable(self, name: &str) -> String {
-        let first = name.chars().next().unwrap_or('x');
-        match self {
-            Notation::Tptp => {
-                let word = name.replace(|character: char| !character.is_ascii_alphanumeric(), "_");
-                if first.is_ascii_alphabetic() { word[..1].to_uppercase() + &word[1..] } else { format!("X{word}") }
-            }
-            Notation::SmtLib if self.reserves(&format!("{name}1"), false) => format!("_{}", self.spellable(name)),
-            _ => self.spellable(name),
-        }
     }
 }

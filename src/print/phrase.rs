@@ -5,8 +5,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Notation;
 use super::names::{Names, sort_id};
+use super::notation::Notation;
 use crate::arith::Rational;
 use crate::logic::{Node, Sort, Term, Terms};
 use crate::read::operator::Operator;
@@ -20,7 +20,7 @@ impl PhraseId {
     }
 }
 
-pub(super) enum Shape {
+pub(super) enum PhraseShape {
     Truth(bool),
     Number(Rational),
     /// As it is spelt, applied to the children if there are any.
@@ -36,22 +36,22 @@ pub(super) enum Shape {
 }
 
 pub(super) struct Phrase {
-    pub shape: Shape,
+    pub shape: PhraseShape,
     pub sort: Sort,
     pub children: Vec<PhraseId>,
 }
 
 impl Phrase {
-    pub fn leaf(shape: Shape, sort: Sort) -> Phrase {
+    pub fn leaf(shape: PhraseShape, sort: Sort) -> Phrase {
         Phrase { shape, sort, children: Vec::new() }
     }
 
     pub fn truth(truth: bool) -> Phrase {
-        Phrase::leaf(Shape::Truth(truth), Sort::Bool)
+        Phrase::leaf(PhraseShape::Truth(truth), Sort::Bool)
     }
 
     pub fn operation(operator: Operator, sort: Sort, children: impl Into<Vec<PhraseId>>) -> Phrase {
-        Phrase { shape: Shape::Operator(operator), sort, children: children.into() }
+        Phrase { shape: PhraseShape::Operator(operator), sort, children: children.into() }
     }
 }
 
@@ -75,8 +75,16 @@ impl<'a, 'n> Phrases<'a, 'n> {
     /// For these terms and their subterms.
     pub fn new(names: &'n mut Names<'a>, wishes: &'n [String], roots: impl IntoIterator<Item = Term>) -> Self {
         let terms = names.terms;
-        let (phrases, known, unphrased, parents, ite_sorts) = Default::default();
-        let mut phrases = Phrases { terms, names, phrases, wishes, known, unphrased, parents, ite_sorts };
+        let mut phrases = Phrases {
+            terms,
+            names,
+            phrases: Vec::new(),
+            wishes,
+            known: FxHashMap::default(),
+            unphrased: Vec::new(),
+            parents: FxHashMap::default(),
+            ite_sorts: FxHashMap::default(),
+        };
         for term in terms.subterms(roots, |_| true) {
             terms.node(term).for_each_child(|child| {
                 if matches!(terms.node(child), Node::And(_)) {
@@ -106,6 +114,16 @@ impl<'a, 'n> Phrases<'a, 'n> {
 
     pub fn get(&self, id: PhraseId) -> &Phrase {
         &self.phrases[id.index()]
+    }
+
+    /// The phrase behind conjunctions, disjunctions and sums of one.
+    pub fn resolved(&self, mut id: PhraseId) -> PhraseId {
+        while let (PhraseShape::Operator(Operator::And | Operator::Or | Operator::Add), &[only]) =
+            (&self.get(id).shape, &self.get(id).children[..])
+        {
+            id = only;
+        }
+        id
     }
 
     pub fn add(&mut self, phrase: Phrase) -> PhraseId {
@@ -148,7 +166,8 @@ impl<'a, 'n> Phrases<'a, 'n> {
     }
 
     fn phrase(&mut self, term: Term, sort: Sort) -> Phrase {
-        let (terms, is_negated) = (self.terms, term.is_negated());
+        let terms = self.terms;
+        let is_negated = term.is_negated();
         let own_sort = terms.sort(term).unwrap_or(Sort::Bool);
         match terms.node(term) {
             Node::True => Phrase::truth(!is_negated),
@@ -184,12 +203,13 @@ impl<'a, 'n> Phrases<'a, 'n> {
                 let sorts = &self.terms.symbol(*symbol).arguments;
                 let children =
                     arguments.iter().zip(sorts).map(|(&argument, &sort)| self.term(argument, sort)).collect();
-                Phrase { shape: Shape::Name(self.names.symbol(*symbol)), sort, children }
+                Phrase { shape: PhraseShape::Name(self.names.symbol(*symbol)), sort, children }
             }
-            Node::Variable(..) => Phrase::leaf(Shape::Name(self.variable(term, false)), sort),
-            _ => {
-                Phrase::leaf(Shape::Name(self.names.variable(term, Some(&format!("sk{}", term.index())), false)), sort)
-            }
+            Node::Variable(..) => Phrase::leaf(PhraseShape::Name(self.variable(term, false)), sort),
+            _ => Phrase::leaf(
+                PhraseShape::Name(self.names.variable(term, Some(&format!("sk{}", term.index())), false)),
+                sort,
+            ),
         }
     }
 
@@ -197,7 +217,7 @@ impl<'a, 'n> Phrases<'a, 'n> {
         let spelt = |&variable: &Term| {
             (self.variable(variable, false), self.names.sort(self.terms.sort(variable).unwrap_or(Sort::Real)))
         };
-        let shape = Shape::Quantifier { is_universal, variables: variables.iter().map(spelt).collect() };
+        let shape = PhraseShape::Quantifier { is_universal, variables: variables.iter().map(spelt).collect() };
         Phrase { shape, sort: Sort::Bool, children: vec![body] }
     }
 
@@ -205,8 +225,8 @@ impl<'a, 'n> Phrases<'a, 'n> {
         let position = value.to_i64().and_then(|position| u32::try_from(position).ok());
         match (sort_id(sort), position) {
             _ if sort == Sort::Bool => Phrase::truth(value.is_one()),
-            (Some(id), Some(position)) => Phrase::leaf(Shape::Name(self.names.element(id, position)), sort),
-            _ => Phrase::leaf(Shape::Number(value.clone()), sort),
+            (Some(id), Some(position)) => Phrase::leaf(PhraseShape::Name(self.names.element(id, position)), sort),
+            _ => Phrase::leaf(PhraseShape::Number(value.clone()), sort),
         }
     }
 

@@ -1,8 +1,8 @@
 //! Prints a whole problem in another format.
 
-use super::Notation;
 use super::layout::{ANY, OR};
 use super::names::Names;
+use super::notation::Notation;
 use super::phrase::Phrases;
 use super::writer::Style;
 use crate::logic::{Assertion, Node, Problem, Sort, Symbol, Term, Terms};
@@ -64,7 +64,8 @@ fn prefix(terms: &Terms, mut formula: Term) -> (Vec<Term>, Term) {
 }
 
 fn statement(names: &mut Names, assertion: &Assertion, position: usize) -> String {
-    let (terms, notation) = (names.terms, names.notation);
+    let terms = names.terms;
+    let notation = names.notation;
     let mut phrases = Phrases::new(names, &assertion.variable_names, [assertion.formula]);
     if notation == Notation::Scl {
         return clause(&mut phrases, assertion.formula) + ".\n";

@@ -3,12 +3,11 @@
 //! The body of a quantifier has its own `let`s and uses none from outside, where a variable may have
 //! had another meaning.
 
-use std::borrow::Cow;
-
 use rustc_hash::FxHashMap;
 
-use super::phrase::{PhraseId, Phrases, Shape};
-use super::{Notation, layout};
+use super::layout::{self, LayoutPiece};
+use super::notation::Notation;
+use super::phrase::{PhraseId, PhraseShape, Phrases};
 use crate::read::limits;
 use crate::read::operator::Operator;
 
@@ -21,29 +20,6 @@ const SMALL_PART: u64 = 4;
 const DEEP: u32 = 200;
 /// The size from which a disjunction has a line for each disjunct.
 const LONG_LINE: u64 = 40;
-
-pub(super) enum Piece {
-    Text(Cow<'static, str>),
-    /// In parentheses unless it binds at least this tightly.
-    Phrase(PhraseId, u8),
-    /// A phrase itself, even though it has a name.
-    Definition(PhraseId),
-    /// A whole formula, with its own `let`s.
-    Region(PhraseId, u8),
-    EndOfRegion,
-}
-
-impl From<&'static str> for Piece {
-    fn from(text: &'static str) -> Piece {
-        Piece::Text(text.into())
-    }
-}
-
-impl From<String> for Piece {
-    fn from(text: String) -> Piece {
-        Piece::Text(text.into())
-    }
-}
 
 /// How the outermost conjunction or disjunction is written.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -65,30 +41,21 @@ struct Measure {
 }
 
 impl Phrases<'_, '_> {
-    /// The phrase behind conjunctions, disjunctions and sums of one.
-    pub fn resolved(&self, mut id: PhraseId) -> PhraseId {
-        while let (Shape::Operator(Operator::And | Operator::Or | Operator::Add), &[only]) =
-            (&self.get(id).shape, &self.get(id).children[..])
-        {
-            id = only;
-        }
-        id
-    }
-
     /// The text stops growing at the largest size that can be read.
     pub fn write(&mut self, root: PhraseId, precedence: u8, style: Style) -> String {
         self.complete();
-        let (notation, root) = (self.notation(), self.resolved(root));
+        let notation = self.notation();
+        let root = self.resolved(root);
         let mut text = String::new();
         let mut regions: Vec<FxHashMap<PhraseId, String>> = Vec::new();
         let mut separator = None;
-        let mut pending = vec![Piece::Region(root, precedence)];
+        let mut pending = vec![LayoutPiece::Region(root, precedence)];
         while let Some(piece) = pending.pop().filter(|_| text.len() as u64 <= limits::FILE_BYTES) {
             let start = pending.len();
             match piece {
-                Piece::Text(piece) => text.push_str(&piece),
-                Piece::EndOfRegion => drop(regions.pop()),
-                Piece::Region(id, precedence) => {
+                LayoutPiece::Text(piece) => text.push_str(&piece),
+                LayoutPiece::EndOfRegion => drop(regions.pop()),
+                LayoutPiece::Region(id, precedence) => {
                     let (levels, size) = self.parts_to_name(self.resolved(id));
                     let wish = if notation == Notation::SmtLib { "a!" } else { "t" };
                     let mut named = |id| (id, self.names.local(wish));
@@ -99,14 +66,14 @@ impl Phrases<'_, '_> {
                             outermost_separator(notation, &self.get(root).shape, style, size, levels.is_empty());
                     }
                     layout::with_definitions(self, &levels, id, precedence, &mut pending);
-                    pending.push(Piece::EndOfRegion);
+                    pending.push(LayoutPiece::EndOfRegion);
                     regions.push(levels.into_iter().flatten().collect());
                 }
-                Piece::Phrase(id, precedence) => match (self.resolved(id), regions.last()) {
+                LayoutPiece::Phrase(id, precedence) => match (self.resolved(id), regions.last()) {
                     (id, Some(named)) if named.contains_key(&id) => text.push_str(&named[&id]),
                     (id, _) => layout::phrase(self, id, precedence, separator.filter(|_| id == root), &mut pending),
                 },
-                Piece::Definition(id) => layout::phrase(self, id, layout::ARGUMENT, None, &mut pending),
+                LayoutPiece::Definition(id) => layout::phrase(self, id, layout::ARGUMENT, None, &mut pending),
             }
             pending[start..].reverse();
         }
@@ -116,7 +83,8 @@ impl Phrases<'_, '_> {
     /// The parts to name, in levels that each use only earlier ones, and the size of the formula without names.
     fn parts_to_name(&self, root: PhraseId) -> (Vec<Vec<PhraseId>>, u64) {
         let mut measures: FxHashMap<PhraseId, Measure> = FxHashMap::default();
-        let (mut order, mut pending) = (Vec::new(), vec![(root, false)]);
+        let mut order = Vec::new();
+        let mut pending = vec![(root, false)];
         while let Some((id, is_expanded)) = pending.pop() {
             if is_expanded {
                 let size = self.parts(id).fold(1u64, |size, part| size.saturating_add(measures[&part].size));
@@ -143,7 +111,7 @@ impl Phrases<'_, '_> {
                 .fold((1, 0), |(depth, level), part| (depth.max(part.depth + 1), level.max(part.level)));
             // The size of a quantifier's body is not known here.
             let is_large =
-                matches!(self.get(id).shape, Shape::Quantifier { .. }) || (names_repeats && size > SMALL_PART);
+                matches!(self.get(id).shape, PhraseShape::Quantifier { .. }) || (names_repeats && size > SMALL_PART);
             let is_named = (uses > 1 && is_large) || (depth > DEEP && self.notation() != Notation::SmtLib);
             if is_named {
                 levels.resize_with(levels.len().max(level + 1), Vec::new);
@@ -158,26 +126,26 @@ impl Phrases<'_, '_> {
     /// The children that lie in the same region.
     fn parts(&self, id: PhraseId) -> impl DoubleEndedIterator<Item = PhraseId> {
         let phrase = self.get(id);
-        let children = if matches!(phrase.shape, Shape::Quantifier { .. }) { &[] } else { &phrase.children[..] };
+        let children = if matches!(phrase.shape, PhraseShape::Quantifier { .. }) { &[] } else { &phrase.children[..] };
         children.iter().map(|&child| self.resolved(child))
     }
 }
 
 fn outermost_separator(
     notation: Notation,
-    shape: &Shape,
+    shape: &PhraseShape,
     style: Style,
     size: u64,
     is_bare: bool,
 ) -> Option<&'static str> {
     match (style, shape) {
-        (Style::Lines, Shape::Operator(Operator::Or)) if size > LONG_LINE => Some(match notation {
+        (Style::Lines, PhraseShape::Operator(Operator::Or)) if size > LONG_LINE => Some(match notation {
             Notation::SmtLib => "\n        ",
             Notation::Tptp => "\n    | ",
             Notation::Scl | Notation::Paper => "\n    or ",
         }),
-        (Style::List(separator @ ", "), Shape::Operator(Operator::And)) if is_bare => Some(separator),
-        (Style::List(separator @ " | "), Shape::Operator(Operator::Or)) if is_bare => Some(separator),
+        (Style::List(separator @ ", "), PhraseShape::Operator(Operator::And)) if is_bare => Some(separator),
+        (Style::List(separator @ " | "), PhraseShape::Operator(Operator::Or)) if is_bare => Some(separator),
         _ => None,
     }
 }

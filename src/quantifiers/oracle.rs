@@ -20,7 +20,7 @@ pub(crate) fn declare(problem: &mut Problem, arguments: &[Sort], result: Option<
 }
 
 pub(crate) fn assert(problem: &mut Problem, formula: Term) {
-    problem.assertions.push(Assertion { formula, variable_names: Vec::new(), line: 1, text: String::new() });
+    problem.assertions.push(Assertion { formula, variable_names: Vec::new(), line: 1, column: 1, text: String::new() });
 }
 
 pub(crate) fn in_range(terms: &Terms, term: Term) -> Term {

@@ -3,12 +3,13 @@
 //! Several conjectures are one conjunction. Its negation needs only one failing value of each
 //! universal variable, so variables of the same name and sort share a constant.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::scope::Scope;
-use super::source::summary;
+use super::scope::LocalNames;
+use super::text::shortened;
 use super::value::Typed;
 use crate::logic::{Assertion, Conjecture, Problem, Sort, Symbol, SymbolInfo, Term, Terms};
 
@@ -18,6 +19,12 @@ pub(super) struct Assembly {
     /// Argument sorts that were inferred only after their symbol had been made.
     pub inferred: Vec<(Symbol, Vec<Sort>)>,
     pub start_variables: Vec<String>,
+    /// The files that the problem includes.
+    pub included: Vec<PathBuf>,
+    /// Whether its Real is TPTP's `$rat`.
+    pub is_over_rationals: bool,
+    /// Symbols that were given the name of an earlier one.
+    pub namesakes: Vec<Symbol>,
     symbols: Vec<Symbol>,
     assertions: Vec<Assertion>,
     conjectures: Vec<Assertion>,
@@ -46,8 +53,8 @@ impl Assembly {
     }
 
     /// The scope for the next conjecture, whose variables are numbered after those of the earlier ones.
-    pub fn conjecture_scope<'t>(&mut self) -> Scope<'t> {
-        Scope::after(
+    pub fn conjecture_scope<'t>(&mut self) -> LocalNames<'t> {
+        LocalNames::after(
             self.conjectures.last_mut().map(|last| std::mem::take(&mut last.variable_names)).unwrap_or_default(),
         )
     }
@@ -60,8 +67,9 @@ impl Assembly {
         for (symbol, sorts) in std::mem::take(&mut self.inferred) {
             terms.symbol_mut(symbol).arguments = sorts;
         }
+        terms.is_over_rationals = self.is_over_rationals;
+        self.rename_apart(&mut terms);
         let conjecture = self.negated_conjecture(&terms).map(|negation| {
-            self.rename_clashing_constants(&mut terms);
             self.assertions.push(negation);
             Conjecture { assertion: self.assertions.len() - 1, constants: std::mem::take(&mut self.constants) }
         });
@@ -77,15 +85,25 @@ impl Assembly {
             formula,
             variable_names,
             line: self.conjectures[0].line,
-            text: summary(&texts.join(" "), '\n'),
+            column: self.conjectures[0].column,
+            text: shortened(texts.join(" ")),
         })
     }
 
-    fn rename_clashing_constants(&self, terms: &mut Terms) {
-        let declared = self.symbols.iter().filter(|symbol| self.constants.binary_search(symbol).is_err());
-        let mut taken: FxHashSet<String> = declared.map(|&symbol| terms.symbol(symbol).name.clone()).collect();
-        for &constant in &self.constants {
-            let name = &mut terms.symbol_mut(constant).name;
+    /// Certificates and models know symbols by name, so the names must differ.
+    fn rename_apart(&self, terms: &mut Terms) {
+        if self.namesakes.is_empty() && self.constants.is_empty() {
+            return;
+        }
+        let yielding: FxHashSet<Symbol> = self.namesakes.iter().chain(&self.constants).copied().collect();
+        let keeping = self.symbols.iter().filter(|symbol| !yielding.contains(symbol));
+        let mut taken: FxHashSet<String> = keeping.map(|&symbol| terms.symbol(symbol).name.clone()).collect();
+        for &namesake in &self.namesakes {
+            let info = terms.symbol_mut(namesake);
+            info.name = format!("{}/{}", info.name, info.arguments.len());
+        }
+        for &symbol in self.namesakes.iter().chain(&self.constants) {
+            let name = &mut terms.symbol_mut(symbol).name;
             while !taken.insert(name.clone()) {
                 name.push('_');
             }

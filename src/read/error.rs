@@ -3,6 +3,7 @@
 
 use std::fmt;
 
+use super::text::{LINE_ENDS, last_line, newlines};
 use crate::budget::Exhausted;
 
 /// How many characters of a long line are shown on each side of the place.
@@ -24,16 +25,23 @@ pub enum ErrorKind {
     Interrupted,
 }
 
+/// The kinds of mistake that TPTP's statuses tell apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Mistake {
+    Syntax,
+    Sorts,
+}
+
 /// Input that was refused. It displays as a diagnostic with the file, line and column, and the line.
 #[derive(Clone, Debug)]
 pub struct InputError {
     fault: Fault,
     file: String,
-    place: Option<Box<Place>>,
+    place: Option<Box<Excerpt>>,
 }
 
 #[derive(Clone, Debug)]
-struct Place {
+struct Excerpt {
     line: usize,
     column: usize,
     /// The text of the line before the column, and from it on.
@@ -66,6 +74,10 @@ impl InputError {
         self.fault.0.exhausted
     }
 
+    pub(crate) fn mistake(&self) -> Option<Mistake> {
+        self.fault.0.mistake
+    }
+
     pub(super) fn of_file(file: &str, kind: ErrorKind, message: String) -> InputError {
         InputError { fault: Fault::new(kind, 0, message), file: file.to_owned(), place: None }
     }
@@ -74,7 +86,7 @@ impl InputError {
 impl fmt::Display for InputError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Some(place) = &self.place else { return write!(f, "{}: {}", self.file, self.message()) };
-        let Place { line, column, before, after } = &**place;
+        let Excerpt { line, column, before, after } = &**place;
         let margin = " ".repeat(line.to_string().len());
         writeln!(f, "{}:{line}:{column}: {}", self.file, self.message())?;
         writeln!(f, " {line} | {before}{after}")?;
@@ -93,6 +105,7 @@ pub(super) struct Fault(Box<Details>);
 #[derive(Clone, Debug)]
 struct Details {
     kind: ErrorKind,
+    mistake: Option<Mistake>,
     at: usize,
     message: String,
     hint: Option<String>,
@@ -101,11 +114,23 @@ struct Details {
 
 impl Fault {
     fn new(kind: ErrorKind, at: usize, message: String) -> Fault {
-        Fault(Box::new(Details { kind, at, message, hint: None, exhausted: None }))
+        Fault(Box::new(Details { kind, mistake: None, at, message, hint: None, exhausted: None }))
     }
 
     pub fn malformed(at: usize, message: impl Into<String>) -> Fault {
         Fault::new(ErrorKind::Malformed, at, message.into())
+    }
+
+    pub fn syntax(at: usize, message: impl Into<String>) -> Fault {
+        let mut fault = Fault::malformed(at, message);
+        fault.0.mistake = Some(Mistake::Syntax);
+        fault
+    }
+
+    pub fn ill_sorted(at: usize, message: impl Into<String>) -> Fault {
+        let mut fault = Fault::malformed(at, message);
+        fault.0.mistake = Some(Mistake::Sorts);
+        fault
     }
 
     pub fn unsupported(at: usize, construct: impl fmt::Display) -> Fault {
@@ -114,6 +139,10 @@ impl Fault {
 
     pub fn limit(at: usize, message: impl Into<String>) -> Fault {
         Fault::new(ErrorKind::Limit, at, message.into())
+    }
+
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
     }
 
     pub fn with_hint(mut self, hint: impl Into<String>) -> Fault {
@@ -128,7 +157,7 @@ impl Fault {
     }
 
     pub fn placed(self, file: &str, text: &str) -> InputError {
-        let place = self.0.exhausted.is_none().then(|| Box::new(Place::new(text, self.0.at)));
+        let place = self.0.exhausted.is_none().then(|| Box::new(Excerpt::new(text, self.0.at)));
         InputError { fault: self, file: file.to_owned(), place }
     }
 }
@@ -141,24 +170,20 @@ impl From<Exhausted> for Fault {
     }
 }
 
-impl Place {
-    fn new(text: &str, at: usize) -> Place {
+impl Excerpt {
+    fn new(text: &str, at: usize) -> Excerpt {
         let (earlier, later) = text.split_at(at.min(text.len()));
-        let start = &earlier[earlier.rfind('\n').map_or(0, |newline| newline + 1)..];
+        let start = last_line(earlier);
         let width = start.chars().count();
         let mut before: String = start.chars().skip(width.saturating_sub(CONTEXT)).map(visible).collect();
         if width > CONTEXT {
             before.insert(0, '…');
         }
-        let mut rest = later.chars().take_while(|&character| character != '\n').map(visible);
+        let mut rest = later.chars().take_while(|character| !LINE_ENDS.contains(character)).map(visible);
         let mut after: String = rest.by_ref().take(CONTEXT).collect();
         after.extend(rest.next().map(|_| '…'));
-        Place { line: newlines(earlier) + 1, column: width + 1, before, after }
+        Excerpt { line: newlines(earlier) + 1, column: width + 1, before, after }
     }
-}
-
-pub(super) fn newlines(text: &str) -> usize {
-    text.bytes().filter(|&byte| byte == b'\n').count()
 }
 
 /// Keeps control characters from the terminal.

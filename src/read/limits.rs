@@ -34,8 +34,7 @@ pub(super) fn numeral(text: &str, at: usize) -> Result<Rational> {
         None => text.parse(),
     };
     parsed.map_err(|_| {
-        Fault::malformed(at, format!("expected a number, found {}", shown(text)))
-            .with_decimal_comma_hint(text.as_bytes())
+        Fault::syntax(at, format!("expected a number, found {}", shown(text))).with_decimal_comma_hint(text.as_bytes())
     })
 }
 

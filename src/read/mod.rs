@@ -5,6 +5,8 @@
 
 mod assembly;
 pub(crate) mod clauses;
+mod detect;
+mod document;
 mod error;
 mod format;
 mod infix;
@@ -15,34 +17,23 @@ pub(crate) mod smtlib;
 mod source;
 #[cfg(test)]
 mod tests;
+mod text;
 pub(crate) mod tptp;
 mod value;
 
 pub(crate) use clauses::Machine;
+pub(crate) use detect::detect;
+pub(crate) use document::Document;
+pub(crate) use error::Mistake;
 pub use error::{ErrorKind, InputError};
-pub(crate) use format::detect;
 pub use format::{Encoding, Format};
 pub(crate) use limits::FILE_BYTES;
-pub(crate) use source::{Source, decode};
+pub(crate) use source::{Source, decode, decode_narrow, has_only_unicode_line_ends};
 
 use crate::budget::Budget;
-use crate::logic::{Problem, Terms};
+use crate::logic::Terms;
 use error::Fault;
-use operator::Builder;
-
-/// A problem, with what is needed to word its answer.
-pub(crate) struct Document {
-    pub problem: Problem,
-    pub machine: Option<Machine>,
-    /// The problem denies a z3 `query`, which is answered `sat` when the problem is unsatisfiable.
-    pub query: bool,
-}
-
-impl Document {
-    fn new(problem: Problem) -> Document {
-        Document { problem, machine: None, query: false }
-    }
-}
+use operator::TermBuilder;
 
 /// Reads a whole problem. For a script that is the one at its first `check-sat` or `query`, or at its end.
 pub(crate) fn read(
@@ -52,9 +43,9 @@ pub(crate) fn read(
     budget: &Budget,
 ) -> Result<Document, InputError> {
     let terms = Terms::default();
-    let builder = Builder { terms: &terms, budget };
+    let builder = TermBuilder { terms: &terms, budget };
     let placed = |fault: Fault| fault.placed(&source.name, &source.text);
-    let (assembly, machine) = match format {
+    let (mut assembly, machine) = match format {
         Format::SmtLib => return smtlib::read(source, budget),
         Format::Scl => (clauses::scl::read(&source.text, builder).map_err(placed)?, None),
         Format::Ftcnf => (clauses::ftcnf::read(&source.text, builder).map_err(placed)?, None),
@@ -64,5 +55,6 @@ pub(crate) fn read(
             (assembly, Some(machine))
         }
     };
-    Ok(Document { machine, ..Document::new(assembly.into_problem(terms)) })
+    let included = std::mem::take(&mut assembly.included);
+    Ok(Document { machine, included, ..Document::new(assembly.into_problem(terms)) })
 }

@@ -8,7 +8,7 @@ use super::value::Typed;
 use crate::logic::{Sort, Term, Terms};
 
 #[derive(Default)]
-pub(super) struct Scope<'t> {
+pub(super) struct LocalNames<'t> {
     bindings: FxHashMap<&'t str, Typed>,
     /// Each bound name with what it hides.
     trail: Vec<(&'t str, Option<Typed>)>,
@@ -20,14 +20,18 @@ pub(super) struct Scope<'t> {
     is_macro: bool,
 }
 
-impl<'t> Scope<'t> {
-    pub fn for_macro() -> Scope<'t> {
-        Scope { is_macro: true, ..Scope::default() }
+impl<'t> LocalNames<'t> {
+    pub fn for_macro() -> LocalNames<'t> {
+        LocalNames { is_macro: true, ..LocalNames::default() }
     }
 
     /// Its variables are numbered after these.
-    pub fn after(names: Vec<String>) -> Scope<'t> {
-        Scope { names, ..Scope::default() }
+    pub fn after(names: Vec<String>) -> LocalNames<'t> {
+        LocalNames { names, ..LocalNames::default() }
+    }
+
+    pub fn is_macro(&self) -> bool {
+        self.is_macro
     }
 
     pub fn lookup(&self, name: &str) -> Option<Typed> {
@@ -67,11 +71,16 @@ impl<'t> Scope<'t> {
 
     /// Binds a name that is not in scope for the whole statement.
     pub fn bind_implicit(&mut self, terms: &Terms, name: &'t str, sort: Sort) -> Typed {
-        let variable = self.new_variable(terms, name, sort);
-        let meaning = Typed::variable(terms, variable, sort);
-        self.implicit.push(variable);
+        let meaning = Typed::variable(terms, self.new_implicit(terms, name, sort), sort);
         self.bindings.insert(name, meaning);
         meaning
+    }
+
+    /// A variable that ranges over the whole statement, and that no name is bound to.
+    pub fn new_implicit(&mut self, terms: &Terms, name: &str, sort: Sort) -> Term {
+        let variable = self.new_variable(terms, name, sort);
+        self.implicit.push(variable);
+        variable
     }
 
     /// Ends the statement: the formula for all values of the implicit variables, and the names of all variables.

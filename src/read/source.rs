@@ -1,16 +1,20 @@
 //! The text of an input, decoded in one place for all formats.
 //!
-//! Invariant: the text has no byte-order mark, its lines end in `\n` alone, and its spaces are ASCII.
+//! Invariant: apart from the marks of its beginning and end, the text has the characters of the file.
+//! Only a grammar knows where a comment or a name ends, so nothing is tidied up before.
 
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use super::error::{ErrorKind, InputError, newlines};
+use super::error::{ErrorKind, InputError};
 use super::limits;
+use super::text::LINE_ENDS;
 
-/// How many characters of a statement are kept for explanations.
-const SUMMARY_LENGTH: usize = 200;
+const BYTE_ORDER_MARK: char = '\u{FEFF}';
+/// DOS ends a file with Ctrl-Z.
+const END_OF_FILE: char = '\u{1A}';
+const SEPARATORS: [char; 2] = ['\u{2028}', '\u{2029}'];
 
 #[derive(Clone, Debug)]
 pub(crate) struct Source {
@@ -23,7 +27,7 @@ pub(crate) struct Source {
 
 impl Source {
     pub fn from_text(name: &str, text: &str) -> Source {
-        Source { name: name.to_owned(), text: normalised(text.to_owned()), path: None }
+        Source { name: name.to_owned(), text: without_file_marks(text.to_owned()), path: None }
     }
 
     pub fn from_bytes(name: &str, bytes: &[u8]) -> Result<Source, InputError> {
@@ -59,12 +63,12 @@ pub(crate) fn decode(bytes: &[u8]) -> String {
 
 fn decode_owned(bytes: Vec<u8>) -> String {
     // Without a byte-order mark, the zero bytes of the first character tell: every format begins in ASCII.
-    normalised(match bytes[..] {
+    without_file_marks(match bytes[..] {
         [0xFF, 0xFE, 0, 0, ..] | [1..=0xFF, 0, 0, 0, ..] => utf32(&bytes, u32::from_le_bytes),
         [0, 0, 0xFE, 0xFF, ..] | [0, 0, 0, 1..=0xFF, ..] => utf32(&bytes, u32::from_be_bytes),
         [0xFF, 0xFE, ..] | [1..=0xFF, 0, ..] => utf16(&bytes, u16::from_le_bytes),
         [0xFE, 0xFF, ..] | [0, 1..=0xFF, ..] => utf16(&bytes, u16::from_be_bytes),
-        _ => String::from_utf8(bytes).unwrap_or_else(|error| mixed(error.as_bytes())),
+        _ => String::from_utf8(bytes).unwrap_or_else(|error| decode_narrow(error.as_bytes())),
     })
 }
 
@@ -78,7 +82,8 @@ fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> String {
     units.map(|code| char::from_u32(code).unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
 }
 
-fn mixed(bytes: &[u8]) -> String {
+/// Reads UTF-8 and Windows-1252. Unlike `decode`, it suits a piece from the middle of a file.
+pub(crate) fn decode_narrow(bytes: &[u8]) -> String {
     const FROM_128: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8D}Ž\u{8F}\u{90}‘’“”•–—˜™š›œ\u{9D}žŸ";
     let legacy = |&byte: &u8| FROM_128.chars().nth(usize::from(byte & 0x7F)).unwrap_or(char::from(byte));
     let mut text = String::with_capacity(bytes.len());
@@ -89,75 +94,17 @@ fn mixed(bytes: &[u8]) -> String {
     text
 }
 
-fn normalised(mut text: String) -> String {
-    text.drain(..text.len() - text.trim_start_matches('\u{FEFF}').len());
-    // DOS marks the end of a file with Ctrl-Z.
-    text.truncate(text.trim_end_matches('\u{1A}').len());
-    if text.contains('\r') {
-        text = text.replace("\r\n", "\n").replace('\r', "\n");
-    }
-    if text.is_ascii() { text } else { with_plain_spaces(&text) }
-}
-
-/// Replaces the spaces and line breaks of word processors, and a byte-order mark where files were joined.
-pub(super) fn with_plain_spaces(text: &str) -> String {
-    let plain = |character: char| match character {
-        '\u{2028}' | '\u{2029}' => '\n',
-        '\u{200B}' | '\u{2060}' | '\u{FEFF}' => ' ',
-        // U+0085 is an ellipsis in a comment that was misread as Latin-1, and must not end the comment.
-        '\u{85}'.. if character.is_whitespace() => ' ',
-        _ => character,
-    };
-    text.chars().map(plain).collect()
-}
-
-/// Finds line numbers in time that is linear in the distance from the offset asked for before.
-#[derive(Default)]
-pub(super) struct LineCounter {
-    offset: usize,
-    newlines: usize,
-}
-
-impl LineCounter {
-    pub fn line_at(&mut self, text: &str, offset: usize) -> usize {
-        if offset < self.offset {
-            self.newlines -= newlines(&text[offset..self.offset]);
-        } else {
-            self.newlines += newlines(&text[self.offset..offset]);
-        }
-        self.offset = offset;
-        self.newlines + 1
-    }
-}
-
-/// A statement on one line without its comments, cut short if it is long.
-pub(super) fn summary(statement: &str, comment: char) -> String {
-    let is_tidy = || statement.bytes().all(|byte| byte >= b' ') && !statement.contains("  ");
-    if statement.len() <= SUMMARY_LENGTH && is_tidy() {
-        return statement.to_owned();
-    }
-    let mut text = String::with_capacity(SUMMARY_LENGTH.min(statement.len()) + 4);
-    let mut in_comment = false;
-    for character in statement.chars() {
-        in_comment = character == comment || (in_comment && character != '\n');
-        if text.len() >= SUMMARY_LENGTH {
-            text.push('…');
-            break;
-        } else if !in_comment && !character.is_whitespace() && !character.is_control() {
-            text.push(character);
-        } else if !text.ends_with(' ') {
-            text.push(' ');
-        }
+/// A text whose only line ends are Unicode's line and paragraph separators was saved by a word
+/// processor. They become LF and CR, which it does not have otherwise, so different names stay different.
+fn without_file_marks(mut text: String) -> String {
+    text.drain(..text.len() - text.trim_start_matches(BYTE_ORDER_MARK).len());
+    text.truncate(text.trim_end_matches(END_OF_FILE).len());
+    if has_only_unicode_line_ends(&text) {
+        return text.replace(SEPARATORS[0], "\n").replace(SEPARATORS[1], "\r");
     }
     text
 }
 
-/// The name that stands between quotes: a backslash keeps the next character, and `\n` is a line break.
-pub(super) fn unescaped(quoted: &str) -> String {
-    let mut characters = quoted.chars();
-    let next = || match characters.next()? {
-        '\\' => characters.next().map(|escaped| if escaped == 'n' { '\n' } else { escaped }),
-        plain => Some(plain),
-    };
-    std::iter::from_fn(next).collect()
+pub(crate) fn has_only_unicode_line_ends(text: &str) -> bool {
+    !text.is_ascii() && !text.contains(LINE_ENDS) && text.contains(SEPARATORS)
 }

@@ -25,13 +25,13 @@ impl Typed {
         Typed { term: if sort == Sort::Bool { terms.holds(variable) } else { variable }, sort }
     }
 
-    pub fn at(self, at: usize) -> Value {
-        Value { content: Content::Term(self.term), sort: self.sort, at }
+    pub fn at(self, at: usize) -> Operand {
+        Operand { content: Content::Term(self.term), sort: self.sort, at }
     }
 }
 
 #[derive(Debug)]
-pub(super) struct Value {
+pub(super) struct Operand {
     content: Content,
     pub sort: Sort,
     /// Its offset in the text.
@@ -42,20 +42,20 @@ pub(super) struct Value {
 enum Content {
     Term(Term),
     Number(Rational),
-    Sum(Box<Parts>),
+    Sum(Box<Summands>),
 }
 
 /// `±(Σ factor·term + constant)`.
 #[derive(Debug, Default)]
-struct Parts {
+struct Summands {
     parts: SmallVec<[(Term, Rational); 4]>,
     constant: Rational,
     negated: bool,
 }
 
-impl Value {
-    pub fn number(number: Rational, sort: Sort, at: usize) -> Value {
-        Value { content: Content::Number(number), sort, at }
+impl Operand {
+    pub fn number(number: Rational, sort: Sort, at: usize) -> Operand {
+        Operand { content: Content::Number(number), sort, at }
     }
 
     pub fn is_numeric(&self) -> bool {
@@ -108,14 +108,14 @@ impl Value {
         }
     }
 
-    fn into_parts(self) -> Box<Parts> {
+    fn into_parts(self) -> Box<Summands> {
         match self.content {
             Content::Term(term) => {
-                let mut sum = Box::<Parts>::default();
+                let mut sum = Box::<Summands>::default();
                 sum.parts.push((term, Rational::ONE));
                 sum
             }
-            Content::Number(constant) => Box::new(Parts { constant, ..Parts::default() }),
+            Content::Number(constant) => Box::new(Summands { constant, ..Summands::default() }),
             Content::Sum(sum) => sum,
         }
     }
@@ -129,25 +129,27 @@ impl Value {
     }
 
     /// The same number as a Real.
-    pub fn widened(self) -> Value {
-        Value { sort: Sort::Real, ..self }
+    pub fn widened(self) -> Operand {
+        Operand { sort: Sort::Real, ..self }
     }
 
-    pub fn negated(self) -> Value {
-        let (sort, at) = (self.sort, self.at);
+    pub fn negated(self) -> Operand {
+        let sort = self.sort;
+        let at = self.at;
         if let Content::Number(number) = &self.content {
-            return Value::number(-number, sort, at);
+            return Operand::number(-number, sort, at);
         }
         let mut sum = self.into_parts();
         sum.negated = !sum.negated;
-        Value { content: Content::Sum(sum), sort, at }
+        Operand { content: Content::Sum(sum), sort, at }
     }
 
     /// The shorter sum is moved into the longer one.
-    pub fn plus(self, other: Value) -> Value {
-        let (sort, at) = (if self.sort == other.sort { self.sort } else { Sort::Real }, self.at);
+    pub fn plus(self, other: Operand) -> Operand {
+        let sort = if self.sort == other.sort { self.sort } else { Sort::Real };
+        let at = self.at;
         if let (Content::Number(a), Content::Number(b)) = (&self.content, &other.content) {
-            return Value::number(a + b, sort, at);
+            return Operand::number(a + b, sort, at);
         }
         let (long, short) = if self.len() >= other.len() { (self, other) } else { (other, self) };
         let mut sum = long.into_parts();
@@ -161,17 +163,18 @@ impl Value {
                 sum.parts.extend(short.parts.into_iter().map(|(term, factor)| (term, signed(factor, negate))));
             }
         }
-        Value { content: Content::Sum(sum), sort, at }
+        Operand { content: Content::Sum(sum), sort, at }
     }
 
     /// Scaling visits every part anyway, so it collects them too.
-    pub fn scaled(self, terms: &Terms, factor: &Rational) -> Value {
-        let (sort, at) = (self.sort, self.at);
+    pub fn scaled(self, terms: &Terms, factor: &Rational) -> Operand {
+        let sort = self.sort;
+        let at = self.at;
         if let Content::Number(number) = &self.content {
-            return Value::number(number * factor, sort, at);
+            return Operand::number(number * factor, sort, at);
         }
         let linear = self.linear(terms).scaled(factor);
-        let sum = Parts { parts: linear.monomials().into(), constant: linear.constant, negated: false };
-        Value { content: Content::Sum(Box::new(sum)), sort, at }
+        let sum = Summands { parts: linear.monomials().into(), constant: linear.constant, negated: false };
+        Operand { content: Content::Sum(Box::new(sum)), sort, at }
     }
 }

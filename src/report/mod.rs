@@ -6,7 +6,7 @@ mod page;
 mod regions;
 mod trails;
 
-pub(crate) use file::write_whole;
+pub(crate) use file::{Destination, write_whole};
 pub(crate) use outcome::{Heading, outcome_page};
 pub(crate) use page::page;
 pub(crate) use trails::Trails;

@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use super::regions::Regions;
-use super::trails::Trail;
+use super::regions::RegionPicture;
+use super::trails::RecordedTrail;
 use super::{Trails, page};
 use crate::logic::Problem;
 use crate::solve::{Outcome, Premise, Verdict};
@@ -26,14 +26,14 @@ struct Data<'a> {
     words: String,
     facts: String,
     statistics: Vec<(String, u64)>,
-    regions: Option<Regions>,
-    derivation: Vec<Line<'a>>,
+    regions: Option<RegionPicture>,
+    derivation: Vec<DerivationLine<'a>>,
     method: Option<&'a str>,
-    trails: Vec<Trail>,
+    trails: Vec<RecordedTrail>,
 }
 
 #[derive(Serialize)]
-struct Line<'a> {
+struct DerivationLine<'a> {
     step: usize,
     line: usize,
     statement: &'a str,
@@ -63,7 +63,7 @@ pub(crate) fn outcome_page(heading: &Heading, problem: &Problem, outcome: &Outco
         words,
         facts: facts.into_iter().flatten().collect::<Vec<_>>().join(" · "),
         statistics: outcome.statistics.named_counts().collect(),
-        regions: outcome.model().map(|model| Regions::new(problem, model)),
+        regions: outcome.model().map(|model| RegionPicture::new(problem, model)),
         derivation: outcome.refutation().map(|refutation| derivation(refutation.premises())).unwrap_or_default(),
         method: outcome.method.as_deref(),
         trails: trails.take(),
@@ -73,10 +73,10 @@ pub(crate) fn outcome_page(heading: &Heading, problem: &Problem, outcome: &Outco
     page(include_str!("assets/outcome.html"), &scripts, &data)
 }
 
-fn derivation(premises: &[Premise]) -> Vec<Line<'_>> {
+fn derivation(premises: &[Premise]) -> Vec<DerivationLine<'_>> {
     let is_kept = |&(step, _): &(usize, _)| step <= PREMISES / 2 || step + PREMISES / 2 > premises.len();
     let kept = (1..).zip(premises).filter(is_kept);
-    kept.map(|(step, Premise { line, statement, values, instance })| Line {
+    kept.map(|(step, Premise { line, statement, values, instance, .. })| DerivationLine {
         step,
         line: *line,
         statement,
@@ -84,11 +84,4 @@ fn derivation(premises: &[Premise]) -> Vec<Line<'_>> {
         instance: instance.as_deref(),
     })
     .collect()
-}
-
-pub(super) fn shortened(mut text: String, length: usize) -> String {
-    if let Some((end, _)) = text.char_indices().nth(length) {
-        text.replace_range(end.., "…");
-    }
-    text
 }

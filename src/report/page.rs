@@ -15,3 +15,10 @@ pub(crate) fn page(body: &str, scripts: &[&str], data: &impl Serialize) -> Strin
         scripts = [&[include_str!("assets/page.js")], scripts].concat().join("\n"),
     )
 }
+
+pub(super) fn shortened(mut text: String, length: usize) -> String {
+    if let Some((end, _)) = text.char_indices().nth(length) {
+        text.replace_range(end.., "…");
+    }
+    text
+}

@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
-use super::outcome::shortened;
+use super::page::shortened;
 use crate::arith::Rational;
 use crate::budget::{Budget, Limits};
 use crate::logic::{Comparison, Node, Problem, Sort, Symbol, Term, Terms};
@@ -24,15 +24,15 @@ const PRINTED_NODES: usize = 20_000;
 const SAMPLE_STEPS: u64 = 300_000;
 
 #[derive(Serialize)]
-pub(super) struct Regions {
+pub(super) struct RegionPicture {
     /// The symbols without arguments.
     values: Vec<(String, String)>,
-    predicates: Vec<Predicate>,
+    predicates: Vec<DrawnPredicate>,
     nodes: Vec<PageNode>,
 }
 
 #[derive(Serialize)]
-struct Predicate {
+struct DrawnPredicate {
     name: String,
     definition: String,
     arguments: Vec<Axis>,
@@ -63,11 +63,12 @@ enum PageNode {
     },
 }
 
-impl Regions {
-    pub fn new(problem: &Problem, model: &Model) -> Regions {
+impl RegionPicture {
+    pub fn new(problem: &Problem, model: &Model) -> RegionPicture {
         let terms = &*problem.terms;
-        let (mut values, mut predicates) = (Vec::new(), Vec::new());
-        let mut graph = Graph { terms, nodes: Vec::new(), places: FxHashMap::default() };
+        let mut values = Vec::new();
+        let mut predicates = Vec::new();
+        let mut graph = NodeList { terms, nodes: Vec::new(), places: FxHashMap::default() };
         let mut marks = failing_points(problem, model);
         let budget = Budget::new(Limits { steps: Some(SAMPLE_STEPS), ..Limits::default() });
         for &symbol in &problem.symbols {
@@ -83,7 +84,7 @@ impl Regions {
             let is_printed = terms.subterms([body], |_| true).len() <= PRINTED_NODES;
             let text = if is_printed { print::formula(terms, body, Format::Scl, &names) } else { "…".to_owned() };
             let link = if info.result.is_none() { "iff" } else { "=" };
-            predicates.push(Predicate {
+            predicates.push(DrawnPredicate {
                 name: format!("{}({})", info.name, names.join(", ")),
                 definition: shortened(format!("{link} {text}"), DEFINITION_LENGTH),
                 sample: root.filter(|_| sorts.len() > 2).and_then(|_| sample(terms, body, &sorts, &budget)),
@@ -93,7 +94,7 @@ impl Regions {
             });
         }
         predicates.sort_by_key(|predicate| predicate.marks.is_empty());
-        Regions { values, predicates, nodes: graph.nodes }
+        RegionPicture { values, predicates, nodes: graph.nodes }
     }
 }
 
@@ -134,13 +135,13 @@ fn failing_points(problem: &Problem, model: &Model) -> FxHashMap<Symbol, Vec<Vec
     points
 }
 
-struct Graph<'a> {
+struct NodeList<'a> {
     terms: &'a Terms,
     nodes: Vec<PageNode>,
     places: FxHashMap<Term, usize>,
 }
 
-impl Graph<'_> {
+impl NodeList<'_> {
     /// The place of a formula without symbols or quantifiers; `None` if there is no room for it.
     fn add(&mut self, root: Term) -> Option<usize> {
         let new = self.terms.subterms([root], |term| !self.places.contains_key(&term));

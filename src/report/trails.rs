@@ -4,7 +4,7 @@ use std::sync::{Mutex, PoisonError};
 
 use serde::Serialize;
 
-use super::outcome::shortened;
+use super::page::shortened;
 use crate::scl::Event;
 
 /// These keep the page small enough for a browser.
@@ -13,17 +13,17 @@ const METHODS: usize = 12;
 const TEXT_LENGTH: usize = 400;
 
 #[derive(Default)]
-pub(crate) struct Trails(Mutex<Vec<Trail>>);
+pub(crate) struct Trails(Mutex<Vec<RecordedTrail>>);
 
 #[derive(Serialize)]
-pub(super) struct Trail {
+pub(super) struct RecordedTrail {
     method: String,
-    steps: Vec<Step>,
+    steps: Vec<RecordedStep>,
     omitted: usize,
 }
 
 #[derive(Serialize)]
-struct Step {
+struct RecordedStep {
     rule: String,
     text: String,
     length: usize,
@@ -35,10 +35,10 @@ impl Trails {
         let mut trails = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let position = trails.iter().position(|trail| trail.method == method).unwrap_or(trails.len());
         if position == trails.len() && position < METHODS {
-            trails.push(Trail { method, steps: Vec::new(), omitted: 0 });
+            trails.push(RecordedTrail { method, steps: Vec::new(), omitted: 0 });
         }
         match trails.get_mut(position) {
-            Some(trail) if trail.steps.len() < STEPS_PER_METHOD => trail.steps.push(Step {
+            Some(trail) if trail.steps.len() < STEPS_PER_METHOD => trail.steps.push(RecordedStep {
                 rule: format!("{rule:?}"),
                 text: shortened(text, TEXT_LENGTH),
                 length: trail_length,
@@ -49,7 +49,7 @@ impl Trails {
         }
     }
 
-    pub(super) fn take(&self) -> Vec<Trail> {
+    pub(super) fn take(&self) -> Vec<RecordedTrail> {
         std::mem::take(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner))
     }
 }

@@ -80,7 +80,13 @@ impl Generator {
     }
 
     pub fn assert(&mut self, formula: Term) {
-        self.problem.assertions.push(Assertion { formula, variable_names: Vec::new(), line: 1, text: String::new() });
+        self.problem.assertions.push(Assertion {
+            formula,
+            variable_names: Vec::new(),
+            line: 1,
+            column: 1,
+            text: String::new(),
+        });
     }
 }
 

@@ -166,7 +166,7 @@ impl Builder {
         let is_short = self.terms.subterms([body], |_| true).len() <= 48;
         let text = if is_short { print::formula(&self.terms, body, Format::Scl, &names) } else { "…".to_owned() };
         let line = state.assertions.len() + 1;
-        Assertion { formula: self.terms.forall(formals, body), variable_names: names, line, text }
+        Assertion { formula: self.terms.forall(formals, body), variable_names: names, line, column: 1, text }
     }
 
     fn declare(&self, name: &str, arguments: Vec<logic::Sort>, result: Option<logic::Sort>) -> Symbol {

@@ -5,10 +5,12 @@ use std::fmt;
 use super::CertificateError;
 use super::problem::declarations;
 use crate::arith::Rational;
-use crate::certificate::{self, Interpretation};
-use crate::logic::{Evaluator, Node, Problem, Sort, Symbol, Term};
+use crate::budget::Budget;
+use crate::certificate::{self, CheckError, Interpretation};
+use crate::logic::{Assertion, Evaluator, Node, Problem, Sort, Symbol, Term};
 use crate::print;
 use crate::read::Format;
+use crate::verify::prove_obligations;
 
 /// The value of an argument, a constant or a function.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -122,9 +124,33 @@ impl Model {
 
     /// The value of a closed term without quantifiers; 0 or 1 for a formula.
     pub(crate) fn evaluate(&self, term: Term) -> Rational {
+        self.evaluate_with(term, |_| false)
+    }
+
+    /// The value of any closed term. A quantified formula holds if the checker accepts the model for it.
+    pub(crate) fn evaluate_quantified(&self, term: Term, budget: &Budget) -> Result<Rational, CheckError> {
+        let mut failure = None;
+        let value = self.evaluate_with(term, |formula| {
+            let claim = Assertion { formula, variable_names: Vec::new(), line: 1, column: 1, text: String::new() };
+            let problem = Problem { assertions: vec![claim], ..self.declarations.clone() };
+            let checked = certificate::check_model(&problem, &self.interpretation, |obligations, proof| {
+                prove_obligations(&problem.terms, obligations, proof, budget)
+            });
+            match checked {
+                Ok(()) => return true,
+                Err(CheckError::Falsified { .. }) => {}
+                Err(error) => failure = Some(error),
+            }
+            false
+        });
+        failure.map_or(Ok(value), Err)
+    }
+
+    fn evaluate_with(&self, term: Term, mut holds: impl FnMut(Term) -> bool) -> Rational {
         let terms = &self.declarations.terms;
         let valuation = |leaf, point: &[Rational]| match terms.node(leaf) {
             Node::Apply(symbol, _) => self.interpretation.value(terms, *symbol, point),
+            Node::Forall(..) if holds(leaf) => Rational::ONE,
             _ => Rational::ZERO,
         };
         Evaluator::new(terms, valuation).value(term)

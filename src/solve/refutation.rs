@@ -46,6 +46,8 @@ pub struct Premise {
     pub values: Vec<(String, String)>,
     /// The clause at those values, as in `P(1) -> Q(2)`.
     pub instance: Option<String>,
+    /// The position of the statement among the assertions.
+    pub(crate) position: usize,
 }
 
 impl fmt::Display for Premise {
@@ -76,9 +78,9 @@ impl Refutation {
         let is_bare = |used: &Use| used.values.is_empty() && used.instance.is_none();
         let mut shown: FxHashSet<_> = uses.iter().filter(|used| !is_bare(used)).map(|used| used.assertion).collect();
         uses.retain(|used| !is_bare(used) || shown.insert(used.assertion));
-        let premise = |Use { assertion, values, instance }| {
-            let assertion = &problem.assertions[assertion];
-            Premise { line: assertion.line, statement: assertion.text.clone(), values, instance }
+        let premise = |Use { assertion: position, values, instance }| {
+            let assertion = &problem.assertions[position];
+            Premise { line: assertion.line, statement: assertion.text.clone(), values, instance, position }
         };
         Refutation {
             declarations: declarations(problem),

@@ -89,3 +89,57 @@ fn peers_and_their_children_are_held_to_the_limits() {
     assert_eq!(table(&folder, "memory", &["verdict", "reason"])[1], "unknown the memory limit was reached");
     folder.run("bench in --peer absent=no-such-solver --out absent").ends(1, "cannot run `no-such-solver`");
 }
+
+#[test]
+fn a_table_survives_other_spellings_and_a_spreadsheet() {
+    let folder = Folder::with(&[("d/b.smt2", UNSAT)]);
+    folder.run("bench d --out out").ok();
+    folder.shell("$SCLT bench $PWD/d --peer 'yes=sh -c \"echo sat\"' --out out").ends(0, "contradiction on d/b.smt2");
+    assert_eq!(table(&folder, "out", &["command"])[1], "sh -c 'echo sat' {}");
+    folder.run("bench d --peer 'yes=sh -c echo sat' --out out").ends(1, "cannot also be");
+
+    let text = folder.read("out/results.csv").replace("true", "TRUE");
+    let lines: Vec<&str> = text.lines().collect();
+    folder.write("out/results.csv", format!("note,{}\r\nmine,{}\r\n", lines[0], lines[1]));
+    folder.run("bench d --grow linear --out out").ok();
+    assert_eq!(table(&folder, "out", &["strategy", "contradiction", "note"]), ["auto false mine", "linear false "]);
+}
+
+#[test]
+fn a_table_without_quotes_in_its_commands_resumes() {
+    let old = "file,strategy,verdict,seconds,engine,reason,contradiction,timeout,memory,command,version\n\
+        in/a.smt2,yes,sat,7.0,,,false,10.0,,sh -c echo sat {},1\n";
+    let folder = Folder::with(&[("in/a.smt2", SAT), ("out/results.csv", old)]);
+    folder.run("bench in --peer 'yes=sh -c \"echo sat\"' --out out").ok();
+    assert_eq!(table(&folder, "out", &["strategy", "seconds"])[1], "yes 7.0");
+}
+
+#[test]
+fn statuses_and_errors_count_alike_for_all() {
+    let folder =
+        Folder::with(&[("in/a.smt2", "(get-value (nothing)) (check-sat)"), ("in/b.smt2", "(echo \"x\") (check-sat)")]);
+    let peers = ["FinitelySatisfiable", "SyntaxError", "Tautology", "Timeout"]
+        .map(|status| format!("--peer '{status}=echo % SZS status {status} for'"));
+    folder.run(&format!("bench in {} --out out", peers.join(" "))).ok();
+    let verdicts = table(&folder, "out", &["verdict"]);
+    assert_eq!(
+        (&verdicts[..5], &*verdicts[9]),
+        (&["sat", "error", "unsat", "unknown", "error"].map(String::from)[..], "sat")
+    );
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_hangup_ends_the_peers_too() {
+    let folder = problems();
+    folder.write("peer", "echo $$ > draft; mv draft pid; exec sleep 600");
+    // Under `nohup` the signal is ignored, here and in every child.
+    if folder.shell("kill -HUP $$").status.is_some() {
+        return;
+    }
+    let child = folder.command("bench in/a.smt2 --peer 'peer=sh peer' --timeout 600 --out out").spawn().unwrap();
+    eventually(|| folder.path("pid").exists());
+    folder.shell(&format!("kill -HUP {}", child.id())).ok();
+    Run::from(child.wait_with_output().unwrap()).ends(130, "resume");
+    assert!(!std::path::Path::new("/proc").join(folder.read("pid").trim()).exists());
+}

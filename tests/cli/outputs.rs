@@ -66,3 +66,58 @@ fn a_full_disk_is_an_error_and_spares_the_old_file() {
     assert_eq!(folder.read("r.html"), "old");
     assert_eq!(std::fs::read_dir(folder.path("")).unwrap().count(), 2);
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn streams_are_written_directly() {
+    let script = "(assert false) (check-sat) (echo \"after\")";
+    let folder = Folder::with(&[("p.scl", HOLDS), ("p.smt2", script), ("log", "old\n"), ("third", "old\n")]);
+    folder.shell("$SCLT p.scl --certificate /dev/stdout >> log; $SCLT p.scl --certificate /dev/fd/3 3>> third").ok();
+    assert!(folder.read("log").starts_with("old\nunsat\nthe conjecture holds\nsclt-certificate"));
+    assert!(folder.read("third").starts_with("old\nsclt-certificate"));
+    for line in [
+        "$SCLT p.smt2 --certificate - | $SCLT check p.smt2 -",
+        "mkfifo pipe; $SCLT p.scl --certificate pipe > /dev/null & $SCLT check p.scl pipe",
+    ] {
+        assert!(folder.shell(line).ok().starts_with("accepted"), "{line}");
+    }
+    folder.run("p.scl --certificate /dev/null --report /dev/null").ok();
+    assert!(!folder.path("-").exists());
+}
+
+#[cfg(unix)]
+#[test]
+fn links_are_followed_and_protection_is_respected() {
+    let folder = Folder::with(&[("p.scl", HOLDS), ("kept", "old"), ("sub/other", "")]);
+    folder.shell("ln -s new sub/dangling; ln -s sub/dangling link; ln -s loop loop; chmod a-w kept").ok();
+    folder.run("p.scl --certificate link").ok();
+    assert!(folder.path("link").is_symlink() && folder.read("sub/new").starts_with("sclt-certificate"));
+    for (name, message) in [("kept", "read-only"), ("loop", "links"), ("sub", "directory"), ("absent/", "directory")] {
+        let run = folder.run(&format!("p.scl --report {name}"));
+        run.ends(1, message);
+        assert_eq!(run.output, "");
+    }
+    assert_eq!(folder.read("kept"), "old");
+}
+
+#[cfg(unix)]
+#[test]
+fn an_output_is_no_input_and_no_other_output() {
+    let files =
+        [("p.scl", HOLDS), ("main.p", "include('a.ax')."), ("a.ax", "include('b.ax')."), ("b.ax", "fof(a, axiom, p).")];
+    let folder = Folder::with(&files);
+    folder.shell("ln p.scl hard; ln -s o soft").ok();
+    for (arguments, message) in [
+        ("- --certificate p.scl < p.scl", "the problem itself"),
+        ("p.scl --certificate hard", "the problem itself"),
+        ("p.scl --certificate - >> p.scl", "the problem itself"),
+        ("main.p --report b.ax", "included"),
+        ("p.scl --certificate o --report ./o", "the same file"),
+        ("p.scl --certificate o --report soft", "the same file"),
+        ("p.scl --certificate - --report /dev/stdout", "the same file"),
+        ("p.scl --certificate log > log", "what is printed"),
+    ] {
+        folder.shell(&format!("$SCLT {arguments}")).ends(2, message);
+    }
+    assert!(files.iter().all(|(name, text)| folder.read(name) == *text) && !folder.path("o").exists());
+}

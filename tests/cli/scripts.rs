@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, BufReader, Write};
 
-use crate::support::{Folder, pigeons};
+use crate::support::{Folder, Run, pigeons};
 
 const RULES: &str = "(declare-rel Reach (Int)) (declare-var n Int)
     (rule (Reach 0)) (rule (=> (and (Reach n) (< n 10)) (Reach (+ n 3))))";
@@ -119,4 +119,99 @@ fn a_session_survives_its_timeout() {
     );
     let folder = Folder::with(&[("p.smt2", &script)]);
     assert_eq!(folder.run("p.smt2").ok(), "unknown\n(:reason-unknown timeout)\nsat\n");
+}
+
+/// The output for a script in a file.
+fn responses(script: &str, options: &str) -> Run {
+    Folder::with(&[("p.smt2", script)]).run(&format!("p.smt2 {options}"))
+}
+
+#[test]
+fn a_core_misses_no_member() {
+    assert_eq!(
+        responses("(assert (! (! false :named n) :foo 1)) (check-sat) (get-unsat-core)", "").ok(),
+        "unsat\n(n)\n"
+    );
+    let script = "(declare-fun query_ok (Int) Bool) (assert (not (query_ok 1)))
+        (check-sat-assuming ((query_ok 1))) (get-unsat-core) (get-unsat-assumptions)";
+    assert_eq!(responses(script, "").ok(), "unsat\n((query_ok 1))\n((query_ok 1))\n");
+    assert_eq!(
+        responses(&format!("{RULES} (rule (Reach 99) far) (query (Reach 99)) (get-unsat-core)"), "").ok(),
+        "sat\n(far)\n"
+    );
+}
+
+#[test]
+fn responses_follow_the_standard() {
+    let sort = "(declare-sort S 0) (declare-const a S) (declare-fun p (S) Bool) (assert (p a)) (check-sat)";
+    let named = "(declare-fun p (Int) Bool) (assert (! (forall ((x Int)) (p x)) :named all))
+        (assert (not (! (exists ((x Int)) (not (p x))) :named gap))) (check-sat)";
+    for (script, expected) in [
+        (format!("{sort} (get-value (a (p (as @S_0 S))))"), "sat\n((a (as @S_0 S))\n ((p (as @S_0 S)) true))\n"),
+        (format!("{sort} (get-value (@S_1))"), "sat\n(error \"the model has no element (as @S_1 S)\")\n"),
+        (format!("{named} (get-assignment)"), "sat\n((all true)\n (gap false))\n"),
+        ("(declare-const a Int) (assert (and (> a 2) (< a 9))) (push) (assert false) (pop) (get-assertions)".into(), "((and (> a 2) (< a 9)))\n"),
+        ("(declare-const w Int) (assert (= (* 3 w) 12)) (check-sat) (eval (+ w 5))".into(), "sat\n9\n"),
+        ("(set-logic QF_LRA) (assert true) (check-sat) (get-value ((ite true 1 2)))".into(), "sat\n(((ite true 1 2) 1.0))\n"),
+        ("(set-option :regular-output-channel \"a.txt\") (set-option :verbosity 9) (assert true)".into(), "unsupported\nunsupported\nsat\n"),
+        ("(push 2) (get-info :assertion-stack-levels) (assert true)".into(), "(:assertion-stack-levels 2)\nsat\n"),
+        (
+            "(set-option :global-declarations true) (set-option :global-declarations 0) (push) (declare-const p Bool) (pop) (assert p)".into(),
+            "(error \":global-declarations takes true or false\")\nsat\n",
+        ),
+    ] {
+        assert_eq!(responses(&script, "").ok(), expected, "{script}");
+    }
+}
+
+#[test]
+fn a_file_that_is_told_so_continues_after_any_error() {
+    let run = responses("(get-info :error-behavior) (push) (assert nonsense) (check-sat) (pop) (check-sat)", "");
+    let lines: Vec<&str> = run.output.lines().filter(|line| !line.starts_with("(error")).collect();
+    assert_eq!((lines, run.status), (vec!["(:error-behavior continued-execution)", "unknown", "sat"], Some(1)));
+}
+
+#[test]
+fn no_answer_is_lost() {
+    let folder = Folder::with(&[("p.smt2", "(echo \"x\") (assert false)"), ("empty.scl", "% nothing")]);
+    assert_eq!(folder.certified("p.smt2", ""), "\"x\"\nunsat\n");
+    assert_eq!(folder.pipe("-", "(assert false) (echo \"x\")").ok(), "\"x\"\nunsat\n");
+    for run in [folder.run("empty.scl"), responses("", ""), responses("(check-sat)", "")] {
+        run.ends(0, "warning: the problem asserts nothing");
+        assert_eq!(run.output, "sat\n");
+    }
+    assert_eq!(responses("(check-sat) (assert false) (check-sat)", "").errors, "");
+
+    let script =
+        "(declare-const x Int) (assert (! (= x 1) :named one)) (echo \"x\") (check-sat) (get-model) (get-value (x))
+        (check-sat-assuming (false)) (get-unsat-core)";
+    let summary = |line: &str| {
+        let object: serde_json::Value = serde_json::from_str(line).unwrap();
+        object["verdict"].as_str().or(object["response"].as_str()).unwrap().to_owned()
+    };
+    let lines: Vec<String> = responses(script, "--json").ok().lines().map(summary).collect();
+    assert_eq!(lines, ["\"x\"", "sat", "((x 1))", "unsat", "(false)"]);
+}
+
+#[test]
+fn rules_warn_where_z3_differs_and_explain_on_request() {
+    responses(&format!("{RULES} (check-sat)"), "").ends(0, "warning: `check-sat` counts the rules");
+    let refused = responses("(declare-rel B ()) (assert false) (query B)", "");
+    refused.ends(1, "outside the logic: a query with an assertion");
+    assert_eq!(refused.output.lines().count(), 1);
+    let output = responses(&format!("{RULES} (query (Reach 6) :print-certificate true) (query (Reach 3))"), "").ok();
+    assert!(
+        output.starts_with("sat\n; line") && output.contains("Reach(6)") && output.ends_with("\nsat\n"),
+        "{output}"
+    );
+}
+
+#[test]
+fn pieces_of_a_script_are_not_tidied_up() {
+    converse(&[
+        ("(declare-const |a)\u{FEFF}\r| Int)", "success"),
+        ("(declare-const |a)\r| Int)", "success"),
+        ("(declare-const |a)\n| Int)", "success"),
+        ("; \u{2028}(assert false)\n(check-sat)", "sat"),
+    ]);
 }

@@ -57,3 +57,37 @@ fn help_completions_and_manual_know_the_options() {
         assert!(folder.run(arguments).ok().contains("certificate"), "{arguments}");
     }
 }
+
+#[test]
+fn every_tptp_run_has_a_status() {
+    let folder = Folder::with(&[]);
+    let deep = format!("fof(a, axiom, {}p{}).", "(".repeat(2000), ")".repeat(2000));
+    for (text, options, status) in [
+        ("fof(a, axiom, p(a) & .", "", "SyntaxError"),
+        ("fof(a, axiom, p & q | r).", "", "SyntaxError"),
+        ("tff(a, axiom, $less(a, 1)).", "", "TypeError"),
+        ("tff(a, type, c: thing).", "", "TypeError"),
+        ("include('absent.ax').", "", "InputError"),
+        ("thf(a, axiom, p).", "", "Inappropriate"),
+        (&deep, "", "ResourceOut"),
+        ("cnf(a, axiom, p(X) | q(X)).", "--steps 0", "ResourceOut"),
+        ("cnf(a, axiom, p(X) | q(X)).", "--memory 1", "MemoryOut"),
+    ] {
+        folder.write("p.p", text);
+        assert_eq!(
+            folder.run(&format!("p.p {options}")).output,
+            format!("% SZS status {status} for p\n"),
+            "{text:.40}"
+        );
+        assert!(folder.run(&format!("p.p {options} --json")).output.contains(&format!("\"status\":\"{status}\"")));
+    }
+    assert_eq!(folder.run("absent.p").output, "% SZS status InputError for absent\n");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn bash_completes_options_after_the_file() {
+    let script = "source <($SCLT completions bash); COMP_WORDS=(sclt p.scl --expl); COMP_CWORD=2
+        _sclt sclt --expl p.scl; echo $COMPREPLY";
+    assert_eq!(Folder::with(&[("script", script)]).shell("bash script").ok(), "--explain\n");
+}

@@ -1,13 +1,14 @@
 //! The commands that ask about the latest answer.
 
-use super::{Check, Response, Session, quoted, with_extra};
+use super::response::{Response, quoted};
+use super::session::{Check, Session, with_extra};
 use crate::arith::Rational;
 use crate::logic::{Assertion, Node, Terms};
 use crate::print;
 use crate::read::Format;
 use crate::read::smtlib::Expression;
 use crate::solve::decide::{Settings, decide};
-use crate::solve::{Outcome, Premise, Reason};
+use crate::solve::{Model, Outcome, Reason};
 
 const NO_MODEL: &str = "there is no model: the assertions have not been found satisfiable";
 const NO_REFUTATION: &str = "there is no refutation: the assertions have not been found unsatisfiable";
@@ -25,26 +26,28 @@ impl Session {
     }
 
     pub(super) fn get_value(&self, expressions: &[Expression]) -> Response {
-        let Some(model) = self.check.as_ref().and_then(|check| check.outcome.model()) else {
-            return Response::Error(NO_MODEL.into());
-        };
-        let terms = &self.script.problem().terms;
-        if expressions.iter().any(|expression| terms.has_quantifier(expression.term)) {
-            return Response::Error("a term whose value is asked for cannot have a quantifier".into());
+        let pair = |expression: &Expression| Ok(format!("({} {})", expression.text, self.value(expression)?));
+        match self.model().and_then(|_| expressions.iter().map(pair).collect::<Result<Vec<_>, String>>()) {
+            Ok(pairs) => Response::list(pairs.iter(), "\n "),
+            Err(message) => Response::Error(message),
         }
-        let pair = |Expression { term, sort, text }: &Expression| {
-            let value = print::value(terms, &model.evaluate(*term), model.interpretation.closed(*sort), Format::SmtLib);
-            format!("({text} {value})")
-        };
-        list(expressions.iter().map(pair), "\n ")
     }
 
-    pub(super) fn get_assertions(&self) -> Response {
-        let problem = self.script.problem();
-        let text = |assertion: &Assertion| {
-            print::formula(&problem.terms, assertion.formula, Format::SmtLib, &assertion.variable_names)
-        };
-        list(problem.assertions.iter().map(text), "\n ")
+    pub(super) fn value(&self, expression: &Expression) -> Result<String, String> {
+        let model = self.model()?;
+        let terms = &self.script.problem().terms;
+        for &(sort, number) in &expression.elements {
+            if model.interpretation.closed(sort).size().is_none_or(|size| number >= size) {
+                let element = print::qualified_value(terms, &i64::from(number).into(), sort);
+                return Err(format!("the model has no element {element}"));
+            }
+        }
+        let value = self.follow_up(|budget| model.evaluate_quantified(expression.term, budget));
+        Ok(print::qualified_value(terms, &value.map_err(|error| error.to_string())?, expression.sort))
+    }
+
+    fn model(&self) -> Result<&Model, String> {
+        self.check.as_ref().and_then(|check| check.outcome.model()).ok_or_else(|| NO_MODEL.into())
     }
 
     /// The assumptions that the refutation uses and, as in z3, before them its named assertions.
@@ -56,45 +59,49 @@ impl Session {
         let problem = with_extra(self.script.problem(), &check.extra);
         let core = check.outcome.refutation().and_then(|refutation| refutation.core(&problem)).unwrap_or_default();
         let name = |position: usize| match position.checked_sub(self.script.problem().assertions.len()) {
-            Some(assumption) => Some(check.extra[assumption].text.clone()).filter(|text| !text.starts_with("(query")),
-            None => self.script.assertion_name(position).filter(|_| with_names).map(str::to_owned),
+            Some(assumption) => (!check.is_query).then(|| check.extra[assumption].text.as_str()),
+            None => self.script.assertion_name(position).filter(|_| with_names),
         };
-        list(core.into_iter().filter_map(name), " ")
+        Response::list(core.into_iter().filter_map(name), " ")
     }
 
     pub(super) fn get_proof(&mut self) -> Response {
         let certificate = self.ensure_proof().and_then(|()| {
             let outcome = &self.check.as_ref().expect("there is a proof").outcome;
-            self.runner.follow_up(|budget| outcome.certificate_within(None, budget)).map_err(|error| error.to_string())
+            self.follow_up(|budget| outcome.certificate_within(None, budget)).map_err(|error| error.to_string())
         });
         certificate.map_or_else(Response::Error, |text| Response::Text(format!("(proof {})", quoted(&text))))
     }
 
     /// Solves again if no option had announced that a proof would be wanted.
     fn ensure_proof(&mut self) -> Result<(), String> {
-        let check = self.check.as_mut().ok_or(NO_REFUTATION)?;
+        let check = self.check.as_ref().ok_or(NO_REFUTATION)?;
         if check.outcome.refutation().ok_or(NO_REFUTATION)?.has_proof() {
             return Ok(());
         }
         let problem = with_extra(self.script.problem(), &check.extra);
         let settings = Settings { proof: true, ..self.runner.settings.clone() };
-        let decided = self.runner.follow_up(|budget| decide(&problem, &settings, budget));
+        let decided = self.follow_up(|budget| decide(&problem, &settings, budget));
         let outcome = Outcome::new(&problem, decided, check.outcome.statistics.clone());
         if outcome.refutation().is_none() {
             return Err(outcome.reason().map_or(NO_REFUTATION.into(), Reason::to_string));
         }
-        check.outcome = outcome;
+        self.check.as_mut().expect("it was just looked at").outcome = outcome;
         Ok(())
     }
 
-    pub(super) fn get_info(&self, keyword: &str) -> Response {
+    pub(super) fn get_info(&mut self, keyword: &str) -> Response {
         let outcome = self.check.as_ref().map(|check| &check.outcome);
         let value = match keyword {
             ":name" => quoted("sclt"),
             ":version" => quoted(env!("CARGO_PKG_VERSION")),
             ":authors" => quoted("The sclt contributors"),
-            ":error-behavior" if self.stdin.is_some() => "continued-execution".to_owned(),
-            ":error-behavior" => "immediate-exit".to_owned(),
+            ":error-behavior" => {
+                // A file would end at a lost statement, but one that has been told otherwise may rely on it.
+                self.always_continues = true;
+                "continued-execution".to_owned()
+            }
+            ":assertion-stack-levels" => self.script.levels().to_string(),
             ":reason-unknown" => match outcome.and_then(Outcome::reason) {
                 Some(Reason::Time) => "timeout".to_owned(),
                 Some(Reason::Memory) => "memout".to_owned(),
@@ -106,9 +113,9 @@ impl Session {
                 let statistics = outcome.map(|outcome| outcome.statistics.clone()).unwrap_or_default();
                 let seconds = format!(":seconds {:.3}", statistics.time().as_secs_f64());
                 let counts = statistics.named_counts().map(|(name, count)| format!(":{name} {count}"));
-                return list([seconds].into_iter().chain(counts), " ");
+                return Response::list([seconds].into_iter().chain(counts), " ");
             }
-            _ => return Response::Text("unsupported".into()),
+            _ => return Response::Unsupported,
         };
         Response::Text(format!("({keyword} {value})"))
     }
@@ -119,9 +126,10 @@ impl Session {
         let Some(refutation) = check.outcome.refutation() else {
             return if check.outcome.model().is_some() { self.get_model() } else { Response::Given };
         };
-        let goal = &check.extra[0];
-        let is_goal = |premise: &&Premise| (premise.line, &premise.statement) == (goal.line, &goal.text);
-        let values = refutation.premises().iter().rfind(is_goal).map_or(&[][..], |premise| &premise.values);
+        let goal = check.extra.last().expect("a query has a goal");
+        let position = self.script.problem().assertions.len() + check.extra.len() - 1;
+        let used = refutation.premises().iter().rfind(|premise| premise.position == position);
+        let values = used.map_or(&[][..], |premise| &premise.values);
         let terms = &self.script.problem().terms;
         let equations: Vec<String> =
             values.iter().filter_map(|(name, value)| equation(terms, goal, name, value)).collect();
@@ -142,8 +150,4 @@ fn equation(terms: &Terms, assertion: &Assertion, name: &str, value: &str) -> Op
     let value =
         value.parse::<Rational>().map_or(value.to_owned(), |number| print::value(terms, &number, sort, Format::SmtLib));
     Some(format!("(= {} {value})", print::formula(terms, variable, Format::SmtLib, &assertion.variable_names)))
-}
-
-fn list(items: impl Iterator<Item = String>, separator: &str) -> Response {
-    Response::Text(format!("({})", items.collect::<Vec<_>>().join(separator)))
 }

@@ -1,95 +1,37 @@
 //! Runs an SMT-LIB script, command by command.
-//!
-//! Every `check-sat` hands the assertions that are then in scope to the solver as a new problem, so
-//! what `push` and `pop` did before has no bearing on the choice of engine.
 
 mod inquiry;
 mod options;
+mod response;
+mod session;
 
-use std::borrow::Cow;
 use std::mem::ManuallyDrop;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use super::solve::{GRACE, Runner};
-use super::stdin::{self, Stdin};
-use super::{Exit, Failure, console};
+pub(super) use session::Session;
+
+use super::console;
+use super::failure::{CommandError, Exit};
+use super::runner::{EMPTY_PROBLEM, GRACE};
+use super::stdin::Stdin;
 use crate::budget::{Budget, Limits};
-use crate::logic::{Assertion, Problem};
-use crate::read::smtlib::{Command, Script};
-use crate::read::{Format, InputError, Source};
-use crate::solve::decide::Settings;
-use crate::solve::{Outcome, Reason};
+use crate::logic::Assertion;
+use crate::read::InputError;
+use crate::read::smtlib::{Command, Loss};
+use crate::solve::Reason;
 use options::ScriptOptions;
-
-/// A session ends when the watchdog has to answer, so its work gets longer to stop by itself.
-const SESSION_GRACE: Duration = Duration::from_millis(150);
-
-enum Response {
-    Success,
-    /// It has been printed already.
-    Given,
-    Text(String),
-    Unsupported,
-    Error(String),
-}
-
-/// The latest `check-sat` or `query`, as long as the assertions are those that it saw.
-struct Check {
-    outcome: Outcome,
-    /// Its assumptions, or its negated query.
-    extra: Vec<Assertion>,
-    /// `--model` has printed the model, and no `get-model` has come yet.
-    model_is_printed: bool,
-}
-
-pub(super) struct Session {
-    runner: Runner,
-    script: Script,
-    /// Where more text comes from; `None` for a script that was read whole.
-    stdin: Option<Stdin>,
-    options: ScriptOptions,
-    check: Option<Check>,
-    has_responded: bool,
-    /// A limit of the whole run has been reported.
-    is_exhausted: bool,
-    exit: Exit,
-}
+use response::Response;
 
 impl Session {
-    pub fn whole(runner: Runner, source: &Source) -> Session {
-        Session::new(runner, Script::from_source(source), None)
-    }
-
-    /// The limits hold for each `check-sat` with the commands before it. Waiting for input is free.
-    pub fn interactive(mut runner: Runner, stdin: Stdin) -> Session {
-        (runner.start, runner.grace) = (Instant::now(), SESSION_GRACE);
-        Session::new(runner, Script::new(stdin::NAME), Some(stdin))
-    }
-
-    fn new(mut runner: Runner, script: Script, stdin: Option<Stdin>) -> Session {
-        runner.question.format = Format::SmtLib;
-        let options = ScriptOptions::default();
-        Session {
-            runner,
-            script,
-            stdin,
-            options,
-            check: None,
-            has_responded: false,
-            is_exhausted: false,
-            exit: Exit::Answered,
-        }
-    }
-
     /// The process ends afterwards, so the session is not freed.
-    pub fn run(self) -> Result<Exit, Failure> {
+    pub fn run(self) -> Result<Exit, CommandError> {
         let mut session = ManuallyDrop::new(self);
         let result = session.execute_all();
         session.runner.watchdog.disarm();
         result.map(|()| session.exit)
     }
 
-    fn execute_all(&mut self) -> Result<(), Failure> {
+    fn execute_all(&mut self) -> Result<(), CommandError> {
         let mut budget = self.begin_reading();
         let mut has_ended = self.stdin.is_none();
         loop {
@@ -97,6 +39,7 @@ impl Session {
                 Ok(Some(Command::Exit)) => break self.respond(Response::Success)?,
                 Ok(Some(command)) => {
                     let response = self.execute(command)?;
+                    self.has_asked |= is_about_the_problem(self.script.latest_command());
                     let is_quiet = matches!(response, Response::Success) && !self.options.print_success;
                     self.respond(response)?;
                     if is_quiet {
@@ -114,8 +57,13 @@ impl Session {
             budget = self.begin_reading();
         }
         // A file that only states a problem is solved like a file in any other format.
-        if !self.has_responded && (self.stdin.is_none() || !self.script.problem().assertions.is_empty()) {
-            self.check_sat(Vec::new())?;
+        // A client that reads `success` after each command expects no more than that.
+        let is_conversation = self.stdin.is_some() && self.options.print_success;
+        if !self.has_asked && !is_conversation {
+            self.check_assertions(Vec::new())?;
+        }
+        if self.asked_only_nothing && !is_conversation && self.exit == Exit::Answered {
+            self.warn(EMPTY_PROBLEM)?;
         }
         Ok(())
     }
@@ -131,7 +79,7 @@ impl Session {
     }
 
     /// Whether the input has ended.
-    fn wait_for_text(&mut self) -> Result<bool, Failure> {
+    fn wait_for_text(&mut self) -> Result<bool, CommandError> {
         self.runner.watchdog.disarm();
         let since = Instant::now();
         let piece = self.stdin.as_mut().map_or(Ok(None), Stdin::next_piece)?;
@@ -144,7 +92,7 @@ impl Session {
     }
 
     /// Reports an error, and says whether the script goes on. A file does not once it has lost a statement.
-    fn recover(&mut self, error: &InputError) -> Result<bool, Failure> {
+    fn recover(&mut self, error: &InputError) -> Result<bool, CommandError> {
         if let Some(exhausted) = error.exhausted() {
             if !self.is_exhausted {
                 self.runner.give_up(Reason::of(exhausted)).map(drop)?;
@@ -155,45 +103,38 @@ impl Session {
         let place = error.line().zip(error.column()).map(|(line, column)| format!("line {line} column {column}: "));
         let has_place = place.is_some();
         self.respond(Response::Error(place.unwrap_or_default() + error.message()))?;
-        console::remark(&format!("error: {error}\n"));
-        Ok(has_place && (self.stdin.is_some() || self.script.dropped().is_none()))
+        if !self.options.diagnoses_on_stdout {
+            console::remark(&format!("error: {error}\n"));
+        }
+        self.has_asked |= is_about_the_problem(self.script.latest_command());
+        Ok(has_place && (self.always_continues || self.script.loss() != Loss::Statement))
     }
 
-    fn respond(&mut self, response: Response) -> Result<(), Failure> {
-        let text = match response {
-            Response::Success if self.options.print_success => "success".to_owned(),
-            Response::Success | Response::Given => return Ok(()),
-            Response::Text(text) => text,
-            // Standard output is kept for the verdict of a file that sets the options of another solver.
-            Response::Unsupported if self.stdin.is_none() && !self.options.print_success => return Ok(()),
-            Response::Unsupported => "unsupported".to_owned(),
-            Response::Error(message) => format!("(error {})", quoted(&message)),
-        };
-        self.runner.watchdog.disarm();
-        self.has_responded = true;
-        if self.runner.parts.json { Ok(()) } else { console::print(text + "\n") }
-    }
-
-    fn execute(&mut self, command: Command) -> Result<Response, Failure> {
+    fn execute(&mut self, command: Command) -> Result<Response, CommandError> {
         Ok(match command {
             Command::Declared | Command::SetLogic | Command::SetInfo | Command::Exit => Response::Success,
             Command::Asserted | Command::Pushed | Command::Popped | Command::ResetAssertions => {
                 self.check = None;
+                self.asked_only_nothing = false;
                 Response::Success
             }
             Command::Reset => {
                 self.respond(Response::Success)?;
-                (self.check, self.options) = (None, ScriptOptions::default());
+                self.check = None;
+                self.options = ScriptOptions::default();
                 Response::Given
             }
             Command::SetOption { keyword, value } => self.options.set(&keyword, &value),
             Command::GetOption(keyword) => self.options.get(&keyword),
-            Command::CheckSat { assumptions } => self.check_sat(assumptions).map(|()| Response::Given)?,
-            Command::Query { goal, print_answer } => self.query(goal, print_answer)?,
+            Command::CheckSat { assumptions } => self.check_assertions(assumptions)?,
+            Command::Query { denial, print_answer, print_certificate } => {
+                self.query(denial, print_answer, print_certificate)?
+            }
             Command::Echo(text) => Response::Text(text),
             Command::GetModel => self.get_model(),
             Command::GetValue(expressions) | Command::GetAssignment(expressions) => self.get_value(&expressions),
-            Command::GetAssertions => self.get_assertions(),
+            Command::Eval(expression) => self.value(&expression).map_or_else(Response::Error, Response::Text),
+            Command::GetAssertions => Response::list(self.script.written_assertions(), "\n "),
             Command::GetUnsatCore => self.get_core(true),
             Command::GetUnsatAssumptions => self.get_core(false),
             Command::GetProof => self.get_proof(),
@@ -202,53 +143,44 @@ impl Session {
         })
     }
 
-    fn check_sat(&mut self, extra: Vec<Assertion>) -> Result<(), Failure> {
-        let mut limits = self.runner.limits();
-        let own_deadline = self.options.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-        limits.deadline = limits.deadline.into_iter().chain(own_deadline).min();
-        let settings = self.runner.settings.clone();
-        self.runner.settings.proof |= self.options.wants_proof();
-        self.runner.settings.seed = self.options.seed.unwrap_or(settings.seed);
-        self.check = None;
-        let outcome = match self.script.dropped() {
-            Some(error) => {
-                self.runner.give_up(Reason::Unsupported(format!("a command was refused: {}", error.message())))
-            }
-            None => self.runner.answer(&with_extra(self.script.problem(), &extra), None, &limits),
-        }?;
-        self.runner.settings = Settings { proof: false, explain: self.runner.parts.explanation, ..settings };
-        // `sclt check` reads a script up to its first question, so the files are about that one.
-        (self.runner.arguments.certificate, self.runner.arguments.report) = (None, None);
-        self.has_responded = true;
-        if self.stdin.is_some() {
-            self.runner.start = Instant::now();
+    fn check_assertions(&mut self, assumptions: Vec<Assertion>) -> Result<Response, CommandError> {
+        let problem = self.script.problem();
+        // In a longer session it is usual to begin with a check of nothing.
+        let is_empty = problem.assertions.is_empty() && assumptions.is_empty();
+        self.asked_only_nothing = is_empty && !self.has_asked;
+        if self.script.has_rules() {
+            self.warn("`check-sat` counts the rules as assertions, where z3 ignores them")?;
         }
-        self.is_exhausted = Budget::new(Limits { steps: None, ..self.runner.limits() }).spend(0).is_err();
-        if outcome.reason() == Some(&Reason::Cancelled) {
-            std::process::exit(self.exit as i32);
-        }
-        self.check = Some(Check { outcome, extra, model_is_printed: self.runner.parts.model });
-        Ok(())
+        self.check_sat(assumptions).map(|()| Response::Given)
     }
 
-    fn query(&mut self, goal: Assertion, print_answer: bool) -> Result<Response, Failure> {
+    fn query(
+        &mut self,
+        denial: Vec<Assertion>,
+        print_answer: bool,
+        print_certificate: bool,
+    ) -> Result<Response, CommandError> {
         let print_answer = print_answer || self.options.print_answer;
+        let print_certificate = print_certificate || self.options.print_certificate;
+        let parts = self.runner.parts;
         self.runner.question.is_query = true;
-        self.runner.settings.explain |= print_answer;
-        self.check_sat(vec![goal])?;
+        self.runner.settings.explain |= print_answer || print_certificate;
+        // The certificate is the derivation of a reachable goal, and the model that excludes another.
+        self.runner.parts.explanation |= print_certificate;
+        self.runner.parts.model |= print_certificate;
+        self.check_sat(denial)?;
         self.runner.question.is_query = false;
+        self.runner.parts = parts;
+        self.runner.settings.explain = parts.explanation;
         Ok(if print_answer { self.query_answer() } else { Response::Given })
     }
 }
 
-fn with_extra<'a>(problem: &'a Problem, extra: &[Assertion]) -> Cow<'a, Problem> {
-    let mut problem = Cow::Borrowed(problem);
-    if !extra.is_empty() {
-        problem.to_mut().assertions.extend_from_slice(extra);
+/// Whether a script with this command asks something of its own, and so needs no verdict at its end.
+fn is_about_the_problem(command: &str) -> bool {
+    match command {
+        "get-info" | "get-option" => false,
+        "query" | "eval" | "simplify" | "apply" => true,
+        _ => command.starts_with("check-sat") || command.starts_with("get-"),
     }
-    problem
-}
-
-fn quoted(text: &str) -> String {
-    format!("\"{}\"", text.replace('"', "\"\""))
 }

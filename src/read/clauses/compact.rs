@@ -3,7 +3,7 @@
 //! The instructions A, B, C, … become the lines 1, 2, 3, …, and register r the counter `k(r + 1)`. `*` is
 //! one more line, a `halt`, so the instruction that jumps to it counts as a step.
 
-use super::encoding::{COUNTERS, Instruction, Line, too_many_counters};
+use super::encoding::{COUNTERS, Instruction, MachineLine, too_many_counters};
 use super::syntax::Rule;
 use crate::read::error::{Fault, Result};
 use crate::read::infix::Token;
@@ -15,7 +15,7 @@ pub(super) fn is_compact(tokens: &[Token<Rule>]) -> bool {
     matches!(tokens[1].rule, Rule::raise | Rule::lower)
 }
 
-pub(super) fn lines(text: &str, tokens: &[Token<Rule>]) -> Result<Vec<Line>> {
+pub(super) fn lines(text: &str, tokens: &[Token<Rule>]) -> Result<Vec<MachineLine>> {
     let written: Vec<&[Token<Rule>]> = tokens.split(|token| token.rule == Rule::joint).collect();
     if let Some(surplus) = written.get(LETTERS) {
         let fault = Fault::limit(surplus[0].span.at(), "this instruction is beyond the limit of 26, A to Z");
@@ -39,11 +39,14 @@ pub(super) fn lines(text: &str, tokens: &[Token<Rule>]) -> Result<Vec<Line>> {
             None => Instruction::Increment { counter, next },
             Some(if_zero) => Instruction::TestAndDecrement { counter, next, if_zero: target(if_zero)? },
         };
-        lines.push(Line { number, instruction, span: register.to(tokens[tokens.len() - 1].span) });
+        lines.push(MachineLine { number, instruction, span: register.to(tokens[tokens.len() - 1].span) });
     }
     let star = tokens.iter().find(|token| token.span.of(text) == "*");
-    let halt =
-        |star: &Token<Rule>| Line { number: written.len() as i64 + 1, instruction: Instruction::Halt, span: star.span };
+    let halt = |star: &Token<Rule>| MachineLine {
+        number: written.len() as i64 + 1,
+        instruction: Instruction::Halt,
+        span: star.span,
+    };
     lines.extend(star.map(halt));
     Ok(lines)
 }

@@ -9,15 +9,16 @@ use crate::logic::{Assertion, Sort, Term, Terms};
 use crate::read::Encoding;
 use crate::read::assembly::Assembly;
 use crate::read::error::{Fault, Result, counted};
-use crate::read::infix::Span;
+use crate::read::format::Format;
+use crate::read::infix::TextSpan;
 use crate::read::limits;
-use crate::read::operator::Builder;
-use crate::read::source::{LineCounter, summary};
+use crate::read::operator::TermBuilder;
+use crate::read::text::{LineCounter, summary};
 
 /// How many counters a machine can have. It has all from `k1` to the highest that it names.
 pub(super) const COUNTERS: RangeInclusive<usize> = 2..=10_000;
 
-pub(super) fn too_many_counters(name: Span) -> Fault {
+pub(super) fn too_many_counters(name: TextSpan) -> Fault {
     Fault::limit(name.at(), "this is beyond the limit of 10,000 counters")
 }
 
@@ -39,21 +40,21 @@ impl Instruction {
     }
 }
 
-pub(super) struct Line {
+pub(super) struct MachineLine {
     pub number: i64,
     pub instruction: Instruction,
-    pub span: Span,
+    pub span: TextSpan,
 }
 
 /// Its terms are over Int variables: the counters, and then the start variables.
 pub(super) struct Program<'t> {
     pub text: &'t str,
-    pub start: Span,
+    pub start: TextSpan,
     pub start_values: Vec<Term>,
     /// The names of the start variables.
     pub inputs: Vec<&'t str>,
-    pub lines: Vec<Line>,
-    pub ensure: Option<(Span, Term)>,
+    pub lines: Vec<MachineLine>,
+    pub ensure: Option<(TextSpan, Term)>,
 }
 
 /// Puts the answer for an encoded counter machine into words.
@@ -99,14 +100,14 @@ impl Machine {
 }
 
 /// A clause, with the statement that it comes from.
-struct Step {
-    span: Span,
+struct MachineClause {
+    span: TextSpan,
     conditions: Vec<Term>,
     head: Term,
 }
 
 impl Program<'_> {
-    pub fn encode(&self, encoding: Encoding, builder: Builder) -> Result<(Assembly, Machine)> {
+    pub fn encode(&self, encoding: Encoding, builder: TermBuilder) -> Result<(Assembly, Machine)> {
         let terms = builder.terms;
         let mut assembly = Assembly::default();
         let counters = self.start_values.len();
@@ -124,19 +125,20 @@ impl Program<'_> {
             }
         };
         let mut lines = LineCounter::default();
-        for Step { span, conditions, head } in steps {
+        for MachineClause { span, conditions, head } in steps {
             builder.budget.spend(names.len() as u64)?;
             let body = terms.or(conditions.into_iter().map(|condition| !condition).chain([head]));
             let (formula, variable_names) = closure(terms, body, &names);
-            let (line, text) = (lines.line_at(self.text, span.at()), summary(span.of(self.text), '%'));
-            assembly.add(Assertion { formula, variable_names, line, text }, false);
+            let (line, column) = lines.locate(self.text, span.at());
+            let text = summary(span.of(self.text), Format::CounterMachine);
+            assembly.add(Assertion { formula, variable_names, line, column, text }, false);
         }
         let inputs: Vec<String> = self.inputs.iter().map(|&name| name.to_owned()).collect();
         assembly.start_variables = inputs.clone();
         Ok((assembly, Machine { encoding, counters, inputs, has_claim: self.ensure.is_some() }))
     }
 
-    fn ternary(&self, builder: Builder, atom: impl Fn(Vec<Term>) -> Term) -> Result<Vec<Step>> {
+    fn ternary(&self, builder: TermBuilder, atom: impl Fn(Vec<Term>) -> Term) -> Result<Vec<MachineClause>> {
         let terms = builder.terms;
         let counters = self.start_values.len();
         let variables = terms.formals(&vec![Sort::Int; counters + self.inputs.len()]);
@@ -159,11 +161,12 @@ impl Program<'_> {
         let values = variables.iter().zip(&self.start_values).map(|(&counter, &value)| terms.equal(counter, value));
         let conditions = values.chain(naturals.map(|&value| terms.compare(zero, Relation::Le, value))).collect();
 
-        let mut steps = vec![Step { span: self.start, conditions, head: at(0) }];
+        let mut steps = vec![MachineClause { span: self.start, conditions, head: at(0) }];
         for (position, line) in self.lines.iter().enumerate() {
             builder.budget.spend(variables.len() as u64)?;
-            let mut step =
-                |guard, head| steps.push(Step { span: line.span, conditions: vec![guard, at(position)], head });
+            let mut step = |guard, head| {
+                steps.push(MachineClause { span: line.span, conditions: vec![guard, at(position)], head })
+            };
             match line.instruction {
                 Instruction::Increment { counter, next } => step(Term::TRUE, state(next, counter, 1)),
                 Instruction::TestAndDecrement { counter, next, if_zero } => {
@@ -178,7 +181,7 @@ impl Program<'_> {
     }
 
     /// The state `x` is `p·y` for the prime p of its line, and the next state is `z`.
-    fn monadic(&self, builder: Builder, atom: impl Fn(Term) -> Term) -> Result<Vec<Step>> {
+    fn monadic(&self, builder: TermBuilder, atom: impl Fn(Term) -> Term) -> Result<Vec<MachineClause>> {
         let terms = builder.terms;
         if let Some((span, _)) = self.ensure {
             let fault = Fault::malformed(span.at(), "the monadic encoding takes no `ensure`");
@@ -194,12 +197,12 @@ impl Program<'_> {
             |left: Term, factor: i64, right: Term, rest: i64| terms.equal(left, affine(terms, factor, right, rest));
 
         let start = terms.number(self.start_code(terms, bases)? * Rational::from(primes[0]));
-        let mut steps = vec![Step { span: self.start, conditions: Vec::new(), head: atom(start) }];
+        let mut steps = vec![MachineClause { span: self.start, conditions: Vec::new(), head: atom(start) }];
         for (position, line) in self.lines.iter().enumerate() {
             builder.budget.spend(8)?;
             let mut step = |guards: &[Term], head| {
                 let conditions = [&[is(x, primes[position], y, 0), atom(x)], guards].concat();
-                steps.push(Step { span: line.span, conditions, head });
+                steps.push(MachineClause { span: line.span, conditions, head });
             };
             match line.instruction {
                 Instruction::Increment { counter, next } => {
@@ -272,7 +275,8 @@ fn power(base: i64, exponent: i64) -> Rational {
 
 /// How often the prime divides a whole number. Dividing by a high power of it at a time is quicker.
 fn multiplicity(number: &Rational, prime: i64) -> i64 {
-    let (mut rest, mut count) = (number.clone(), 0);
+    let mut rest = number.clone();
+    let mut count = 0;
     for exponent in [39, 1] {
         let divisor = power(prime, exponent);
         while let Some(quotient) =

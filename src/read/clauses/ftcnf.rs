@@ -2,22 +2,25 @@
 
 use rustc_hash::FxHashSet;
 
-use super::signature::{FTCNF_INITIALS, Signature, is_ftcnf_constant, is_ftcnf_variable};
-use super::statement::{Role, Statement, assemble};
+use super::signature::{ClauseSignature, FTCNF_INITIALS, is_ftcnf_constant, is_ftcnf_variable};
+use super::statement::{Statement, StatementRole, assemble};
 use crate::budget::Budget;
 use crate::logic::Sort;
 use crate::read::Format;
 use crate::read::assembly::Assembly;
 use crate::read::error::{Fault, Result, shown};
-use crate::read::infix::{Kind, Span, Statements, Syntax, Token, Tree};
-use crate::read::operator::{Builder, Operator, wrong_arity};
+use crate::read::infix::{Statements, Syntax, SyntaxTree, TextSpan, Token, TreeKind};
+use crate::read::operator::{Operator, TermBuilder, wrong_arity};
+use crate::read::text::is_space;
+
+const STATEMENTS_TO_DETECT: usize = 100;
 
 #[derive(pest_derive::Parser)]
 #[grammar = "grammar/common.pest"]
 #[grammar = "grammar/ftcnf.pest"]
-struct Grammar;
+struct FtcnfGrammar;
 
-impl Syntax for Grammar {
+impl Syntax for FtcnfGrammar {
     type Rule = Rule;
 
     fn describe(rule: Rule) -> &'static str {
@@ -47,24 +50,27 @@ impl Syntax for Grammar {
     }
 }
 
-pub(in crate::read) fn read(text: &str, builder: Builder) -> Result<Assembly> {
-    let mut parser = Statements::<Grammar>::new(Rule::statement);
-    let (mut tree, mut statements, mut preamble) = (Tree::default(), Vec::new(), Vec::new());
+pub(in crate::read) fn read(text: &str, builder: TermBuilder) -> Result<Assembly> {
+    let mut parser = Statements::<FtcnfGrammar>::new(Rule::statement);
+    let mut tree = SyntaxTree::default();
+    let mut statements = Vec::new();
+    let mut preamble = Vec::new();
     while let Some(tokens) = parser.next(text, builder.budget)? {
         match tokens[0].rule {
             Rule::sorted => preamble.push((tokens[1].span, tokens[3].span.of(text))),
             _ => statements.push(statement(&mut tree, text, tokens)?),
         }
     }
-    let mut signature = Signature::new(text, Format::Ftcnf, builder);
+    let mut signature = ClauseSignature::new(text, Format::Ftcnf, builder);
     declare(&mut signature, text, &preamble)?;
     assemble(text, &tree, &statements, signature)
 }
 
 /// Whether the first statements are FTCNF, and one is a fact with an arrow: `.scl` would leave that out.
 pub(in crate::read) fn begins_like_one(text: &str) -> bool {
-    let (mut parser, mut has_fact) = (Statements::<Grammar>::new(Rule::statement), false);
-    for _ in 0..100 {
+    let mut parser = Statements::<FtcnfGrammar>::new(Rule::statement);
+    let mut has_fact = false;
+    for _ in 0..STATEMENTS_TO_DETECT {
         match parser.next(text, &Budget::unlimited()) {
             Ok(Some(tokens)) => has_fact |= tokens[0].rule == Rule::arrow,
             Ok(None) => break,
@@ -75,10 +81,10 @@ pub(in crate::read) fn begins_like_one(text: &str) -> bool {
 }
 
 /// Each entry is a name with the letter of its sort.
-fn declare<'t>(signature: &mut Signature<'t, '_>, text: &'t str, preamble: &[(Span, &str)]) -> Result<()> {
+fn declare<'t>(signature: &mut ClauseSignature<'t, '_>, text: &'t str, preamble: &[(TextSpan, &str)]) -> Result<()> {
     let mut seen = FxHashSet::default();
     let finite = preamble.iter().filter(|entry| entry.1 == "F").map(|entry| entry.0);
-    let elements: Vec<Span> =
+    let elements: Vec<TextSpan> =
         finite.filter(|name| is_ftcnf_constant(name.of(text)) && seen.insert(name.of(text))).collect();
     let finite = elements.first().map(|first| signature.declare_sort("F", first.at(), &elements)).transpose()?;
     for &(name, letter) in preamble {
@@ -101,18 +107,18 @@ fn declare<'t>(signature: &mut Signature<'t, '_>, text: &'t str, preamble: &[(Sp
     Ok(())
 }
 
-fn statement(tree: &mut Tree, text: &str, tokens: &[Token<Rule>]) -> Result<Statement> {
-    let mut statement = Statement::new(Role::Clause, tokens[0].span.to(tokens[tokens.len() - 1].span));
+fn statement(tree: &mut SyntaxTree, text: &str, tokens: &[Token<Rule>]) -> Result<Statement> {
+    let mut statement = Statement::new(StatementRole::Clause, tokens[0].span.to(tokens[tokens.len() - 1].span));
     for &Token { rule, span } in tokens {
         match rule {
-            Rule::define => statement.role = Role::Definition,
-            Rule::goal => statement.role = Role::Conjecture,
-            Rule::number => tree.leaf(Kind::Number, span),
-            Rule::name | Rule::variable => tree.leaf(Kind::Name, span),
-            Rule::call => tree.open(Kind::Call, span.without_punctuation(text)),
+            Rule::define => statement.role = StatementRole::Definition,
+            Rule::goal => statement.role = StatementRole::Conjecture,
+            Rule::number => tree.leaf(TreeKind::Number, span),
+            Rule::name | Rule::variable => tree.leaf(TreeKind::Name, span),
+            Rule::call => tree.open(TreeKind::Call, span.without_punctuation(text)),
             Rule::operator => {
-                let symbol = span.of(text).trim_end_matches(|last| matches!(last, '\t'..=' ' | '('));
-                tree.open(Kind::Operator(operator(symbol)), Span::new(span.at(), span.at() + symbol.len()));
+                let symbol = span.of(text).trim_end_matches(|last| is_space(last) || last == '(');
+                tree.open(TreeKind::Operator(operator(symbol)), TextSpan::new(span.at(), span.at() + symbol.len()));
             }
             Rule::close => {
                 tree.close(span, false)?;
@@ -131,11 +137,13 @@ fn statement(tree: &mut Tree, text: &str, tokens: &[Token<Rule>]) -> Result<Stat
 }
 
 /// `<(1,5, x)` is a decimal comma, not a chain.
-fn check_comparison(tree: &Tree, text: &str, close: Span) -> Result<()> {
+fn check_comparison(tree: &SyntaxTree, text: &str, close: TextSpan) -> Result<()> {
     use Operator::{AtLeast, AtMost, Distinct, Equal, Greater, Less};
     let Some(node) = tree.latest() else { return Ok(()) };
-    let (name, count) = (tree.span(node), tree.children(node).len());
-    if count != 2 && matches!(tree.kind(node), Kind::Operator(Less | AtMost | Greater | AtLeast | Equal | Distinct)) {
+    let name = tree.span(node);
+    let count = tree.children(node).len();
+    if count != 2 && matches!(tree.kind(node), TreeKind::Operator(Less | AtMost | Greater | AtLeast | Equal | Distinct))
+    {
         let fault = wrong_arity(name.at(), name.of(text), 2, count);
         return Err(fault.with_decimal_comma_hint(name.to(close).of(text).as_bytes()));
     }

@@ -5,34 +5,35 @@ use std::vec::Drain;
 use rustc_hash::FxHashMap;
 
 use super::compact;
-use super::encoding::{COUNTERS, Instruction, Line, Machine, Program, too_many_counters};
-use super::syntax::{Grammar, Rule, expression};
+use super::encoding::{COUNTERS, Instruction, Machine, MachineLine, Program, too_many_counters};
+use super::syntax::{Rule, SclGrammar, expression};
 use crate::logic::{Sort, Terms};
 use crate::read::Encoding;
 use crate::read::assembly::Assembly;
-use crate::read::error::{Fault, Result, newlines, shown};
-use crate::read::infix::{Evaluator, Name, NodeId, Position, Span, Statements, Token, Tree, Vocabulary};
-use crate::read::operator::Builder;
-use crate::read::scope::Scope;
-use crate::read::value::{Typed, Value};
+use crate::read::error::{Fault, Result, shown};
+use crate::read::infix::{Lexicon, Name, Position, Statements, SyntaxTree, TextSpan, Token, TreeNodeId, TreeReader};
+use crate::read::operator::TermBuilder;
+use crate::read::scope::LocalNames;
+use crate::read::text::newlines;
+use crate::read::value::{Operand, Typed};
 
 /// A machine as it was written.
 #[derive(Default)]
 struct Listing {
-    tree: Tree,
-    start: Option<Span>,
+    tree: SyntaxTree,
+    start: Option<TextSpan>,
     /// By counter.
-    start_values: FxHashMap<usize, NodeId>,
-    ensure: Option<Span>,
-    claims: Vec<NodeId>,
+    start_values: FxHashMap<usize, TreeNodeId>,
+    ensure: Option<TextSpan>,
+    claims: Vec<TreeNodeId>,
     /// The tokens of each line: its number and its instruction.
     lines: Vec<Vec<Token<Rule>>>,
     /// The tokens of a machine in the busy beaver notation, which stands in place of the lines.
     compact: Option<Vec<Token<Rule>>>,
 }
 
-pub(in crate::read) fn read(text: &str, encoding: Encoding, builder: Builder) -> Result<(Assembly, Machine)> {
-    let mut parser = Statements::<Grammar>::new(Rule::machine_statement);
+pub(in crate::read) fn read(text: &str, encoding: Encoding, builder: TermBuilder) -> Result<(Assembly, Machine)> {
+    let mut parser = Statements::<SclGrammar>::new(Rule::machine_statement);
     let mut listing = Listing::default();
     while let Some(tokens) = parser.next(text, builder.budget)? {
         listing.add(text, tokens)?;
@@ -45,9 +46,9 @@ pub(in crate::read) fn read(text: &str, encoding: Encoding, builder: Builder) ->
     let counters = named.map(|counter| counter + 1).fold(*COUNTERS.start(), usize::max);
 
     let terms = builder.terms;
-    let mut names = Names { terms, counters, inputs: Vec::new(), indices: FxHashMap::default(), in_start: true };
-    let mut evaluator = Evaluator::new(text, builder);
-    evaluator.scope = Scope::for_macro();
+    let mut names = MachineNames { terms, counters, inputs: Vec::new(), indices: FxHashMap::default(), in_start: true };
+    let mut evaluator = TreeReader::new(text, builder);
+    evaluator.scope = LocalNames::for_macro();
     let mut start_values = vec![terms.number(0.into()); counters];
     for (counter, term) in start_values.iter_mut().enumerate() {
         let Some(&node) = listing.start_values.get(&counter) else { continue };
@@ -60,7 +61,8 @@ pub(in crate::read) fn read(text: &str, encoding: Encoding, builder: Builder) ->
     names.in_start = false;
     let claims = listing.claims.iter().map(|&claim| evaluator.formula(&listing.tree, claim, &mut names));
     let claim = terms.and(claims.collect::<Result<Vec<_>>>()?);
-    let (start, ensure) = (listing.start.unwrap_or(lines[0].span), listing.ensure.map(|span| (span, claim)));
+    let start = listing.start.unwrap_or(lines[0].span);
+    let ensure = listing.ensure.map(|span| (span, claim));
     Program { text, start, start_values, inputs: names.inputs, lines, ensure }.encode(encoding, builder)
 }
 
@@ -108,13 +110,13 @@ fn counter_named(name: &str) -> Option<usize> {
     number.checked_sub(1)
 }
 
-fn counter(text: &str, name: Span) -> Result<usize> {
+fn counter(text: &str, name: TextSpan) -> Result<usize> {
     counter_named(name.of(text)).ok_or_else(|| too_many_counters(name))
 }
 
 /// Resolves the line numbers. There is at least one line, and none runs off the end.
-fn lines(text: &str, listing: &[Vec<Token<Rule>>]) -> Result<Vec<Line>> {
-    let number = |label: Span| -> Result<i64> {
+fn lines(text: &str, listing: &[Vec<Token<Rule>>]) -> Result<Vec<MachineLine>> {
+    let number = |label: TextSpan| -> Result<i64> {
         label.of(text).parse().map_err(|_| Fault::limit(label.at(), "this line number is beyond the limit of 2^63 - 1"))
     };
     let mut positions = FxHashMap::default();
@@ -131,7 +133,7 @@ fn lines(text: &str, listing: &[Vec<Token<Rule>>]) -> Result<Vec<Line>> {
     for tokens in listing {
         let span = tokens[0].span.to(tokens[tokens.len() - 1].span);
         let find = |rule| tokens[1..].iter().find(|token| token.rule == rule).map(|token| token.span);
-        let target = |label: Span| {
+        let target = |label: TextSpan| {
             let message = format!("expected the number of a line to jump to, but there is no line {}", label.of(text));
             positions.get(&number(label)?).copied().ok_or_else(|| Fault::malformed(label.at(), message))
         };
@@ -148,7 +150,7 @@ fn lines(text: &str, listing: &[Vec<Token<Rule>>]) -> Result<Vec<Line>> {
             (None, Some(label)) => Instruction::Goto(target(label)?),
             (None, None) => Instruction::Halt,
         };
-        lines.push(Line { number: number(tokens[0].span)?, instruction, span });
+        lines.push(MachineLine { number: number(tokens[0].span)?, instruction, span });
     }
     if lines.is_empty() {
         return Err(Fault::malformed(
@@ -160,7 +162,7 @@ fn lines(text: &str, listing: &[Vec<Token<Rule>>]) -> Result<Vec<Line>> {
 }
 
 /// The counters are the first variables, and the start variables follow.
-struct Names<'t, 'b> {
+struct MachineNames<'t, 'b> {
     terms: &'b Terms,
     counters: usize,
     inputs: Vec<&'t str>,
@@ -168,8 +170,8 @@ struct Names<'t, 'b> {
     in_start: bool,
 }
 
-impl<'t> Vocabulary<'t> for Names<'t, '_> {
-    fn name(&mut self, name: Name<'t>, _: &mut Scope<'t>) -> Result<Typed> {
+impl<'t> Lexicon<'t> for MachineNames<'t, '_> {
+    fn name(&mut self, name: Name<'t>, _: &mut LocalNames<'t>) -> Result<Typed> {
         // Beyond the machine's last counter, a name such as `k3` is free for a start variable.
         let counter = counter_named(name.text).filter(|&counter| counter < self.counters);
         let refusal =
@@ -189,7 +191,7 @@ impl<'t> Vocabulary<'t> for Names<'t, '_> {
         Ok(Typed { term: self.terms.variable(index as u32, Sort::Int), sort: Sort::Int })
     }
 
-    fn call(&mut self, name: Name<'t>, _: Drain<Value>) -> Result<Value> {
+    fn call(&mut self, name: Name<'t>, _: Drain<Operand>) -> Result<Operand> {
         Err(Fault::malformed(name.at, format!("expected arithmetic over the counters, found {}", shown(name.text))))
     }
 

@@ -1,24 +1,26 @@
 //! Reads `.scl` files.
 
-use super::signature::Signature;
-use super::statement::{Role, Statement, assemble};
-use super::syntax::{Grammar, Rule, expression, name_in};
+use super::signature::ClauseSignature;
+use super::statement::{Statement, StatementRole, assemble};
+use super::syntax::{Rule, SclGrammar, expression, name_in};
 use crate::logic::Sort;
 use crate::read::Format;
 use crate::read::assembly::Assembly;
 use crate::read::error::{Fault, Result};
-use crate::read::infix::{Span, Statements, Token, Tree, Vocabulary};
-use crate::read::operator::Builder;
+use crate::read::infix::{Lexicon, Statements, SyntaxTree, TextSpan, Token};
+use crate::read::operator::TermBuilder;
 
 /// The keyword of a declaration, and its names in order.
 struct Declaration {
     keyword: Rule,
-    names: Vec<Span>,
+    names: Vec<TextSpan>,
 }
 
-pub(in crate::read) fn read(text: &str, builder: Builder) -> Result<Assembly> {
-    let mut parser = Statements::<Grammar>::new(Rule::statement);
-    let (mut tree, mut statements, mut declarations) = (Tree::default(), Vec::new(), Vec::new());
+pub(in crate::read) fn read(text: &str, builder: TermBuilder) -> Result<Assembly> {
+    let mut parser = Statements::<SclGrammar>::new(Rule::statement);
+    let mut tree = SyntaxTree::default();
+    let mut statements = Vec::new();
+    let mut declarations = Vec::new();
     while let Some(tokens) = parser.next(text, builder.budget)? {
         match tokens[0].rule {
             keyword @ (Rule::sort | Rule::var | Rule::constant | Rule::pred | Rule::fun) => {
@@ -28,7 +30,7 @@ pub(in crate::read) fn read(text: &str, builder: Builder) -> Result<Assembly> {
             _ => statements.push(statement(&mut tree, text, tokens)?),
         }
     }
-    let mut signature = Signature::new(text, Format::Scl, builder);
+    let mut signature = ClauseSignature::new(text, Format::Scl, builder);
     declarations.sort_by_key(|declaration| declaration.keyword != Rule::sort);
     for declaration in &declarations {
         builder.budget.spend(declaration.names.len() as u64)?;
@@ -37,10 +39,11 @@ pub(in crate::read) fn read(text: &str, builder: Builder) -> Result<Assembly> {
     assemble(text, &tree, &statements, signature)
 }
 
-fn declare<'t>(signature: &mut Signature<'t, '_>, text: &'t str, declaration: &Declaration) -> Result<()> {
+fn declare<'t>(signature: &mut ClauseSignature<'t, '_>, text: &'t str, declaration: &Declaration) -> Result<()> {
     let names = &declaration.names[..];
-    let (first, last) = (names[0], names.len() - 1);
-    let mut sorts = |names: &[Span]| -> Result<Vec<Sort>> {
+    let first = names[0];
+    let last = names.len() - 1;
+    let mut sorts = |names: &[TextSpan]| -> Result<Vec<Sort>> {
         names.iter().map(|name| signature.sort(name.of(text), name.at())).collect()
     };
     match declaration.keyword {
@@ -50,26 +53,32 @@ fn declare<'t>(signature: &mut Signature<'t, '_>, text: &'t str, declaration: &D
             signature.declare_symbol(first, arguments, Sort::Bool).map(drop)
         }
         Rule::fun => {
-            let (arguments, sort) = (sorts(&names[1..last])?, sorts(&names[last..])?[0]);
+            let arguments = sorts(&names[1..last])?;
+            let sort = sorts(&names[last..])?[0];
             signature.declare_symbol(first, arguments, sort).map(drop)
         }
         keyword => {
             let sort = sorts(&names[last..])?[0];
-            let declare = if keyword == Rule::var { Signature::declare_variable } else { Signature::declare_constant };
+            let declare = if keyword == Rule::var {
+                ClauseSignature::declare_variable
+            } else {
+                ClauseSignature::declare_constant
+            };
             names[..last].iter().try_for_each(|&name| declare(signature, name, sort))
         }
     }
 }
 
-fn statement(tree: &mut Tree, text: &str, tokens: &[Token<Rule>]) -> Result<Statement> {
+fn statement(tree: &mut SyntaxTree, text: &str, tokens: &[Token<Rule>]) -> Result<Statement> {
     let span = tokens[0].span.to(tokens[tokens.len() - 1].span);
     let (role, mut rest) = match tokens[0].rule {
-        Rule::assume => (Role::Assumption, &tokens[1..]),
-        Rule::prove => (Role::Conjecture, &tokens[1..]),
-        _ => (Role::Clause, tokens),
+        Rule::assume => (StatementRole::Assumption, &tokens[1..]),
+        Rule::prove => (StatementRole::Conjecture, &tokens[1..]),
+        _ => (StatementRole::Clause, tokens),
     };
     let mut statement = Statement::new(role, span);
-    let (mut has_arrow, mut first_comma) = (false, None);
+    let mut has_arrow = false;
+    let mut first_comma = None;
     while let [separator, after @ ..] = expression(tree, text, rest)? {
         let item = tree.finish();
         statement.conclusions.extend(item);
@@ -90,7 +99,7 @@ fn statement(tree: &mut Tree, text: &str, tokens: &[Token<Rule>]) -> Result<Stat
         }
         rest = after;
     }
-    if role == Role::Assumption {
+    if role == StatementRole::Assumption {
         statement.end_constraints();
     } else if let (false, Some(comma)) = (has_arrow, first_comma) {
         let fault =
@@ -103,7 +112,7 @@ fn statement(tree: &mut Tree, text: &str, tokens: &[Token<Rule>]) -> Result<Stat
     Ok(statement)
 }
 
-fn iff_outside_brackets(tokens: &[Token<Rule>]) -> Option<Span> {
+fn iff_outside_brackets(tokens: &[Token<Rule>]) -> Option<TextSpan> {
     let mut depth = 0;
     tokens.iter().find_map(|token| {
         match token.rule {

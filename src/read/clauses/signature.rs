@@ -10,12 +10,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::logic::{Node, Sort, SortInfo, Symbol, Term};
 use crate::read::Format;
 use crate::read::assembly::Assembly;
-use crate::read::error::{Fault, Result, counted, newlines, shown};
-use crate::read::infix::{Name, Position, Span, Vocabulary};
-use crate::read::operator::{Builder, common_sort, sort_name};
-use crate::read::scope::Scope;
-use crate::read::source::unescaped;
-use crate::read::value::{Typed, Value};
+use crate::read::error::{Fault, Result, counted, shown};
+use crate::read::infix::{Lexicon, Name, Position, TextSpan};
+use crate::read::operator::{TermBuilder, common_sort, sort_name};
+use crate::read::scope::LocalNames;
+use crate::read::text::{newlines, unescaped};
+use crate::read::value::{Operand, Typed};
 
 /// What a statement makes of variables that nothing binds.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -29,7 +29,7 @@ pub(super) enum Unknowns {
 }
 
 #[derive(Clone, Copy)]
-enum Meaning {
+enum NameUse {
     Variable(Sort),
     Value(Typed),
     Symbol(Symbol),
@@ -40,23 +40,31 @@ enum Meaning {
     },
 }
 
-pub(super) struct Signature<'t, 'b> {
-    pub builder: Builder<'b>,
+pub(super) struct ClauseSignature<'t, 'b> {
+    pub builder: TermBuilder<'b>,
     pub assembly: Assembly,
     pub unknowns: Unknowns,
     text: &'t str,
     format: Format,
     sorts: FxHashMap<&'t str, Sort>,
-    names: FxHashMap<&'t str, Meaning>,
+    names: FxHashMap<&'t str, NameUse>,
     /// The predicates of `const p : Bool`, which constraints may use.
     flags: FxHashSet<Symbol>,
 }
 
-impl<'t, 'b> Signature<'t, 'b> {
-    pub fn new(text: &'t str, format: Format, builder: Builder<'b>) -> Self {
+impl<'t, 'b> ClauseSignature<'t, 'b> {
+    pub fn new(text: &'t str, format: Format, builder: TermBuilder<'b>) -> Self {
         let sorts = [("Real", Sort::Real), ("Int", Sort::Int), ("Bool", Sort::Bool)].into_iter().collect();
-        let (assembly, names, flags) = Default::default();
-        Signature { builder, assembly, unknowns: Unknowns::Variables, text, format, sorts, names, flags }
+        ClauseSignature {
+            builder,
+            assembly: Assembly::default(),
+            unknowns: Unknowns::Variables,
+            text,
+            format,
+            sorts,
+            names: FxHashMap::default(),
+            flags: FxHashSet::default(),
+        }
     }
 
     pub fn finish(self) -> Assembly {
@@ -65,7 +73,7 @@ impl<'t, 'b> Signature<'t, 'b> {
 
     /// An enumeration, or an uninterpreted sort if there are no elements. Like every declaration,
     /// it may be repeated, so that a printed model can be added to its problem.
-    pub fn declare_sort(&mut self, name: &'t str, at: usize, elements: &[Span]) -> Result<Sort> {
+    pub fn declare_sort(&mut self, name: &'t str, at: usize, elements: &[TextSpan]) -> Result<Sort> {
         let terms = self.builder.terms;
         let names = elements.iter().map(|element| unescaped(element.of(self.text))).collect();
         match self.sorts.get(name) {
@@ -79,7 +87,7 @@ impl<'t, 'b> Signature<'t, 'b> {
         self.sorts.insert(name, sort);
         self.assembly.sorts.push(sort);
         for (value, element) in (0..).zip(elements) {
-            let meaning = Meaning::Value(Typed { term: terms.number(value.into()), sort });
+            let meaning = NameUse::Value(Typed { term: terms.number(value.into()), sort });
             if self.names.insert(element.of(self.text), meaning).is_some() {
                 return Err(declared_otherwise(element.of(self.text), element.at()));
             }
@@ -87,31 +95,32 @@ impl<'t, 'b> Signature<'t, 'b> {
         Ok(sort)
     }
 
-    pub fn declare_variable(&mut self, name: Span, sort: Sort) -> Result<()> {
-        match self.names.insert(name.of(self.text), Meaning::Variable(sort)) {
-            Some(Meaning::Variable(earlier)) if earlier == sort => Ok(()),
+    pub fn declare_variable(&mut self, name: TextSpan, sort: Sort) -> Result<()> {
+        match self.names.insert(name.of(self.text), NameUse::Variable(sort)) {
+            Some(NameUse::Variable(earlier)) if earlier == sort => Ok(()),
             Some(_) => Err(declared_otherwise(name.of(self.text), name.at())),
             None => Ok(()),
         }
     }
 
-    pub fn declare_constant(&mut self, name: Span, sort: Sort) -> Result<()> {
+    pub fn declare_constant(&mut self, name: TextSpan, sort: Sort) -> Result<()> {
         let symbol = self.declare_symbol(name, Vec::new(), sort)?;
         self.flags.extend((sort == Sort::Bool).then_some(symbol));
         Ok(())
     }
 
-    pub fn declare_symbol(&mut self, name: Span, arguments: Vec<Sort>, sort: Sort) -> Result<Symbol> {
-        let (terms, text) = (self.builder.terms, name.of(self.text));
+    pub fn declare_symbol(&mut self, name: TextSpan, arguments: Vec<Sort>, sort: Sort) -> Result<Symbol> {
+        let terms = self.builder.terms;
+        let text = name.of(self.text);
         let is_same = |symbol| {
             terms.symbol(symbol).arguments == arguments && terms.symbol(symbol).result.unwrap_or(Sort::Bool) == sort
         };
         match self.names.get(text) {
-            Some(&Meaning::Symbol(symbol)) if is_same(symbol) => Ok(symbol),
+            Some(&NameUse::Symbol(symbol)) if is_same(symbol) => Ok(symbol),
             Some(_) => Err(declared_otherwise(text, name.at())),
             None => {
                 let symbol = self.assembly.declare(terms, unescaped(text), arguments, sort);
-                self.names.insert(text, Meaning::Symbol(symbol));
+                self.names.insert(text, NameUse::Symbol(symbol));
                 Ok(symbol)
             }
         }
@@ -133,7 +142,7 @@ impl<'t, 'b> Signature<'t, 'b> {
         })
     }
 
-    fn variable(&mut self, name: Name<'t>, sort: Sort, scope: &mut Scope<'t>) -> Result<Typed> {
+    fn variable(&mut self, name: Name<'t>, sort: Sort, scope: &mut LocalNames<'t>) -> Result<Typed> {
         let terms = self.builder.terms;
         let refusal =
             |expected: &str| Fault::malformed(name.at, format!("expected {expected}, found {}", shown(name.text)));
@@ -152,7 +161,7 @@ impl<'t, 'b> Signature<'t, 'b> {
     }
 
     /// The first letter decides what an undeclared name is.
-    fn undeclared(&mut self, name: Name<'t>, scope: &mut Scope<'t>) -> Result<Typed> {
+    fn undeclared(&mut self, name: Name<'t>, scope: &mut LocalNames<'t>) -> Result<Typed> {
         let refusal =
             |expected: &str| Fault::malformed(name.at, format!("expected {expected}, found {}", shown(name.text)));
         let terms = self.builder.terms;
@@ -163,7 +172,7 @@ impl<'t, 'b> Signature<'t, 'b> {
             _ if self.format == Format::Scl || is_ftcnf_variable(name.text) => self.variable(name, Sort::Real, scope),
             _ if is_ftcnf_constant(name.text) => {
                 let symbol =
-                    self.declare_symbol(Span::new(name.at, name.at + name.text.len()), Vec::new(), Sort::Real)?;
+                    self.declare_symbol(TextSpan::new(name.at, name.at + name.text.len()), Vec::new(), Sort::Real)?;
                 Ok(Typed { term: terms.apply(symbol, []), sort: Sort::Real })
             }
             _ => Err(refusal("a variable or a constant").with_hint(FTCNF_INITIALS)),
@@ -171,15 +180,15 @@ impl<'t, 'b> Signature<'t, 'b> {
     }
 
     /// The first use of a predicate that is not declared.
-    fn predicate(&mut self, name: Name<'t>, arguments: &[Value]) -> Result<Value> {
+    fn predicate(&mut self, name: Name<'t>, arguments: &[Operand]) -> Result<Operand> {
         let sorts: Vec<Sort> = arguments.iter().map(|argument| argument.sort).collect();
         let symbol = self.assembly.declare(self.builder.terms, unescaped(name.text), sorts.clone(), Sort::Bool);
-        self.names.insert(name.text, Meaning::Inferred { index: self.assembly.inferred.len(), at: name.at });
+        self.names.insert(name.text, NameUse::Inferred { index: self.assembly.inferred.len(), at: name.at });
         self.assembly.inferred.push((symbol, sorts));
         self.builder.apply(symbol, name.at, arguments)
     }
 
-    fn inferred(&mut self, name: Name, index: usize, first_use: usize, arguments: &[Value]) -> Result<Value> {
+    fn inferred(&mut self, name: Name, index: usize, first_use: usize, arguments: &[Operand]) -> Result<Operand> {
         let terms = self.builder.terms;
         let (symbol, sorts) = &mut self.assembly.inferred[index];
         let earlier = || format!("{} on line {}", shown(name.text), newlines(&self.text[..first_use]) + 1);
@@ -207,24 +216,24 @@ impl<'t, 'b> Signature<'t, 'b> {
     }
 }
 
-impl<'t> Vocabulary<'t> for Signature<'t, '_> {
-    fn name(&mut self, name: Name<'t>, scope: &mut Scope<'t>) -> Result<Typed> {
+impl<'t> Lexicon<'t> for ClauseSignature<'t, '_> {
+    fn name(&mut self, name: Name<'t>, scope: &mut LocalNames<'t>) -> Result<Typed> {
         let terms = self.builder.terms;
         match self.names.get(name.text).copied() {
-            Some(Meaning::Variable(sort)) => self.variable(name, sort, scope),
-            Some(Meaning::Value(value)) => Ok(value),
-            Some(Meaning::Symbol(symbol)) => Ok(self.builder.apply(symbol, name.at, &[])?.typed(terms)),
-            Some(Meaning::Inferred { index, at }) => Ok(self.inferred(name, index, at, &[])?.typed(terms)),
+            Some(NameUse::Variable(sort)) => self.variable(name, sort, scope),
+            Some(NameUse::Value(value)) => Ok(value),
+            Some(NameUse::Symbol(symbol)) => Ok(self.builder.apply(symbol, name.at, &[])?.typed(terms)),
+            Some(NameUse::Inferred { index, at }) => Ok(self.inferred(name, index, at, &[])?.typed(terms)),
             None => self.undeclared(name, scope),
         }
     }
 
-    fn call(&mut self, name: Name<'t>, arguments: Drain<Value>) -> Result<Value> {
+    fn call(&mut self, name: Name<'t>, arguments: Drain<Operand>) -> Result<Operand> {
         let arguments = arguments.as_slice();
         let refusal = || Fault::malformed(name.at, format!("expected a predicate, found {}", shown(name.text)));
         match self.names.get(name.text).copied() {
-            Some(Meaning::Symbol(symbol)) => self.builder.apply(symbol, name.at, arguments),
-            Some(Meaning::Inferred { index, at }) => self.inferred(name, index, at, arguments),
+            Some(NameUse::Symbol(symbol)) => self.builder.apply(symbol, name.at, arguments),
+            Some(NameUse::Inferred { index, at }) => self.inferred(name, index, at, arguments),
             Some(_) => Err(refusal()),
             None if name.position == Position::Term => {
                 Err(Fault::unsupported(name.at, format!("the function symbol {}", shown(name.text))))

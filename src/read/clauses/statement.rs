@@ -2,16 +2,17 @@
 
 use smallvec::SmallVec;
 
-use super::signature::{Signature, Unknowns};
+use super::signature::{ClauseSignature, Unknowns};
 use crate::logic::{Assertion, Term};
 use crate::read::assembly::Assembly;
 use crate::read::error::{Fault, Result, shown};
-use crate::read::infix::{Evaluator, NodeId, Span, Tree};
-use crate::read::operator::Builder;
-use crate::read::source::{LineCounter, summary};
+use crate::read::format::Format;
+use crate::read::infix::{SyntaxTree, TextSpan, TreeNodeId, TreeReader};
+use crate::read::operator::TermBuilder;
+use crate::read::text::{LineCounter, summary};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Role {
+pub(super) enum StatementRole {
     Clause,
     /// Its constraints hold.
     Assumption,
@@ -22,18 +23,17 @@ pub(super) enum Role {
 
 /// `constraints || premises -> conclusions`.
 pub(super) struct Statement {
-    pub role: Role,
-    pub span: Span,
-    pub constraints: SmallVec<[NodeId; 4]>,
-    pub premises: SmallVec<[NodeId; 4]>,
+    pub role: StatementRole,
+    pub span: TextSpan,
+    pub constraints: SmallVec<[TreeNodeId; 4]>,
+    pub premises: SmallVec<[TreeNodeId; 4]>,
     /// Until a `||` or an arrow says otherwise, this is where items collect.
-    pub conclusions: SmallVec<[NodeId; 4]>,
+    pub conclusions: SmallVec<[TreeNodeId; 4]>,
 }
 
 impl Statement {
-    pub fn new(role: Role, span: Span) -> Statement {
-        let (constraints, premises, conclusions) = Default::default();
-        Statement { role, span, constraints, premises, conclusions }
+    pub fn new(role: StatementRole, span: TextSpan) -> Statement {
+        Statement { role, span, constraints: SmallVec::new(), premises: SmallVec::new(), conclusions: SmallVec::new() }
     }
 
     /// At a `||`.
@@ -50,46 +50,47 @@ impl Statement {
 /// Evaluates the statements in order.
 pub(super) fn assemble<'t>(
     text: &'t str,
-    tree: &Tree,
+    tree: &SyntaxTree,
     statements: &[Statement],
-    mut signature: Signature<'t, '_>,
+    mut signature: ClauseSignature<'t, '_>,
 ) -> Result<Assembly> {
     let builder = signature.builder;
-    let mut reader = Reader { text, tree, builder, evaluator: Evaluator::new(text, builder) };
+    let mut reader = StatementReader { text, tree, builder, evaluator: TreeReader::new(text, builder) };
     let mut lines = LineCounter::default();
     for statement in statements {
         signature.unknowns = match statement.role {
-            Role::Clause | Role::Definition => Unknowns::Variables,
-            Role::Assumption => Unknowns::Refused,
-            Role::Conjecture => Unknowns::Constants,
+            StatementRole::Clause | StatementRole::Definition => Unknowns::Variables,
+            StatementRole::Assumption => Unknowns::Refused,
+            StatementRole::Conjecture => Unknowns::Constants,
         };
-        if statement.role == Role::Conjecture {
+        if statement.role == StatementRole::Conjecture {
             reader.evaluator.scope = signature.assembly.conjecture_scope();
         }
         let formula = reader.formula(statement, &mut signature)?;
         let (formula, variable_names) = reader.evaluator.scope.close(builder.terms, formula);
-        let (line, text) = (lines.line_at(text, statement.span.at()), summary(statement.span.of(text), '%'));
-        let assertion = Assertion { formula, variable_names, line, text };
-        signature.assembly.add(assertion, statement.role == Role::Conjecture);
+        let (line, column) = lines.locate(text, statement.span.at());
+        let text = summary(statement.span.of(text), Format::Scl);
+        let assertion = Assertion { formula, variable_names, line, column, text };
+        signature.assembly.add(assertion, statement.role == StatementRole::Conjecture);
     }
     Ok(signature.finish())
 }
 
-struct Reader<'t, 'a> {
+struct StatementReader<'t, 'a> {
     text: &'t str,
-    tree: &'a Tree,
-    builder: Builder<'a>,
-    evaluator: Evaluator<'t, 'a>,
+    tree: &'a SyntaxTree,
+    builder: TermBuilder<'a>,
+    evaluator: TreeReader<'t, 'a>,
 }
 
-impl<'t> Reader<'t, '_> {
-    fn formula(&mut self, statement: &Statement, signature: &mut Signature<'t, '_>) -> Result<Term> {
+impl<'t> StatementReader<'t, '_> {
+    fn formula(&mut self, statement: &Statement, signature: &mut ClauseSignature<'t, '_>) -> Result<Term> {
         let terms = self.builder.terms;
-        if statement.role == Role::Definition {
+        if statement.role == StatementRole::Definition {
             return self.definition(statement, signature);
         }
         let constraints = self.constraints(statement, signature)?;
-        if statement.role == Role::Assumption {
+        if statement.role == StatementRole::Assumption {
             return Ok(terms.and(constraints));
         }
         let premises = self.items(&statement.premises, signature)?;
@@ -97,7 +98,7 @@ impl<'t> Reader<'t, '_> {
         Ok(terms.or(constraints.into_iter().chain(premises).map(|condition| !condition).chain(conclusions)))
     }
 
-    fn definition(&mut self, statement: &Statement, signature: &mut Signature<'t, '_>) -> Result<Term> {
+    fn definition(&mut self, statement: &Statement, signature: &mut ClauseSignature<'t, '_>) -> Result<Term> {
         let terms = self.builder.terms;
         let ([], &[head]) = (&statement.premises[..], &statement.conclusions[..]) else {
             return Err(Fault::malformed(
@@ -111,7 +112,11 @@ impl<'t> Reader<'t, '_> {
     }
 
     /// `P(x) || Q(x)` is far more likely a disjunction in another language than an implication.
-    fn constraints(&mut self, statement: &Statement, signature: &mut Signature<'t, '_>) -> Result<SmallVec<[Term; 8]>> {
+    fn constraints(
+        &mut self,
+        statement: &Statement,
+        signature: &mut ClauseSignature<'t, '_>,
+    ) -> Result<SmallVec<[Term; 8]>> {
         let constraints = self.items(&statement.constraints, signature)?;
         for (&constraint, &node) in constraints.iter().zip(&statement.constraints) {
             if let Some(predicate) = signature.predicate_in(constraint) {
@@ -122,8 +127,8 @@ impl<'t> Reader<'t, '_> {
         Ok(constraints)
     }
 
-    fn items(&mut self, nodes: &[NodeId], signature: &mut Signature<'t, '_>) -> Result<SmallVec<[Term; 8]>> {
-        let item = |&node: &NodeId| {
+    fn items(&mut self, nodes: &[TreeNodeId], signature: &mut ClauseSignature<'t, '_>) -> Result<SmallVec<[Term; 8]>> {
+        let item = |&node: &TreeNodeId| {
             // In `x < 1,5` the comma ends one item, and the next one is a number or begins with one.
             let at = self.tree.start(node);
             let around = &self.text.as_bytes()[at.saturating_sub(2)..=at];

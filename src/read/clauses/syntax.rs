@@ -3,16 +3,16 @@
 use pest::Parser;
 
 use crate::read::error::Result;
-use crate::read::infix::{Grouping, Kind, Span, Syntax, Token, Tree};
+use crate::read::infix::{Grouping, Syntax, SyntaxTree, TextSpan, Token, TreeKind};
 use crate::read::operator::Operator;
 
 #[derive(pest_derive::Parser)]
 #[grammar = "grammar/common.pest"]
 #[grammar = "grammar/scl.pest"]
 #[grammar = "grammar/machine.pest"]
-pub(super) struct Grammar;
+pub(super) struct SclGrammar;
 
-impl Syntax for Grammar {
+impl Syntax for SclGrammar {
     type Rule = Rule;
 
     fn describe(rule: Rule) -> &'static str {
@@ -79,24 +79,24 @@ impl Syntax for Grammar {
 
 /// Whether the name can be written without quotes, wherever it stands.
 pub(crate) fn is_plain_name(name: &str) -> bool {
-    let is_whole = |rule| Grammar::parse(rule, name).is_ok_and(|pairs| pairs.as_str() == name);
+    let is_whole = |rule| SclGrammar::parse(rule, name).is_ok_and(|pairs| pairs.as_str() == name);
     !name.starts_with('"') && is_whole(Rule::name) && !is_whole(Rule::statement_word) && built_in(name).is_none()
 }
 
-fn built_in(name: &str) -> Option<Kind> {
+fn built_in(name: &str) -> Option<TreeKind> {
     Some(match name {
-        "ite" => Kind::Operator(Operator::Ite),
-        "is_int" => Kind::Operator(Operator::IsInt),
-        "floor" => Kind::Operator(Operator::Floor),
-        "abs" => Kind::Operator(Operator::Abs),
-        "distinct" => Kind::Operator(Operator::Distinct),
-        "let" => Kind::Let,
+        "ite" => TreeKind::Operator(Operator::Ite),
+        "is_int" => TreeKind::Operator(Operator::IsInt),
+        "floor" => TreeKind::Operator(Operator::Floor),
+        "abs" => TreeKind::Operator(Operator::Abs),
+        "distinct" => TreeKind::Operator(Operator::Distinct),
+        "let" => TreeKind::Let,
         _ => return None,
     })
 }
 
 /// The name in a token, without quotes. Each name has one spelling inside quotes, so spellings can be compared.
-pub(super) fn name_in(span: Span, text: &str) -> Span {
+pub(super) fn name_in(span: TextSpan, text: &str) -> TextSpan {
     let name = span.without_punctuation(text);
     if name.of(text).starts_with('"') { name.without_quotes() } else { name }
 }
@@ -113,12 +113,17 @@ const PRODUCT: u8 = 8;
 const SIGN: u8 = 9;
 
 /// Adds tokens to the tree up to the first that is not part of an expression, and returns the others.
-pub(super) fn expression<'a>(tree: &mut Tree, text: &str, tokens: &'a [Token<Rule>]) -> Result<&'a [Token<Rule>]> {
-    let (mut previous, mut depth) = (Rule::open, 0usize);
+pub(super) fn expression<'a>(
+    tree: &mut SyntaxTree,
+    text: &str,
+    tokens: &'a [Token<Rule>],
+) -> Result<&'a [Token<Rule>]> {
+    let mut previous = Rule::open;
+    let mut depth = 0usize;
     for (position, &Token { rule, span }) in tokens.iter().enumerate() {
         let is_after_operand = matches!(previous, Rule::number | Rule::truth | Rule::name | Rule::close);
         let mut infix =
-            |operator, precedence, grouping| tree.infix(Kind::Operator(operator), span, precedence, grouping);
+            |operator, precedence, grouping| tree.infix(TreeKind::Operator(operator), span, precedence, grouping);
         match rule {
             Rule::iff => infix(Operator::Iff, IFF, Grouping::Alone)?,
             Rule::arrow if depth > 0 => infix(Operator::Implies, IMPLIES, Grouping::Flat)?,
@@ -130,24 +135,26 @@ pub(super) fn expression<'a>(tree: &mut Tree, text: &str, tokens: &'a [Token<Rul
             Rule::over => infix(Operator::Divide, PRODUCT, Grouping::Left)?,
             Rule::div => infix(Operator::Div, PRODUCT, Grouping::Left)?,
             Rule::modulo => infix(Operator::Mod, PRODUCT, Grouping::Left)?,
-            Rule::not => tree.prefix(Kind::Operator(Operator::Not), span, NOT),
-            Rule::plus => tree.prefix(Kind::Operator(Operator::Add), span, SIGN),
-            Rule::minus => tree.prefix(Kind::Operator(Operator::Subtract), span, SIGN),
-            Rule::binding => tree.prefix(Kind::Binding, name_in(span, text), BINDING),
-            Rule::number => tree.leaf(Kind::Number, span),
+            Rule::not => tree.prefix(TreeKind::Operator(Operator::Not), span, NOT),
+            Rule::plus => tree.prefix(TreeKind::Operator(Operator::Add), span, SIGN),
+            Rule::minus => tree.prefix(TreeKind::Operator(Operator::Subtract), span, SIGN),
+            Rule::binding => tree.prefix(TreeKind::Binding, name_in(span, text), BINDING),
+            Rule::number => tree.leaf(TreeKind::Number, span),
             Rule::coefficient => {
-                tree.leaf(Kind::Number, span);
-                tree.infix(Kind::Operator(Operator::Multiply), span, PRODUCT, Grouping::Left)?;
+                tree.leaf(TreeKind::Number, span);
+                tree.infix(TreeKind::Operator(Operator::Multiply), span, PRODUCT, Grouping::Left)?;
             }
-            Rule::truth => tree.leaf(Kind::Truth(matches!(span.of(text), "true" | "⊤")), span),
-            Rule::name => tree.leaf(if previous == Rule::colon { Kind::Sort } else { Kind::Name }, name_in(span, text)),
+            Rule::truth => tree.leaf(TreeKind::Truth(matches!(span.of(text), "true" | "⊤")), span),
+            Rule::name => {
+                tree.leaf(if previous == Rule::colon { TreeKind::Sort } else { TreeKind::Name }, name_in(span, text))
+            }
             Rule::colon => {}
             Rule::comma if depth > 0 => tree.comma(span)?,
             Rule::open | Rule::call | Rule::forall | Rule::exists => {
                 let kind = match rule {
-                    Rule::open => Kind::Group,
-                    Rule::call => built_in(span.without_punctuation(text).of(text)).unwrap_or(Kind::Call),
-                    _ => Kind::Quantifier { is_universal: rule == Rule::forall },
+                    Rule::open => TreeKind::Group,
+                    Rule::call => built_in(span.without_punctuation(text).of(text)).unwrap_or(TreeKind::Call),
+                    _ => TreeKind::Quantifier { is_universal: rule == Rule::forall },
                 };
                 tree.open(kind, name_in(span, text));
                 depth += 1;
@@ -158,8 +165,8 @@ pub(super) fn expression<'a>(tree: &mut Tree, text: &str, tokens: &'a [Token<Rul
             }
             _ => {
                 let Some(comparison) = comparison(rule) else { return Ok(&tokens[position..]) };
-                tree.infix(Kind::Chain, span, COMPARISON, Grouping::Flat)?;
-                tree.leaf(Kind::Link(comparison), span);
+                tree.infix(TreeKind::Chain, span, COMPARISON, Grouping::Flat)?;
+                tree.leaf(TreeKind::Link(comparison), span);
             }
         }
         previous = rule;

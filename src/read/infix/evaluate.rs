@@ -2,14 +2,14 @@
 
 use std::vec::Drain;
 
-use super::{Kind, NodeId, Tree};
+use super::{SyntaxTree, TreeKind, TreeNodeId};
 use crate::arith::Rational;
 use crate::logic::{Sort, Term};
 use crate::read::error::{Fault, Result};
 use crate::read::limits;
-use crate::read::operator::{Builder, Operator};
-use crate::read::scope::Scope;
-use crate::read::value::{Typed, Value};
+use crate::read::operator::{Operator, TermBuilder};
+use crate::read::scope::LocalNames;
+use crate::read::value::{Operand, Typed};
 
 /// What the place of an expression calls for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -27,11 +27,11 @@ pub(in crate::read) struct Name<'t> {
     pub position: Position,
 }
 
-pub(in crate::read) trait Vocabulary<'t> {
+pub(in crate::read) trait Lexicon<'t> {
     /// A name that is not in scope; it may bind a variable for the whole statement.
-    fn name(&mut self, name: Name<'t>, scope: &mut Scope<'t>) -> Result<Typed>;
+    fn name(&mut self, name: Name<'t>, scope: &mut LocalNames<'t>) -> Result<Typed>;
 
-    fn call(&mut self, name: Name<'t>, arguments: Drain<Value>) -> Result<Value>;
+    fn call(&mut self, name: Name<'t>, arguments: Drain<Operand>) -> Result<Operand>;
 
     fn sort(&mut self, name: &'t str, at: usize) -> Result<Sort>;
 
@@ -42,17 +42,17 @@ pub(in crate::read) trait Vocabulary<'t> {
     }
 }
 
-enum Task {
+enum TreeTask {
     /// Evaluates the children from `next` on, and then the node from the values from `base` on.
     Children {
-        node: NodeId,
+        node: TreeNodeId,
         position: Position,
         next: usize,
         base: usize,
     },
-    Read(NodeId, Position),
+    Read(TreeNodeId, Position),
     /// Binds the names of a binding or a list of them to the latest values.
-    Bind(NodeId),
+    Bind(TreeNodeId),
     Unbind {
         depth: usize,
     },
@@ -62,40 +62,40 @@ enum Task {
     },
 }
 
-pub(in crate::read) struct Evaluator<'t, 'b> {
-    pub scope: Scope<'t>,
+pub(in crate::read) struct TreeReader<'t, 'b> {
+    pub scope: LocalNames<'t>,
     text: &'t str,
-    builder: Builder<'b>,
-    tasks: Vec<Task>,
-    values: Vec<Value>,
+    builder: TermBuilder<'b>,
+    tasks: Vec<TreeTask>,
+    values: Vec<Operand>,
 }
 
-impl<'t, 'b> Evaluator<'t, 'b> {
-    pub fn new(text: &'t str, builder: Builder<'b>) -> Self {
-        Evaluator { scope: Scope::default(), text, builder, tasks: Vec::new(), values: Vec::new() }
+impl<'t, 'b> TreeReader<'t, 'b> {
+    pub fn new(text: &'t str, builder: TermBuilder<'b>) -> Self {
+        TreeReader { scope: LocalNames::default(), text, builder, tasks: Vec::new(), values: Vec::new() }
     }
 
-    pub fn formula(&mut self, tree: &Tree, root: NodeId, words: &mut impl Vocabulary<'t>) -> Result<Term> {
+    pub fn formula(&mut self, tree: &SyntaxTree, root: TreeNodeId, words: &mut impl Lexicon<'t>) -> Result<Term> {
         let value = self.value(tree, root, Position::Formula, words)?;
         self.builder.formula(&value)
     }
 
     pub fn value(
         &mut self,
-        tree: &Tree,
-        root: NodeId,
+        tree: &SyntaxTree,
+        root: TreeNodeId,
         position: Position,
-        words: &mut impl Vocabulary<'t>,
-    ) -> Result<Value> {
+        words: &mut impl Lexicon<'t>,
+    ) -> Result<Operand> {
         let terms = self.builder.terms;
-        self.tasks.push(Task::Read(root, position));
+        self.tasks.push(TreeTask::Read(root, position));
         while let Some(task) = self.tasks.pop() {
             self.builder.budget.spend(1)?;
             match task {
-                Task::Read(node, position) => self.begin(tree, node, position, words)?,
-                Task::Children { node, position, next, base } => match tree.children(node).get(next) {
+                TreeTask::Read(node, position) => self.begin(tree, node, position, words)?,
+                TreeTask::Children { node, position, next, base } => match tree.children(node).get(next) {
                     Some(&child) => {
-                        self.tasks.push(Task::Children { node, position, next: next + 1, base });
+                        self.tasks.push(TreeTask::Children { node, position, next: next + 1, base });
                         self.begin(tree, child, child_position(tree.kind(node), next, position), words)?;
                     }
                     None => {
@@ -104,7 +104,7 @@ impl<'t, 'b> Evaluator<'t, 'b> {
                         self.values.push(value);
                     }
                 },
-                Task::Bind(group) => {
+                TreeTask::Bind(group) => {
                     let bindings = bindings(tree, &group);
                     for (&binding, value) in
                         bindings.iter().zip(self.values.drain(self.values.len() - bindings.len()..))
@@ -113,8 +113,8 @@ impl<'t, 'b> Evaluator<'t, 'b> {
                         self.scope.bind(tree.span(binding).of(self.text), value.typed(terms));
                     }
                 }
-                Task::Unbind { depth } => self.scope.unbind_to(depth),
-                Task::Quantify { variables, is_universal } => {
+                TreeTask::Unbind { depth } => self.scope.unbind_to(depth),
+                TreeTask::Quantify { variables, is_universal } => {
                     let body = self.pop();
                     let formula = terms.forall(&variables, self.builder.formula(&body)?.negated_if(!is_universal));
                     self.values.push(Typed::formula(formula.negated_if(!is_universal)).at(body.at));
@@ -124,81 +124,88 @@ impl<'t, 'b> Evaluator<'t, 'b> {
         Ok(self.pop())
     }
 
-    fn pop(&mut self) -> Value {
+    fn pop(&mut self) -> Operand {
         self.values.pop().expect("every expression leaves a value")
     }
 
-    fn begin(&mut self, tree: &Tree, node: NodeId, position: Position, words: &mut impl Vocabulary<'t>) -> Result<()> {
-        let (text, at) = (tree.span(node).of(self.text), tree.span(node).at());
+    fn begin(
+        &mut self,
+        tree: &SyntaxTree,
+        node: TreeNodeId,
+        position: Position,
+        words: &mut impl Lexicon<'t>,
+    ) -> Result<()> {
+        let text = tree.span(node).of(self.text);
+        let at = tree.span(node).at();
         match (tree.kind(node), tree.children(node)) {
-            (Kind::Number, _) => {
+            (TreeKind::Number, _) => {
                 self.builder.budget.spend(text.len() as u64 / 8)?;
                 let (number, sort) = words.number(text, at)?;
-                self.values.push(Value::number(number, sort, at));
+                self.values.push(Operand::number(number, sort, at));
             }
-            (Kind::Truth(truth), _) => self.values.push(Typed::formula(Term::from_bool(truth)).at(at)),
-            (Kind::Name, _) => {
+            (TreeKind::Truth(truth), _) => self.values.push(Typed::formula(Term::from_bool(truth)).at(at)),
+            (TreeKind::Name, _) => {
                 let local = self.scope.lookup(text);
                 let meaning = local.map_or_else(|| words.name(Name { text, at, position }, &mut self.scope), Ok)?;
                 self.values.push(meaning.at(at));
             }
-            (Kind::Link(_), _) => {}
-            (Kind::Quantifier { is_universal }, [binders @ .., body]) => {
-                self.tasks.push(Task::Unbind { depth: self.scope.depth() });
+            (TreeKind::Link(_), _) => {}
+            (TreeKind::Quantifier { is_universal }, [binders @ .., body]) => {
+                self.tasks.push(TreeTask::Unbind { depth: self.scope.depth() });
                 let mut variables = Vec::new();
                 for binder in binders.chunks(2) {
                     let &[name, sort] = binder else { return Err(one_body(tree.start(*body))) };
-                    if tree.kind(sort) != Kind::Sort {
+                    if tree.kind(sort) != TreeKind::Sort {
                         return Err(one_body(tree.start(sort)));
                     }
                     let sort = words.sort(tree.span(sort).of(self.text), tree.span(sort).at())?;
                     variables.push(self.scope.bind_variable(self.builder.terms, tree.span(name).of(self.text), sort));
                 }
-                self.tasks.extend([Task::Quantify { variables, is_universal }, Task::Read(*body, Position::Formula)]);
+                self.tasks
+                    .extend([TreeTask::Quantify { variables, is_universal }, TreeTask::Read(*body, Position::Formula)]);
             }
-            (Kind::Let, [groups @ .., body]) => {
-                self.tasks.extend([Task::Unbind { depth: self.scope.depth() }, Task::Read(*body, position)]);
+            (TreeKind::Let, [groups @ .., body]) => {
+                self.tasks.extend([TreeTask::Unbind { depth: self.scope.depth() }, TreeTask::Read(*body, position)]);
                 for group in groups.iter().rev() {
-                    self.tasks.push(Task::Bind(*group));
+                    self.tasks.push(TreeTask::Bind(*group));
                     for &binding in bindings(tree, group).iter().rev() {
-                        if tree.kind(binding) != Kind::Binding {
-                            return Err(Fault::malformed(
-                                tree.start(binding),
-                                "expected a binding, as in `a := x + 1`",
-                            ));
+                        if tree.kind(binding) != TreeKind::Binding {
+                            return Err(Fault::syntax(tree.start(binding), "expected a binding, as in `a := x + 1`"));
                         }
-                        self.tasks.push(Task::Read(tree.children(binding)[0], Position::Either));
+                        self.tasks.push(TreeTask::Read(tree.children(binding)[0], Position::Either));
                     }
                 }
             }
-            (Kind::Binding, _) => return Err(Fault::malformed(at, "expected a formula or a term, found a binding")),
-            (Kind::List, _) => return Err(Fault::unsupported(at, "a tuple")),
-            _ => self.tasks.push(Task::Children { node, position, next: 0, base: self.values.len() }),
+            (TreeKind::Binding, _) => return Err(Fault::syntax(at, "expected a formula or a term, found a binding")),
+            (TreeKind::List, _) => return Err(Fault::unsupported(at, "a tuple")),
+            _ => self.tasks.push(TreeTask::Children { node, position, next: 0, base: self.values.len() }),
         }
         Ok(())
     }
 
     fn combine(
         &mut self,
-        tree: &Tree,
-        node: NodeId,
+        tree: &SyntaxTree,
+        node: TreeNodeId,
         position: Position,
         base: usize,
-        words: &mut impl Vocabulary<'t>,
-    ) -> Result<Value> {
-        let (builder, text, at) = (self.builder, tree.span(node).of(self.text), tree.start(node));
+        words: &mut impl Lexicon<'t>,
+    ) -> Result<Operand> {
+        let builder = self.builder;
+        let text = tree.span(node).of(self.text);
+        let at = tree.start(node);
         let formula = match tree.kind(node) {
-            Kind::Operator(operator) => return builder.operate(operator, text, at, self.values.drain(base..)),
-            Kind::Negated(operator) => {
+            TreeKind::Operator(operator) => return builder.operate(operator, text, at, self.values.drain(base..)),
+            TreeKind::Negated(operator) => {
                 !builder.operate(operator, text, at, self.values.drain(base..))?.term(builder.terms)
             }
-            Kind::Implied => {
+            TreeKind::Implied => {
                 self.values[base..].reverse();
                 return builder.operate(Operator::Implies, text, at, self.values.drain(base..));
             }
-            Kind::Chain => {
+            TreeKind::Chain => {
                 let links = tree.children(node).iter().filter_map(|&child| match tree.kind(child) {
-                    Kind::Link(comparison) => Some(comparison),
+                    TreeKind::Link(comparison) => Some(comparison),
                     _ => None,
                 });
                 builder.chain(links, &self.values[base..])?
@@ -210,18 +217,18 @@ impl<'t, 'b> Evaluator<'t, 'b> {
 }
 
 fn one_body(at: usize) -> Fault {
-    Fault::malformed(at, "expected one formula after the variables of the quantifier")
+    Fault::syntax(at, "expected one formula after the variables of the quantifier")
 }
 
-fn bindings<'a>(tree: &'a Tree, group: &'a NodeId) -> &'a [NodeId] {
-    if tree.kind(*group) == Kind::List { tree.children(*group) } else { std::slice::from_ref(group) }
+fn bindings<'a>(tree: &'a SyntaxTree, group: &'a TreeNodeId) -> &'a [TreeNodeId] {
+    if tree.kind(*group) == TreeKind::List { tree.children(*group) } else { std::slice::from_ref(group) }
 }
 
-fn child_position(parent: Kind, index: usize, position: Position) -> Position {
+fn child_position(parent: TreeKind, index: usize, position: Position) -> Position {
     use Operator::{And, Iff, Implies, Ite, Not, Or, Xor};
     match parent {
-        Kind::Operator(Ite) if index > 0 => position,
-        Kind::Operator(Not | And | Or | Xor | Implies | Iff | Ite) | Kind::Negated(_) | Kind::Implied => {
+        TreeKind::Operator(Ite) if index > 0 => position,
+        TreeKind::Operator(Not | And | Or | Xor | Implies | Iff | Ite) | TreeKind::Negated(_) | TreeKind::Implied => {
             Position::Formula
         }
         _ => Position::Term,

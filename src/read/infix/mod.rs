@@ -4,6 +4,6 @@ mod evaluate;
 mod statements;
 mod tree;
 
-pub(super) use evaluate::{Evaluator, Name, Position, Vocabulary};
+pub(super) use evaluate::{Lexicon, Name, Position, TreeReader};
 pub(super) use statements::{Statements, Syntax, Token};
-pub(super) use tree::{Grouping, Kind, NodeId, Span, Tree};
+pub(super) use tree::{Grouping, SyntaxTree, TextSpan, TreeKind, TreeNodeId};

@@ -3,10 +3,11 @@
 use pest::error::{ErrorVariant, InputLocation};
 use pest::{Parser, RuleType};
 
-use super::Span;
+use super::TextSpan;
 use crate::budget::Budget;
 use crate::read::error::{Fault, Result, shown};
 use crate::read::limits;
+use crate::read::text::{LINE_ENDS, is_space};
 
 /// A grammar with the words for its errors.
 pub(in crate::read) trait Syntax: Parser<Self::Rule> {
@@ -20,6 +21,11 @@ pub(in crate::read) trait Syntax: Parser<Self::Rule> {
         false
     }
 
+    /// The valid construct outside the logic at which a statement stops making sense, if there is one.
+    fn foreign_construct(_read: &str, _rest: &str) -> Option<&'static str> {
+        None
+    }
+
     /// Advice for a statement that makes sense up to `rest`.
     fn hint(read: &str, rest: &str) -> Option<&'static str>;
 }
@@ -27,7 +33,7 @@ pub(in crate::read) trait Syntax: Parser<Self::Rule> {
 #[derive(Clone, Copy)]
 pub(in crate::read) struct Token<R> {
     pub rule: R,
-    pub span: Span,
+    pub span: TextSpan,
 }
 
 pub(in crate::read) struct Statements<S: Syntax> {
@@ -53,7 +59,7 @@ impl<S: Syntax> Statements<S> {
                 pest::Token::Start { pos, .. } => start = offset + pos.pos(),
                 pest::Token::End { rule, pos } => {
                     self.offset = offset + pos.pos();
-                    self.tokens.push(Token { rule, span: Span::new(start, self.offset) });
+                    self.tokens.push(Token { rule, span: TextSpan::new(start, self.offset) });
                 }
             }
         }
@@ -65,10 +71,14 @@ impl<S: Syntax> Statements<S> {
 fn syntax_error<S: Syntax>(text: &str, offset: usize, error: pest::error::Error<S::Rule>) -> Fault {
     let (InputLocation::Pos(position) | InputLocation::Span((position, _))) = error.location;
     let at = offset + position;
-    let (read, rest) = (&text[offset..at], &text[at..]);
+    let read = &text[offset..at];
+    let rest = &text[at..];
     let count = |brackets: [char; 2]| read.matches(brackets).count();
     if count(['(', '[']) >= count([')', ']']) + limits::NESTING + limits::NESTING_SLACK {
         return limits::too_deep(at, "1,000");
+    }
+    if let Some(construct) = S::foreign_construct(read, rest) {
+        return Fault::unsupported(at, construct);
     }
     let mut expected = Vec::new();
     if let ErrorVariant::ParsingError { positives, .. } = error.variant {
@@ -88,12 +98,12 @@ fn syntax_error<S: Syntax>(text: &str, offset: usize, error: pest::error::Error<
         Some((last, others)) => format!("{} or {last}", others.join(", ")),
     };
     let end_of_read = offset + end_of_code(read);
-    let is_after_line = rest.is_empty() || text[end_of_read..at].contains('\n');
+    let is_after_line = rest.is_empty() || text[end_of_read..at].contains(LINE_ENDS);
     let message = format!("expected {wanted}, found {}", next_word(rest));
     if is_after_line && expected.contains(&"`.`") && end_of_read > offset && S::hint(read, rest).is_none() {
-        return Fault::malformed(end_of_read, message).with_hint("a full stop seems to be missing here");
+        return Fault::syntax(end_of_read, message).with_hint("a full stop seems to be missing here");
     }
-    let fault = Fault::malformed(if rest.is_empty() { end_of_read } else { at }, message);
+    let fault = Fault::syntax(if rest.is_empty() { end_of_read } else { at }, message);
     let is_in_numeral = read.ends_with(|c: char| c.is_ascii_digit()) && rest.starts_with(',');
     match S::hint(read, rest) {
         Some(hint) => fault.with_hint(hint),
@@ -105,8 +115,8 @@ fn syntax_error<S: Syntax>(text: &str, offset: usize, error: pest::error::Error<
 /// The length of the text without the spaces and comments at its end.
 fn end_of_code(text: &str) -> usize {
     let mut end = text.len();
-    for line in text.rsplit('\n') {
-        let code = line.split('%').next().unwrap_or(line).trim_end();
+    for line in text.rsplit(LINE_ENDS) {
+        let code = line.split('%').next().unwrap_or(line).trim_end_matches(is_space);
         if !code.is_empty() {
             return end - line.len() + code.len();
         }

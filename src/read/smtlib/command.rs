@@ -1,13 +1,15 @@
 //! Reads one command, and carries it out as far as it concerns the assertion stack.
 
-use super::context::{Context, Meaning};
-use super::rules::positive_atoms;
+use super::context::{Context, Denotation};
+use super::rules;
 use super::term::{TermReader, names_among};
+use super::theory::Numbers;
 use super::tokens::{Items, Sexp};
 use crate::budget::Budget;
-use crate::logic::{Assertion, Sort, Term};
+use crate::logic::{Assertion, Node, Sort, Term};
 use crate::read::error::{Fault, Result};
-use crate::read::source::{LineCounter, summary};
+use crate::read::format::Format;
+use crate::read::text::{LineCounter, summary};
 use crate::read::value::Typed;
 
 /// A command that has been read. Changes to the assertion stack have taken place.
@@ -31,13 +33,16 @@ pub(crate) enum Command {
     CheckSat {
         assumptions: Vec<Assertion>,
     },
-    /// `goal` denies the query for all values, so the query is reachable if adding it is unsatisfiable.
+    /// The query is reachable if adding `denial` is unsatisfiable. Its last assertion denies the query for all values.
     Query {
-        goal: Assertion,
+        denial: Vec<Assertion>,
         print_answer: bool,
+        print_certificate: bool,
     },
     GetModel,
     GetValue(Vec<Expression>),
+    /// z3's way to ask for one value.
+    Eval(Expression),
     /// With the named formulas.
     GetAssignment(Vec<Expression>),
     GetAssertions,
@@ -60,12 +65,31 @@ pub(crate) struct Expression {
     /// Bool for a formula.
     pub sort: Sort,
     pub text: String,
+    /// The elements of uninterpreted sorts that it names, which the model must have.
+    pub elements: Vec<(Sort, u32)>,
 }
 
-/// Whether the problem is still the one that was meant when this command is refused.
-pub(super) fn is_inquiry(command: Sexp) -> bool {
-    let name = command.as_list().and_then(|mut items| items.next()?.as_word()).unwrap_or_default();
-    ["get-", "set-", "check-sat", "query", "echo", "pop"].iter().any(|start| name.starts_with(start))
+/// What is lost when a command is refused.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Loss {
+    /// A part of the problem.
+    Statement,
+    /// A `check-sat` or a `query`.
+    Verdict,
+    /// A `pop` of levels that do not exist.
+    Pop,
+    /// Any other response.
+    Response,
+}
+
+pub(super) fn loss_without(name: &str) -> Loss {
+    match name {
+        "check-sat" | "check-sat-assuming" | "query" => Loss::Verdict,
+        "pop" => Loss::Pop,
+        "echo" | "eval" | "exit" => Loss::Response,
+        _ if name.starts_with("get-") || name.starts_with("set-") => Loss::Response,
+        _ => Loss::Statement,
+    }
 }
 
 pub(super) struct CommandReader<'a> {
@@ -87,7 +111,12 @@ impl CommandReader<'_> {
             // z3 takes assumptions here too.
             "check-sat" => return self.check_sat(items),
             "check-sat-assuming" => return self.check_sat(items.expect_last("a list")?.list("a list of formulas")?),
-            "get-value" => return self.get_value(items.expect_last("a list")?.list("a list of terms")?),
+            "get-value" => {
+                let terms = items.expect_last("a list")?.list("a list of terms")?;
+                return terms.map(|term| self.expression(term)).collect::<Result<_>>().map(Command::GetValue);
+            }
+            // What may follow the term asks for a complete model, as every model is.
+            "eval" => return self.expression(items.expect("a term")?).map(Command::Eval),
             "push" => {
                 self.context.push(level_count(&mut items)?);
                 Command::Pushed
@@ -95,26 +124,33 @@ impl CommandReader<'_> {
             "pop" if self.context.pop(level_count(&mut items)?) => Command::Popped,
             "pop" => return Err(Fault::malformed(command.at(), "expected a `push` for each level to pop")),
             "reset-assertions" => {
+                items.end()?;
                 self.context.reset_assertions();
                 Command::ResetAssertions
             }
             "reset" => {
+                items.end()?;
                 *self.context = Context::default();
                 Command::Reset
             }
-            "set-logic" => items.expect("a logic").map(|_| Command::SetLogic)?,
+            "set-logic" => {
+                self.context.numbers = Numbers::of_logic(items.expect_last("a logic")?.symbol("a logic")?);
+                return Ok(Command::SetLogic);
+            }
             "set-info" => return items.expect_keyword().map(|_| Command::SetInfo),
             "set-option" => {
                 let (keyword, value) = items.expect_attribute()?;
                 let value = value.map_or("", Sexp::text);
-                if keyword == ":global-declarations" || keyword == ":global-decls" {
-                    self.context.is_global = value == "true";
+                items.end()?;
+                if let (":global-declarations" | ":global-decls", Ok(is_global)) = (keyword, value.parse()) {
+                    self.context.is_global = is_global;
                 }
                 Command::SetOption { keyword: keyword.to_owned(), value: value.to_owned() }
             }
             "get-model" => Command::GetModel,
             "get-assignment" => {
-                let expression = |(text, term): (String, Term)| Expression { term, sort: Sort::Bool, text };
+                let expression =
+                    |(text, term): (String, Term)| Expression { term, sort: Sort::Bool, text, elements: Vec::new() };
                 Command::GetAssignment(self.context.labels.iter().cloned().map(expression).collect())
             }
             "get-assertions" => Command::GetAssertions,
@@ -129,7 +165,7 @@ impl CommandReader<'_> {
             },
             "exit" => Command::Exit,
             "check-sat-using" => return Ok(Command::CheckSat { assumptions: Vec::new() }),
-            name @ ("simplify" | "eval" | "display" | "help" | "apply") => {
+            name @ ("simplify" | "display" | "help" | "apply") => {
                 return Ok(Command::Unsupported(name.to_owned()));
             }
             name if name.starts_with("get-") => return Ok(Command::Unsupported(name.to_owned())),
@@ -139,15 +175,15 @@ impl CommandReader<'_> {
     }
 
     /// Reads formulas, each with the s-expression that stands for it in explanations.
-    fn statements<'t>(&mut self, formulas: &[(Sexp<'t>, Sexp<'t>)], role: Role) -> Result<Vec<Assertion>> {
+    fn statements<'t>(&mut self, formulas: &[(Sexp<'t>, Sexp<'t>)], role: FormulaRole) -> Result<Vec<Assertion>> {
         let mut reader = TermReader::new(self.context, self.budget);
-        reader.in_rule = role != Role::Assertion;
+        reader.in_rule = role != FormulaRole::Assertion;
         let terms = &self.context.problem.terms;
         let mut assertions = Vec::with_capacity(formulas.len());
         for &(formula, written) in formulas {
             let relation = formula.as_symbol().and_then(|name| self.context.lookup(name));
             let body = match (role, relation) {
-                (Role::Query, Some(&Meaning::Function(symbol))) => {
+                (FormulaRole::Query, Some(&Denotation::Function(symbol))) => {
                     let sorts = terms.symbol(symbol).arguments.iter().enumerate();
                     let variable =
                         |(index, sort): (_, &Sort)| reader.scope.new_variable(terms, &format!("x{index}"), *sort);
@@ -158,20 +194,18 @@ impl CommandReader<'_> {
                     }
                     terms.forall(&variables, !atom)
                 }
-                _ => reader.read_as(formula, Sort::Bool)?.negated_if(role == Role::Query),
+                _ => reader.read_as(formula, Sort::Bool)?.negated_if(role == FormulaRole::Query),
             };
-            if role != Role::Assertion && positive_atoms(terms, body) > usize::from(role == Role::Rule) {
-                return Err(Fault::unsupported(
-                    formula.at(),
-                    "a rule or query that is not Horn, as with a negated relation",
-                ));
-            }
-            if role == Role::Rule && body != Term::TRUE && positive_atoms(terms, body) == 0 {
-                return Err(Fault::unsupported(formula.at(), "a rule whose head is not a relation"));
+            self.context.postponed.refuse_within(reader.builder, body)?;
+            match role {
+                FormulaRole::Assertion => {}
+                FormulaRole::Rule => rules::check_rule(terms, body, formula.at(), self.budget)?,
+                FormulaRole::Query => rules::check_denial(terms, body, formula.at(), self.budget)?,
             }
             let (formula, variable_names) = reader.scope.close(terms, body);
-            let line = self.lines.line_at(self.text, written.at());
-            assertions.push(Assertion { formula, variable_names, line, text: summary(written.text(), ';') });
+            let (line, column) = self.lines.locate(self.text, written.at());
+            let text = summary(written.text(), Format::SmtLib);
+            assertions.push(Assertion { formula, variable_names, line, column, text });
         }
         self.define_named(reader.named)?;
         Ok(assertions)
@@ -191,45 +225,55 @@ impl CommandReader<'_> {
                 None => drop(pending.pop()),
             }
         }
-        let assertions = self.statements(&conjuncts, Role::Assertion)?;
-        if let Some(mut annotation) = formula.after_head("!") {
-            annotation.next();
-            self.name_next_assertion(names_among(annotation)?.first().copied());
-        }
-        self.context.problem.assertions.extend(assertions);
+        let assertions = self.statements(&conjuncts, FormulaRole::Assertion)?;
+        self.add(assertions, formula, outermost_name(formula)?);
         Ok(Command::Asserted)
     }
 
-    fn name_next_assertion(&mut self, name: Option<Sexp>) {
+    /// Adds the assertions that a formula has become. It has a name only if it has become one.
+    fn add(&mut self, assertions: Vec<Assertion>, formula: Sexp, name: Option<Sexp>) {
         let position = self.context.problem.assertions.len();
         self.context.assertion_names.extend(name.map(|name| (position, name.text().to_owned())));
+        self.context.written.push(formula.at()..formula.at() + formula.text().len());
+        self.context.problem.assertions.extend(assertions);
     }
 
     fn rule(&mut self, command: Sexp, mut items: Items) -> Result<Command> {
-        let (formula, name) = (items.expect("a formula")?, items.next());
+        let formula = items.expect("a formula")?;
+        let name = items.next();
         name.map(|name| name.symbol("the name of the rule")).transpose()?;
+        // z3 takes a bound on the uses of the rule, which only its engine for bounded runs heeds.
+        items.next().map(|bound| bound.text().parse::<u64>().map_err(|_| bound.unexpected("a numeral"))).transpose()?;
         items.end()?;
-        let assertions = self.statements(&[(formula, command)], Role::Rule)?;
-        self.name_next_assertion(name);
-        self.context.problem.assertions.extend(assertions);
+        let assertions = self.statements(&[(formula, command)], FormulaRole::Rule)?;
+        self.context.rules.push(self.context.problem.assertions.len());
+        self.add(assertions, formula, name.or(outermost_name(formula)?));
         Ok(Command::Asserted)
     }
 
     fn query(&mut self, command: Sexp, mut items: Items) -> Result<Command> {
         let formula = items.expect("a relation or a formula")?;
         let mut print_answer = false;
+        let mut print_certificate = false;
         while !items.is_empty() {
             let (keyword, value) = items.expect_attribute()?;
-            print_answer |= matches!(keyword, ":print-answer" | ":print_answer" | ":print-certificate")
-                && value.is_none_or(|value| value.text() == "true");
+            let is_on = value.is_none_or(|value| value.text() == "true");
+            match keyword {
+                ":print-answer" | ":print_answer" => print_answer = is_on,
+                ":print-certificate" | ":print_certificate" => print_certificate = is_on,
+                _ => {}
+            }
         }
-        let goal = self.statements(&[(formula, command)], Role::Query)?.remove(0);
-        Ok(Command::Query { goal, print_answer })
+        let goal = self.statements(&[(formula, command)], FormulaRole::Query)?.remove(0);
+        rules::check_closed(self.context, &goal, command.at(), self.budget)?;
+        let mut denial = rules::enough_elements(self.context, &goal, self.budget)?;
+        denial.push(goal);
+        Ok(Command::Query { denial, print_answer, print_certificate })
     }
 
     fn check_sat(&mut self, assumptions: Items) -> Result<Command> {
         let formulas: Vec<_> = assumptions.map(|formula| (formula, formula)).collect();
-        let mut assumptions = self.statements(&formulas, Role::Assertion)?;
+        let mut assumptions = self.statements(&formulas, FormulaRole::Assertion)?;
         // A core repeats its assumptions in full.
         for (assumption, (written, _)) in assumptions.iter_mut().zip(formulas) {
             assumption.text = written.text().to_owned();
@@ -237,21 +281,40 @@ impl CommandReader<'_> {
         Ok(Command::CheckSat { assumptions })
     }
 
-    fn get_value(&mut self, items: Items) -> Result<Command> {
+    fn expression(&self, written: Sexp) -> Result<Expression> {
+        let terms = &self.context.problem.terms;
         let mut reader = TermReader::new(self.context, self.budget);
-        let expression = |item| {
-            let Typed { term, sort } = reader.read(item)?.typed(&self.context.problem.terms);
-            Ok(Expression { term, sort, text: Sexp::text(item).to_owned() })
+        reader.elements = Some(Vec::new());
+        let Typed { term, mut sort } = reader.read(written)?.typed(terms);
+        self.context.postponed.refuse_within(reader.builder, term)?;
+        // In a logic without Int, numerals are Real.
+        let is_int_leaf = |leaf: Term| {
+            matches!(terms.node(leaf), Node::Apply(..) | Node::Floor(_)) && terms.sort(leaf) == Some(Sort::Int)
         };
-        items.map(expression).collect::<Result<_>>().map(Command::GetValue)
+        let Numbers { has_int, has_real } = self.context.numbers;
+        if sort == Sort::Int && has_real && !has_int && !terms.subterms([term], |_| true).into_iter().any(is_int_leaf) {
+            sort = Sort::Real;
+        }
+        Ok(Expression { term, sort, text: written.text().to_owned(), elements: reader.elements.unwrap_or_default() })
     }
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Role {
+enum FormulaRole {
     Assertion,
     Rule,
     Query,
+}
+
+/// The first name among the annotations round a formula.
+fn outermost_name(mut formula: Sexp) -> Result<Option<Sexp>> {
+    while let Some(mut annotation) = formula.after_head("!") {
+        formula = annotation.expect("a term")?;
+        if let Some(&name) = names_among(annotation)?.first() {
+            return Ok(Some(name));
+        }
+    }
+    Ok(None)
 }
 
 /// The optional numeral of `push` and `pop`.

@@ -1,40 +1,47 @@
 //! The assertion stack of a script: what is declared and asserted, level by level.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::theory;
+use super::postponed::Postponed;
+use super::sorts::{self, SortMeaning, SortTable};
+use super::theory::Numbers;
 use super::tokens::Sexp;
 use crate::logic::{Problem, Sort, SortInfo, Symbol, SymbolInfo, Term};
 use crate::read::InputError;
 use crate::read::error::{Fault, Result, shown};
 use crate::read::value::Typed;
 
-pub(super) enum Meaning {
+pub(super) enum Denotation {
     /// A constant, a constructor, a named term or a macro without parameters.
     Value(Typed),
     Function(Symbol),
     Macro(Box<Macro>),
-    /// From `declare-var`: each rule binds it anew.
-    RuleVariable(Sort),
+    /// From `declare-var`. Each rule has a variable of its own for this fresh one, which macros use.
+    RuleVariable(Term),
 }
 
 pub(super) struct Macro {
     pub parameters: Vec<Term>,
     pub sorts: Vec<Sort>,
     pub body: Typed,
+    /// The variables of `declare-var` in the body.
+    pub rule_variables: Vec<Term>,
+    /// The operations in the body that are not linear as they stand, the inner ones first.
+    pub postponed: Vec<Term>,
 }
 
-enum Declared {
+enum ScopedName {
     Name(Arc<str>),
     Sort(Arc<str>),
 }
 
 /// How much there was at a `push`.
 #[derive(Default)]
-struct Level {
+struct PushLevel {
     /// `(push 3)` makes three equal levels.
     count: u64,
     declared: usize,
@@ -42,6 +49,8 @@ struct Level {
     symbols: usize,
     assertions: usize,
     labels: usize,
+    rules: usize,
+    written: usize,
     was_complete: bool,
 }
 
@@ -52,35 +61,48 @@ pub(super) struct Context {
     pub assertion_names: BTreeMap<usize, String>,
     /// The formulas that were given names.
     pub labels: Vec<(String, Term)>,
+    /// The positions of the assertions that are rules.
+    pub rules: Vec<usize>,
+    /// Where the formula of each `assert` and `rule` is in the text.
+    pub written: Vec<Range<usize>>,
+    /// The predicates of `declare-rel`.
+    pub relations: FxHashSet<Symbol>,
+    /// The name of each variable of `declare-var`.
+    pub rule_variables: FxHashMap<Term, String>,
+    pub postponed: Postponed,
+    pub numbers: Numbers,
     /// The first refused command that would have changed the problem, while its level lasts.
     pub dropped: Option<InputError>,
     /// `:global-declarations`: declarations outlive their level.
     pub is_global: bool,
-    names: FxHashMap<Arc<str>, Meaning>,
-    sorts: FxHashMap<Arc<str>, Sort>,
-    declared: Vec<Declared>,
-    levels: Vec<Level>,
+    names: FxHashMap<Arc<str>, Denotation>,
+    pub sorts: SortTable,
+    declared: Vec<ScopedName>,
+    levels: Vec<PushLevel>,
 }
 
 impl Context {
-    pub fn lookup(&self, name: &str) -> Option<&Meaning> {
+    pub fn lookup(&self, name: &str) -> Option<&Denotation> {
         self.names.get(name)
     }
 
     pub fn sort(&self, sort: Sexp) -> Result<Sort> {
-        let name = sort.as_symbol();
-        match name {
-            Some("Real") => Ok(Sort::Real),
-            Some("Int") => Ok(Sort::Int),
-            Some("Bool") => Ok(Sort::Bool),
-            _ => name.and_then(|name| self.sorts.get(name)).copied().ok_or_else(|| theory::unknown_sort(sort)),
+        self.sorts.resolve(&self.problem.terms, sort)
+    }
+
+    /// Declares the instances of sorts with parameters that a command has used.
+    pub fn adopt_sort_instances(&mut self) {
+        for instance in self.sorts.take_used() {
+            if !self.problem.sorts.contains(&instance) {
+                self.problem.sorts.push(instance);
+            }
         }
     }
 
     /// The symbol, if it may be declared.
     pub fn new_name<'t>(&self, name: Sexp<'t>) -> Result<&'t str> {
         let symbol = name.symbol("a name")?;
-        if theory::is_reserved(symbol) || self.names.contains_key(symbol) {
+        if self.numbers.reserves(symbol) || self.names.contains_key(symbol) {
             return Err(taken(name, symbol));
         }
         Ok(symbol)
@@ -88,63 +110,71 @@ impl Context {
 
     fn new_sort_name<'t>(&self, name: Sexp<'t>) -> Result<&'t str> {
         let symbol = name.symbol("the name of a sort")?;
-        if matches!(symbol, "Real" | "Int" | "Bool") || self.sorts.contains_key(symbol) {
+        if self.numbers.reserves_sort(symbol) || self.sorts.contains(symbol) {
             return Err(taken(name, symbol));
         }
         Ok(symbol)
     }
 
-    pub fn define(&mut self, name: Sexp, meaning: Meaning) -> Result<()> {
+    pub fn define(&mut self, name: Sexp, meaning: Denotation) -> Result<()> {
         let name: Arc<str> = self.new_name(name)?.into();
-        self.declared.push(Declared::Name(name.clone()));
+        self.declared.push(ScopedName::Name(name.clone()));
         self.names.insert(name, meaning);
         Ok(())
     }
 
-    pub fn declare(&mut self, name: Sexp, arguments: Vec<Sort>, sort: Sort) -> Result<()> {
-        let (terms, is_constant) = (&self.problem.terms, arguments.is_empty());
+    pub fn declare(&mut self, name: Sexp, arguments: Vec<Sort>, sort: Sort) -> Result<Symbol> {
+        let terms = &self.problem.terms;
+        let is_constant = arguments.is_empty();
         let result = (sort != Sort::Bool).then_some(sort);
         let info = SymbolInfo { name: name.symbol("a name")?.to_owned(), arguments, result, definition: None };
         let symbol = terms.add_symbol(info);
         let meaning = match is_constant {
-            true => Meaning::Value(Typed { term: terms.apply(symbol, []), sort }),
-            false => Meaning::Function(symbol),
+            true => Denotation::Value(Typed { term: terms.apply(symbol, []), sort }),
+            false => Denotation::Function(symbol),
         };
         self.define(name, meaning)?;
         self.problem.symbols.push(symbol);
-        Ok(())
+        Ok(symbol)
     }
 
-    pub fn define_sort(&mut self, name: Sexp, sort: Sort) -> Result<()> {
+    pub fn define_sort(&mut self, name: Sexp, meaning: SortMeaning) -> Result<()> {
         let name: Arc<str> = self.new_sort_name(name)?.into();
-        self.declared.push(Declared::Sort(name.clone()));
-        self.sorts.insert(name, sort);
+        self.declared.push(ScopedName::Sort(name.clone()));
+        self.sorts.insert(name, meaning);
         Ok(())
     }
 
     /// An enumeration, or an uninterpreted sort if there are no constructors.
     pub fn declare_sort(&mut self, name: Sexp, constructors: &[Sexp]) -> Result<()> {
         let elements = constructors.iter().map(|name| self.new_name(*name).map(str::to_owned));
-        let info = SortInfo { name: self.new_sort_name(name)?.to_owned(), elements: elements.collect::<Result<_>>()? };
+        let info =
+            SortInfo { name: sorts::known_as(self.new_sort_name(name)?), elements: elements.collect::<Result<_>>()? };
         let sort = self.problem.terms.add_sort(info);
-        self.define_sort(name, sort)?;
+        self.define_sort(name, SortMeaning::plain(sort))?;
         self.problem.sorts.push(sort);
         for (value, constructor) in (0..).zip(constructors) {
             let term = self.problem.terms.number(value.into());
-            self.define(*constructor, Meaning::Value(Typed { term, sort }))?;
+            self.define(*constructor, Denotation::Value(Typed { term, sort }))?;
         }
         Ok(())
     }
 
+    pub fn open_levels(&self) -> u64 {
+        self.levels.iter().map(|level| level.count).sum()
+    }
+
     pub fn push(&mut self, count: u32) {
         if count > 0 {
-            self.levels.push(Level {
+            self.levels.push(PushLevel {
                 count: count.into(),
                 declared: self.declared.len(),
                 sorts: self.problem.sorts.len(),
                 symbols: self.problem.symbols.len(),
                 assertions: self.problem.assertions.len(),
                 labels: self.labels.len(),
+                rules: self.rules.len(),
+                written: self.written.len(),
                 was_complete: self.dropped.is_none(),
             });
         }
@@ -152,7 +182,8 @@ impl Context {
 
     /// False, and nothing changes, if there are fewer levels.
     pub fn pop(&mut self, count: u32) -> bool {
-        let (mut kept, mut popped) = (self.levels.len(), 0);
+        let mut kept = self.levels.len();
+        let mut popped = 0;
         while popped < u64::from(count) {
             let Some(below) = kept.checked_sub(1) else { return false };
             kept = below;
@@ -168,12 +199,14 @@ impl Context {
 
     pub fn reset_assertions(&mut self) {
         self.levels.clear();
-        self.return_to(&Level { was_complete: true, ..Level::default() });
+        self.return_to(&PushLevel { was_complete: true, ..PushLevel::default() });
     }
 
-    fn return_to(&mut self, level: &Level) {
+    fn return_to(&mut self, level: &PushLevel) {
         self.problem.assertions.truncate(level.assertions);
         self.assertion_names.split_off(&level.assertions);
+        self.rules.truncate(level.rules);
+        self.written.truncate(level.written);
         self.dropped.take_if(|_| level.was_complete);
         if self.is_global {
             return;
@@ -183,8 +216,8 @@ impl Context {
         self.problem.symbols.truncate(level.symbols);
         for declared in self.declared.drain(level.declared..) {
             match declared {
-                Declared::Name(name) => drop(self.names.remove(&name)),
-                Declared::Sort(name) => drop(self.sorts.remove(&name)),
+                ScopedName::Name(name) => drop(self.names.remove(&name)),
+                ScopedName::Sort(name) => self.sorts.remove(&name),
             }
         }
     }

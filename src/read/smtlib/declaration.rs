@@ -1,12 +1,13 @@
 //! The commands that declare or define sorts and symbols.
 
 use super::command::CommandReader;
-use super::context::{Macro, Meaning};
+use super::context::{Denotation, Macro};
+use super::sorts::SortMeaning;
 use super::term::TermReader;
 use super::tokens::{Items, Sexp};
 use crate::logic::Sort;
 use crate::read::error::{Fault, Result, shown};
-use crate::read::scope::Scope;
+use crate::read::scope::LocalNames;
 use crate::read::value::Typed;
 
 impl CommandReader<'_> {
@@ -14,8 +15,9 @@ impl CommandReader<'_> {
         let context = &mut *self.context;
         match head.as_word().unwrap_or_default() {
             "declare-const" => {
-                let (name, sort) = (items.expect("a name")?, context.sort(items.expect_last("a sort")?)?);
-                context.declare(name, Vec::new(), sort)
+                let name = items.expect("a name")?;
+                let sort = context.sort(items.expect_last("a sort")?)?;
+                context.declare(name, Vec::new(), sort).map(drop)
             }
             command @ ("declare-fun" | "declare-rel") => {
                 let name = items.expect("a name")?;
@@ -24,34 +26,51 @@ impl CommandReader<'_> {
                 // What follows a relation's sorts is advice on how to store it.
                 let sort =
                     if command == "declare-rel" { Sort::Bool } else { context.sort(items.expect_last("a sort")?)? };
-                context.declare(name, arguments, sort)
+                let symbol = context.declare(name, arguments, sort)?;
+                context.relations.extend((command == "declare-rel").then_some(symbol));
+                Ok(())
             }
             "declare-var" => {
-                let (name, sort) = (items.expect("a name")?, context.sort(items.expect_last("a sort")?)?);
-                context.define(name, Meaning::RuleVariable(sort))
+                let name = items.expect("a name")?;
+                let sort = context.sort(items.expect_last("a sort")?)?;
+                let variable = context.problem.terms.fresh_variable(sort);
+                context.rule_variables.insert(variable, name.symbol("a name")?.to_owned());
+                context.define(name, Denotation::RuleVariable(variable))
             }
             "define-fun" => {
-                let (name, parameters) = (items.expect("a name")?, items.expect_list("a list of parameters")?);
+                let name = items.expect("a name")?;
+                let parameters = items.expect_list("a list of parameters")?;
                 self.define(name, Some(parameters), items)
             }
             "define-const" => self.define(items.expect("a name")?, None, items),
             "declare-sort" => {
                 let name = items.expect("the name of a sort")?;
-                items.next().map_or(Ok(()), without_parameters)?;
+                let parse = |arity: Sexp| arity.text().parse().map_err(|_| arity.unexpected("a number of parameters"));
+                let arity = items.next().map_or(Ok(0), parse)?;
                 items.end()?;
-                context.declare_sort(name, &[])
+                if arity == 0 {
+                    return context.declare_sort(name, &[]);
+                }
+                let family = context.sorts.new_family(name, arity)?;
+                context.define_sort(name, family)
             }
             "define-sort" => {
                 let name = items.expect("the name of a sort")?;
-                without_parameters(items.expect("a list of parameters")?)?;
-                context.define_sort(name, context.sort(items.expect_last("a sort")?)?)
+                let parameters = items.expect_list("a list of parameters")?.map(|parameter| parameter.symbol("a name"));
+                let parameters = parameters.collect::<Result<Vec<_>>>()?;
+                let parts = context.sorts.parts(items.expect_last("a sort")?, &parameters)?;
+                context.define_sort(name, SortMeaning::Template { arity: parameters.len(), parts })
             }
+            "declare-sort-parameter" => context.define_sort(items.expect_last("a name")?, SortMeaning::Variable),
             "declare-datatype" => {
                 let name = items.expect("the name of a sort")?;
                 self.enumeration(name, items.expect_last("a list of constructors")?.list("a list of constructors")?)
             }
             "declare-datatypes" => self.enumerations(items),
             "define-fun-rec" | "define-funs-rec" => Err(Fault::unsupported(head.at(), "a recursive definition")),
+            "declare-codatatype" | "declare-codatatypes" => Err(Fault::unsupported(head.at(), "a codatatype")),
+            "declare-heap" => Err(Fault::unsupported(head.at(), "separation logic")),
+            "synth-fun" | "synth-inv" => Err(Fault::unsupported(head.at(), "syntax-guided synthesis")),
             "minimize" | "maximize" | "assert-soft" => {
                 Err(Fault::unsupported(head.at(), format!("optimisation ({})", shown(head.text()))))
             }
@@ -70,7 +89,7 @@ impl CommandReader<'_> {
             } else {
                 let sort = sorts.expect("a sort for each datatype")?;
                 let (name, arity) = sort.pair("a sort, as in `(S 0)`").map_err(|fault| match sort.as_symbol() {
-                    Some(_) => Fault::unsupported(sort.at(), "a sort with parameters"),
+                    Some(_) => Fault::unsupported(sort.at(), "a datatype with parameters"),
                     None => fault,
                 })?;
                 without_parameters(arity)?;
@@ -86,7 +105,7 @@ impl CommandReader<'_> {
         while names.is_empty() || !constructors.is_empty() {
             let constructor = constructors.expect("a constructor")?;
             if constructor.as_word() == Some("par") {
-                return Err(Fault::unsupported(constructor.at(), "a sort with parameters"));
+                return Err(Fault::unsupported(constructor.at(), "a datatype with parameters"));
             }
             let mut parts = constructor.as_list();
             names.push(parts.as_mut().map_or(Ok(constructor), |parts| parts.expect("a constructor"))?);
@@ -99,32 +118,34 @@ impl CommandReader<'_> {
 
     fn define<'t>(&mut self, name: Sexp<'t>, declarations: Option<Items<'t>>, mut items: Items<'t>) -> Result<()> {
         let mut reader = TermReader::new(self.context, self.budget);
-        reader.scope = Scope::for_macro();
+        reader.scope = LocalNames::for_macro();
         let parameters = declarations.map_or(Ok(Vec::new()), |declarations| reader.bind_variables(declarations))?;
         let sort = self.context.sort(items.expect("a sort")?)?;
         let body = Typed { term: reader.read_as(items.expect_last("a term")?, sort)?, sort };
+        let terms = &self.context.problem.terms;
+        let sorts: Vec<Sort> = parameters.iter().filter_map(|&term| terms.sort(term)).collect();
+        let rule_variables = reader.rule_variables();
+        let postponed = self.context.postponed.within(reader.builder, body.term)?;
         self.define_named(reader.named)?;
-        let sorts: Vec<Sort> = parameters.iter().filter_map(|&term| self.context.problem.terms.sort(term)).collect();
-        let meaning = match sorts.is_empty() {
-            true => Meaning::Value(body),
-            false => Meaning::Macro(Box::new(Macro { parameters, sorts, body })),
+        let meaning = match sorts.is_empty() && rule_variables.is_empty() {
+            true => Denotation::Value(body),
+            false => Denotation::Macro(Box::new(Macro { parameters, sorts, body, rule_variables, postponed })),
         };
         self.context.define(name, meaning)
     }
 
     pub fn define_named(&mut self, named: Vec<(Sexp, Typed)>) -> Result<()> {
         for (name, value) in named {
-            self.context.define(name, Meaning::Value(value))?;
+            self.context.define(name, Denotation::Value(value))?;
             self.context.labels.extend((value.sort == Sort::Bool).then(|| (name.text().to_owned(), value.term)));
         }
         Ok(())
     }
 }
 
-/// Accepts the arity `0` and the parameter list `()`.
 fn without_parameters(parameters: Sexp) -> Result<()> {
-    if parameters.text() == "0" || parameters.as_list().is_some_and(Items::is_empty) {
+    if parameters.text() == "0" {
         return Ok(());
     }
-    Err(Fault::unsupported(parameters.at(), "a sort with parameters"))
+    Err(Fault::unsupported(parameters.at(), "a datatype with parameters"))
 }

@@ -3,15 +3,19 @@
 mod command;
 mod context;
 mod declaration;
+mod postponed;
 mod rules;
+mod sorts;
 mod term;
 mod theory;
 mod tokens;
 
-pub(crate) use command::{Command, Expression};
+pub(crate) use command::{Command, Expression, Loss};
+pub(crate) use sorts::is_written_sort;
 pub(crate) use theory::{is_predefined, is_simple_symbol};
 
-use super::source::{LineCounter, check_size, with_plain_spaces};
+use super::source::check_size;
+use super::text::LineCounter;
 use super::{Document, InputError, Source};
 use crate::budget::Budget;
 use crate::logic::Problem;
@@ -28,6 +32,8 @@ pub(crate) struct Script {
     tokens: Tokens,
     lines: LineCounter,
     context: Context,
+    /// The name of the command that was read last, even if it was refused; empty if there is none.
+    latest: String,
 }
 
 impl Script {
@@ -42,7 +48,7 @@ impl Script {
 
     /// Adds text. It may end anywhere, even inside a word.
     pub fn feed(&mut self, text: &str) {
-        self.text.push_str(&with_plain_spaces(text));
+        self.text.push_str(text);
     }
 
     /// Says that no more text will come.
@@ -53,21 +59,50 @@ impl Script {
     /// The next command; `None` if the text so far holds no further one. After an error it goes on
     /// with the command that follows.
     pub fn next(&mut self, budget: &Budget) -> Result<Option<Command>, InputError> {
-        let Script { name, text, is_final, tokens, lines, context } = self;
+        let Script { name, text, is_final, tokens, lines, context, latest } = self;
+        latest.clear();
         check_size(name, text.len() as u64)?;
-        let (fault, is_harmless) = match tokens.next(text, *is_final, budget) {
+        let fault = match tokens.next(text, *is_final, budget) {
             Ok(None) => return Ok(None),
-            Ok(Some(command)) => match (CommandReader { context, lines, text, budget }).read(command) {
-                Ok(command) => return Ok(Some(command)),
-                Err(fault) => (fault, command::is_inquiry(command)),
-            },
-            Err(fault) => (fault, false),
+            Ok(Some(command)) => {
+                latest.extend(command.as_list().and_then(|mut items| items.next()?.as_word()));
+                let result = CommandReader { context, lines, text, budget }.read(command);
+                context.adopt_sort_instances();
+                match result {
+                    Ok(command) => return Ok(Some(command)),
+                    Err(fault) => fault,
+                }
+            }
+            Err(fault) => fault,
         };
         let error = fault.placed(name, text);
-        if !is_harmless {
+        if command::loss_without(latest) == Loss::Statement {
             context.dropped.get_or_insert_with(|| error.clone());
         }
         Err(error)
+    }
+
+    pub fn latest_command(&self) -> &str {
+        &self.latest
+    }
+
+    /// What the latest error has cost.
+    pub fn loss(&self) -> Loss {
+        command::loss_without(&self.latest)
+    }
+
+    /// How many levels are open.
+    pub fn levels(&self) -> u64 {
+        self.context.open_levels()
+    }
+
+    pub fn has_rules(&self) -> bool {
+        !self.context.rules.is_empty()
+    }
+
+    /// The formulas of the assertions and rules in scope, as they were written.
+    pub fn written_assertions(&self) -> impl Iterator<Item = &str> {
+        self.context.written.iter().map(|range| &self.text[range.clone()])
     }
 
     /// What is declared and asserted on the levels that are open.
@@ -90,11 +125,14 @@ impl Script {
 pub(super) fn read(source: &Source, budget: &Budget) -> Result<Document, InputError> {
     let mut script = Script::from_source(source);
     let (extra, query) = loop {
-        match script.next(budget)? {
-            Some(Command::CheckSat { assumptions }) => break (assumptions, false),
-            Some(Command::Query { goal, .. }) => break (vec![goal], true),
-            Some(Command::Exit) | None => break (Vec::new(), false),
-            Some(_) => {}
+        match script.next(budget) {
+            Ok(Some(Command::CheckSat { assumptions })) => break (assumptions, false),
+            Ok(Some(Command::Query { denial, .. })) => break (denial, true),
+            Ok(Some(Command::Exit) | None) => break (Vec::new(), false),
+            Ok(Some(_)) => {}
+            // Solving goes on after such an error too, and may write a certificate.
+            Err(error) if script.loss() == Loss::Response && error.exhausted().is_none() => {}
+            Err(error) => return Err(error),
         }
     };
     let mut problem = script.context.problem;

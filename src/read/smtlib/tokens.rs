@@ -8,15 +8,16 @@ use pest::Parser;
 use crate::budget::Budget;
 use crate::read::error::{Fault, Result, shown};
 use crate::read::limits;
+use crate::read::text::is_space;
 
 const WINDOW_BYTES: usize = 4096;
 
 #[derive(pest_derive::Parser)]
 #[grammar = "grammar/smtlib.pest"]
-struct Grammar;
+struct SmtLibGrammar;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Kind {
+enum LexemeKind {
     Open,
     Close,
     /// A symbol, a keyword or a number, according to its first character.
@@ -27,29 +28,29 @@ enum Kind {
 }
 
 #[derive(Clone, Copy)]
-struct Token {
-    kind: Kind,
+struct Lexeme {
+    kind: LexemeKind,
     start: u32,
     end: u32,
     /// How many tokens its s-expression has, not counting closing parentheses.
     size: u32,
 }
 
-impl Token {
-    fn new(kind: Kind, start: usize, end: usize) -> Token {
-        Token { kind, start: start as u32, end: end as u32, size: 1 }
+impl Lexeme {
+    fn new(kind: LexemeKind, start: usize, end: usize) -> Lexeme {
+        Lexeme { kind, start: start as u32, end: end as u32, size: 1 }
     }
 }
 
 #[derive(Default)]
 pub(super) struct Tokens {
     /// The tokens of the last window, and how many of them were taken.
-    window: Vec<Token>,
+    window: Vec<Lexeme>,
     taken: usize,
     /// Where the next window starts.
     offset: usize,
     /// The s-expression that is being read, in preorder.
-    expression: Vec<Token>,
+    expression: Vec<Lexeme>,
     /// The positions in it of the lists that are still open.
     open: Vec<u32>,
 }
@@ -80,20 +81,20 @@ impl Tokens {
         Ok(None)
     }
 
-    fn take(&mut self, token: Token, text: &str) -> Result<()> {
+    fn take(&mut self, token: Lexeme, text: &str) -> Result<()> {
         match token.kind {
-            Kind::Comment => {}
-            Kind::Close => {
+            LexemeKind::Comment => {}
+            LexemeKind::Close => {
                 let stray = || Fault::malformed(token.start as usize, "expected `(` to begin a command, found `)`");
                 let list = self.open.pop().ok_or_else(stray)? as usize;
                 self.expression[list].size = (self.expression.len() - list) as u32;
                 self.expression[list].end = token.end;
             }
-            Kind::Open if self.open.len() >= limits::SMTLIB_NESTING + limits::NESTING_SLACK => {
+            LexemeKind::Open if self.open.len() >= limits::SMTLIB_NESTING + limits::NESTING_SLACK => {
                 self.abandon(text);
                 return Err(limits::too_deep(token.start as usize, "100,000"));
             }
-            Kind::Open => {
+            LexemeKind::Open => {
                 self.open.push(self.expression.len() as u32);
                 self.expression.push(token);
             }
@@ -115,9 +116,9 @@ impl Tokens {
             budget.spend((end - self.offset) as u64 / 128)?;
             self.tokenise(&text[..end]);
             // A word or a comment that touches the edge may go on beyond it, and a string may go on with `"`.
-            let is_open_ended = |token: &Token| match token.kind {
-                Kind::Word | Kind::Comment => token.end as usize == end,
-                Kind::String => matches!(text.as_bytes()[..end].get(token.end as usize), None | Some(b'"')),
+            let is_open_ended = |token: &Lexeme| match token.kind {
+                LexemeKind::Word | LexemeKind::Comment => token.end as usize == end,
+                LexemeKind::String => matches!(text.as_bytes()[..end].get(token.end as usize), None | Some(b'"')),
                 _ => false,
             };
             if !(is_final && end == text.len()) && self.window.last().is_some_and(is_open_ended) {
@@ -150,32 +151,29 @@ impl Tokens {
     fn tokenise(&mut self, text: &str) {
         self.window.clear();
         self.taken = 0;
-        let pieces = Grammar::parse(Rule::pieces, &text[self.offset..]).expect("the rule matches the empty text");
+        let pieces = SmtLibGrammar::parse(Rule::pieces, &text[self.offset..]).expect("the rule matches the empty text");
         for piece in pieces {
-            let (start, end) = (self.offset + piece.as_span().start(), self.offset + piece.as_span().end());
+            let start = self.offset + piece.as_span().start();
+            let end = self.offset + piece.as_span().end();
             match piece.as_rule() {
-                Rule::quoted => self.window.push(Token::new(Kind::Quoted, start, end)),
-                Rule::string => self.window.push(Token::new(Kind::String, start, end)),
-                Rule::comment => self.window.push(Token::new(Kind::Comment, start, end)),
-                _ => self.split(&text.as_bytes()[..end], start),
+                Rule::quoted => self.window.push(Lexeme::new(LexemeKind::Quoted, start, end)),
+                Rule::string => self.window.push(Lexeme::new(LexemeKind::String, start, end)),
+                Rule::comment => self.window.push(Lexeme::new(LexemeKind::Comment, start, end)),
+                _ => self.split(&text[..end], start),
             }
         }
     }
 
-    fn split(&mut self, plain: &[u8], mut start: usize) {
-        let is_space = |byte: u8| matches!(byte, b' ' | b'\t'..=b'\r');
-        while let Some(&first) = plain.get(start) {
-            let mut end = start + 1;
+    fn split(&mut self, plain: &str, mut start: usize) {
+        while let Some(first) = plain[start..].chars().next() {
+            let mut end = start + first.len_utf8();
             match first {
-                b'(' => self.window.push(Token::new(Kind::Open, start, end)),
-                b')' => self.window.push(Token::new(Kind::Close, start, end)),
+                '(' => self.window.push(Lexeme::new(LexemeKind::Open, start, end)),
+                ')' => self.window.push(Lexeme::new(LexemeKind::Close, start, end)),
                 _ if is_space(first) => {}
                 _ => {
-                    end += plain[end..]
-                        .iter()
-                        .take_while(|&&byte| !is_space(byte) && byte != b'(' && byte != b')')
-                        .count();
-                    self.window.push(Token::new(Kind::Word, start, end));
+                    end += word_length(&plain[end..]);
+                    self.window.push(Lexeme::new(LexemeKind::Word, start, end));
                 }
             }
             start = end;
@@ -183,11 +181,18 @@ impl Tokens {
     }
 }
 
+/// Nearly all words are ASCII, where bytes are faster than characters.
+fn word_length(plain: &str) -> usize {
+    let ascii = plain.bytes().take_while(|byte| matches!(byte, b'!'..=b'\'' | b'*'..=b'~')).count();
+    let rest = &plain[ascii..];
+    ascii + rest.find(|character| matches!(character, '(' | ')') || is_space(character)).unwrap_or(rest.len())
+}
+
 /// An s-expression: its first token and those inside it.
 #[derive(Clone, Copy)]
 pub(super) struct Sexp<'t> {
     text: &'t str,
-    tokens: &'t [Token],
+    tokens: &'t [Lexeme],
 }
 
 impl<'t> Sexp<'t> {
@@ -201,25 +206,31 @@ impl<'t> Sexp<'t> {
     }
 
     pub fn is_string(self) -> bool {
-        self.tokens[0].kind == Kind::String
+        self.tokens[0].kind == LexemeKind::String
     }
 
     /// A symbol without bars, a keyword or a number.
     pub fn as_word(self) -> Option<&'t str> {
-        (self.tokens[0].kind == Kind::Word).then(|| self.text())
+        (self.tokens[0].kind == LexemeKind::Word).then(|| self.text())
     }
 
     pub fn as_symbol(self) -> Option<&'t str> {
         match self.tokens[0].kind {
-            Kind::Word => Some(self.text()).filter(|word| !matches!(word.as_bytes()[0], b'0'..=b'9' | b':' | b'#')),
-            Kind::Quoted => Some(self.text().trim_matches('|')),
+            LexemeKind::Word => {
+                Some(self.text()).filter(|word| !matches!(word.as_bytes()[0], b'0'..=b'9' | b':' | b'#'))
+            }
+            LexemeKind::Quoted => Some(self.text().trim_matches('|')),
             _ => None,
         }
     }
 
     pub fn as_list(self) -> Option<Items<'t>> {
-        let Token { kind, end, .. } = self.tokens[0];
-        (kind == Kind::Open).then(|| Items { text: self.text, tokens: &self.tokens[1..], close: end as usize - 1 })
+        let Lexeme { kind, end, .. } = self.tokens[0];
+        (kind == LexemeKind::Open).then(|| Items {
+            text: self.text,
+            tokens: &self.tokens[1..],
+            close: end as usize - 1,
+        })
     }
 
     /// The items after the first, if that is this word.
@@ -254,7 +265,7 @@ impl<'t> Sexp<'t> {
 #[derive(Clone, Copy)]
 pub(super) struct Items<'t> {
     text: &'t str,
-    tokens: &'t [Token],
+    tokens: &'t [Lexeme],
     /// The offset of the closing parenthesis.
     close: usize,
 }

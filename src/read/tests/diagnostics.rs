@@ -21,6 +21,16 @@ fn a_diagnostic_shows_its_line() {
 }
 
 #[test]
+fn only_ascii_ends_a_line() {
+    for end in ["\n", "\r\n", "\r"] {
+        let error = refusal(&format!("P(0). % a\u{2028}b\u{85}c{end}{end}é\u{2029}<"), Scl);
+        assert_eq!(error.line(), Some(3), "{error}");
+        let problem = parse(&format!("(assert true){end}(echo \"é\") (assert false)"), SmtLib);
+        assert_eq!((problem.assertions[1].line, problem.assertions[1].column), (2, 12));
+    }
+}
+
+#[test]
 fn slips_in_clause_files_get_hints() {
     refused(
         ErrorKind::Malformed,
@@ -104,7 +114,7 @@ fn slips_in_the_other_formats() {
             ("fof(a, axiom, ! [X] : p(X) => q(‸X)).", &["quantifier"]),
             ("fof(a, ‸axoim, p).", &["role"]),
             ("fof(a, axiom, P‸(a)).", &["lower-case"]),
-            ("cnf(a, axiom, p(a) | ‸p(a, b)).", &["1 argument"]),
+            ("tff(t, type, p: $i > $o). cnf(a, axiom, p(a) | ‸p(a, b)).", &["1 argument"]),
             ("tff(a, axiom, p(‸1)).", &["give `p` a type"]),
             ("include(‸'no/such.ax').", &["$TPTP"]),
         ],
@@ -125,6 +135,10 @@ fn slips_in_the_other_formats() {
             ("(push 1) (declare-const p Bool) (pop 1) (assert ‸p)", &["declared name"]),
             ("(assert (and (forall ((x Bool)) (! x :named n)) ‸n))", &["declared name"]),
             ("(declare-datatype E ((a) (b))) (assert (match ‸a ((a true))))", &["every constructor"]),
+            ("(declare-sort P 2) (declare-const p ‸(P Int))", &["2 sorts"]),
+            ("(declare-sort S 0) (declare-const a S) (assert (= a ‸@S_0))", &["get-value"]),
+            ("(declare-var x Int) (define-fun p () Bool (> x 0)) (assert ‸p)", &["`rule` and `query`"]),
+            ("(set-logic QF_LIA) (declare-fun ‸< (Int Int) Bool)", &["new name"]),
             ("‸(pop 1)", &["push"]),
         ],
     );
@@ -145,6 +159,19 @@ fn constructs_outside_the_logic_are_named() {
             ("(declare-datatype L ((nil) ‸(cons (head Int))))", &["fields"]),
             ("(‸define-fun-rec f () Int 1)", &["recursive"]),
             ("(declare-rel p ()) (declare-rel q ()) (rule ‸(=> (not p) q))", &["not Horn"]),
+            ("(declare-rel p (Int)) (rule ‸(exists ((x Int)) (p x)))", &["head"]),
+            ("(declare-rel p (Int)) (declare-var x Int) (rule ‸(and (p x) (> x 0)))", &["head"]),
+            ("(declare-rel p (Int)) (declare-var x Int) (rule ‸(= (p x) (> x 0)))", &["head"]),
+            ("(declare-rel B ()) (assert false) ‸(query B)", &["an assertion beside"]),
+            ("(declare-const n Int) (declare-rel P (Int)) (rule (P n)) ‸(query P)", &["uninterpreted symbol `n`"]),
+            ("(declare-const n Int) (declare-rel P (Int)) (rule (P 1)) ‸(query (P n))", &["symbol `n`"]),
+            ("(declare-fun A () Bool) (declare-rel B ()) (rule (=> A B)) ‸(query B)", &["symbol `A`"]),
+            ("(define-fun f ((a Int)) Int (* ‸a a)) (declare-const x Int) (assert (> (f x) 0))", &["product"]),
+            ("(define-fun f ((a Int)) Int (div 1 ‸a)) (assert (> (f 0) 0))", &["division by zero"]),
+            ("(declare-const x Int) (assert (or true (! (> (* ‸x x) 0) :named n))) (assert n)", &["product"]),
+            ("(declare-sort-parameter X) (declare-const x ‸X)", &["polymorphism"]),
+            ("(declare-fun R (Int Int) Bool) (assert (‸(_ transitive-closure R) 1 2))", &["transitive closure"]),
+            ("(assert (‸(_ at-most 1) true false))", &["pseudo-Boolean"]),
         ],
     );
     refused(
@@ -162,6 +189,17 @@ fn constructs_outside_the_logic_are_named() {
             ("tff(a, axiom, ! [X: $real] : ‸$is_rat(X)).", &["$is_rat"]),
             ("tff(a, axiom, ! [X: $real] : ? [Y: ‸$rat] : X = $to_real(Y)).", &["both"]),
             ("fof(a, axiom, p(‸1)).", &["untyped"]),
+            ("tff(a, axiom, $let(f: $int ‸> $int, f(X) := X, f(1) = 1)).", &["`$let` of a function"]),
+            ("tff(a, axiom, $let(f: ‸($i * $i) > $o, f(X, Y) := p, f(a, a))).", &["`$let` of a function"]),
+            ("tff(a, axiom, !‸> [T: $tType] : p).", &["polymorphism"]),
+            ("tff(a, axiom, ‸[p] --> [q]).", &["sequent"]),
+            ("tff(a, type, p: ‸[$i, $i] > $o).", &["tuple"]),
+            ("tff(a, type, cat ‸<< animal).", &["subtype"]),
+            ("tff(a, axiom, ‸{$box} @ (p)).", &["non-classical"]),
+            ("tff(a, axiom, ‸[.] p).", &["non-classical"]),
+            ("tff(a, logic, $modal =‸= [$domains == $constant]).", &["non-classical"]),
+            ("tff(a, axiom, ! [F: $i ‸> $o] : p).", &["higher-order"]),
+            ("‸tpi(a, start_group, g).", &["process instructions"]),
         ],
     );
 }

@@ -18,7 +18,7 @@ fn the_way_a_file_was_saved_changes_nothing() {
     for (text, format) in SAMPLES {
         let marked = format!("\u{FEFF}{text}");
         let comment = if format == SmtLib { b';' } else { b'%' };
-        let forms: [Vec<u8>; 11] = [
+        let forms: [Vec<u8>; 14] = [
             marked.clone().into(),
             marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
             marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
@@ -28,6 +28,9 @@ fn the_way_a_file_was_saved_changes_nothing() {
             text.replace('\n', "\r").into(),
             text.replace(' ', "\t").into(),
             text.replace(' ', "\u{A0}").into(),
+            text.replace(' ', "\u{2009}\u{200B}").into(),
+            text.replace('\n', "\u{2028}").into(),
+            text.replace('\n', "\u{FEFF}\u{3000}\n").into(),
             text.trim_end().into(),
             [text.as_bytes(), &[comment], b" caf\xE9 \x93\x85"].concat(),
         ];

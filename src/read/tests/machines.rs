@@ -6,7 +6,7 @@ use super::*;
 use crate::logic::Assertion;
 
 #[derive(Clone, Copy)]
-enum Instruction {
+enum SimulatedLine {
     Inc(usize),
     Td(usize, usize),
     Goto(usize),
@@ -16,19 +16,19 @@ enum Instruction {
 const PRIMES: [i64; 9] = [2, 3, 5, 7, 11, 13, 17, 19, 23];
 
 /// The line, as a position, and the counters.
-type State = (usize, Vec<u32>);
+type Configuration = (usize, Vec<u32>);
 
-fn step(program: &[Instruction], (line, mut counters): State) -> Option<State> {
+fn step(program: &[SimulatedLine], (line, mut counters): Configuration) -> Option<Configuration> {
     match program[line] {
-        Instruction::Inc(counter) => counters[counter] += 1,
-        Instruction::Td(counter, _) if counters[counter] > 0 => counters[counter] -= 1,
-        Instruction::Td(_, target) | Instruction::Goto(target) => return Some((target, counters)),
-        Instruction::Halt => return None,
+        SimulatedLine::Inc(counter) => counters[counter] += 1,
+        SimulatedLine::Td(counter, _) if counters[counter] > 0 => counters[counter] -= 1,
+        SimulatedLine::Td(_, target) | SimulatedLine::Goto(target) => return Some((target, counters)),
+        SimulatedLine::Halt => return None,
     }
     Some((line + 1, counters))
 }
 
-fn arguments((line, counters): &State, encoding: Encoding) -> Vec<Rational> {
+fn arguments((line, counters): &Configuration, encoding: Encoding) -> Vec<Rational> {
     let values = counters.iter().map(|&value| i64::from(value));
     let powers = PRIMES.iter().zip(counters).map(|(prime, &value)| prime.pow(value));
     match encoding {
@@ -80,19 +80,19 @@ fn each_state_has_the_successor_that_the_simulator_finds() {
     for _ in 0..60 {
         let counters = random.usize(2..=4);
         let instruction = |line| match random.u8(if line == 4 { 4..6 } else { 0..6 }) {
-            0 | 1 => Instruction::Inc(random.usize(..counters)),
-            2 | 3 => Instruction::Td(random.usize(..counters), random.usize(..5)),
-            4 => Instruction::Goto(random.usize(..5)),
-            _ => Instruction::Halt,
+            0 | 1 => SimulatedLine::Inc(random.usize(..counters)),
+            2 | 3 => SimulatedLine::Td(random.usize(..counters), random.usize(..5)),
+            4 => SimulatedLine::Goto(random.usize(..5)),
+            _ => SimulatedLine::Halt,
         };
-        let program: Vec<Instruction> = (0..5).map(instruction).collect();
+        let program: Vec<SimulatedLine> = (0..5).map(instruction).collect();
         let start: Vec<u32> = (0..counters).map(|_| random.u32(..4)).collect();
         let mut text = format!("start {}\n", listed(&start).into_iter().rev().collect::<Vec<_>>().join(", "));
         text.extend(program.iter().enumerate().map(|(line, instruction)| match instruction {
-            Instruction::Inc(counter) => format!("{line}0 inc(k{})\n", counter + 1),
-            Instruction::Td(counter, target) => format!("{line}0 td(k{}, {target}0)\n", counter + 1),
-            Instruction::Goto(target) => format!("{line}0 goto {target}0\n"),
-            Instruction::Halt => format!("{line}0 halt\n"),
+            SimulatedLine::Inc(counter) => format!("{line}0 inc(k{})\n", counter + 1),
+            SimulatedLine::Td(counter, target) => format!("{line}0 td(k{}, {target}0)\n", counter + 1),
+            SimulatedLine::Goto(target) => format!("{line}0 goto {target}0\n"),
+            SimulatedLine::Halt => format!("{line}0 halt\n"),
         }));
         for encoding in [Encoding::Ternary, Encoding::Monadic] {
             let document =

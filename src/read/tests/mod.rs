@@ -4,8 +4,10 @@ mod diagnostics;
 mod files;
 mod machines;
 mod meaning;
+mod noise;
 mod printing;
 mod scripts;
+mod standards;
 
 use std::hash::BuildHasher;
 

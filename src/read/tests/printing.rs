@@ -14,14 +14,14 @@ const SIGNATURE: &str = "sort E = {e0, e1, e2}. const a, x : Real. const i, n : 
     pred P(Real, Int, E, Bool). fun f(Int) : Real. fun g(E) : E.";
 
 /// Builds terms directly, so it also calculates with Booleans and elements as only a model would.
-struct Generator<'a> {
+struct FormulaMaker<'a> {
     problem: &'a Problem,
     random: Rng,
     bound: Vec<Term>,
     uses_symbols: bool,
 }
 
-impl Generator<'_> {
+impl FormulaMaker<'_> {
     fn term(&mut self, sort: Sort, depth: u32) -> Term {
         let terms = &*self.problem.terms;
         let sorts = [Sort::Real, Sort::Int, self.problem.sorts[0], Sort::Bool];
@@ -91,7 +91,7 @@ impl Generator<'_> {
 fn asserting(signature: &Problem, formula: Term) -> Problem {
     let variable_names = ["x", "not", "X", "x"].map(String::from).to_vec();
     Problem {
-        assertions: vec![Assertion { formula, variable_names, line: 1, text: String::new() }],
+        assertions: vec![Assertion { formula, variable_names, line: 1, column: 1, text: String::new() }],
         ..signature.clone()
     }
 }
@@ -108,7 +108,7 @@ fn random_problems_read_back() {
     let signature = parse(SIGNATURE, Scl);
     for seed in 0..200 {
         let mut generator =
-            Generator { problem: &signature, random: Rng::with_seed(seed), bound: Vec::new(), uses_symbols: true };
+            FormulaMaker { problem: &signature, random: Rng::with_seed(seed), bound: Vec::new(), uses_symbols: true };
         assert_round_trips(&asserting(&signature, generator.formula(4)), 8);
     }
 }
@@ -120,9 +120,13 @@ fn random_models_read_back() {
     let (terms, symbol) = (problem.terms.clone(), problem.symbols[0]);
     let formals = terms.formals(&terms.symbol(symbol).arguments);
     for seed in 0..60 {
-        let body =
-            Generator { problem: &problem, random: Rng::with_seed(seed), bound: formals.clone(), uses_symbols: false }
-                .formula(4);
+        let body = FormulaMaker {
+            problem: &problem,
+            random: Rng::with_seed(seed),
+            bound: formals.clone(),
+            uses_symbols: false,
+        }
+        .formula(4);
         let text = print::model(&problem, &BTreeMap::new(), &[(symbol, body)].into(), SmtLib);
         let constants = "(declare-datatype E (e0 e1 e2)) (declare-const a Real) (declare-const i Int) (declare-const c E) (declare-const p Bool)";
         let read_back = parse(&format!("{constants} {} (assert (P a i c p))", &text[1..text.len() - 2]), SmtLib);

@@ -7,8 +7,8 @@ use crate::logic::{Sort, Term, Terms};
 use crate::read::error::{Fault, Result, shown};
 use crate::read::infix::Name;
 use crate::read::limits;
-use crate::read::operator::{Builder, Operator, wrong_arity};
-use crate::read::value::{Typed, Value};
+use crate::read::operator::{Operator, TermBuilder, wrong_arity};
+use crate::read::value::{Operand, Typed};
 
 /// Only a numeral of digits alone is an integer.
 pub(super) fn number(text: &str, at: usize) -> Result<(Rational, Sort)> {
@@ -34,7 +34,7 @@ enum Rounding {
     Nearest,
 }
 
-pub(super) fn call(builder: Builder, name: Name, arguments: Drain<Value>) -> Result<Value> {
+pub(super) fn call(builder: TermBuilder, name: Name, arguments: Drain<Operand>) -> Result<Operand> {
     let (operator, arity) = match name.text {
         "$less" => (Operator::Less, 2),
         "$lesseq" => (Operator::AtMost, 2),
@@ -59,7 +59,7 @@ pub(super) fn call(builder: Builder, name: Name, arguments: Drain<Value>) -> Res
 }
 
 /// These functions keep the sort of their arguments.
-fn rounding_call(builder: Builder, name: Name, arguments: &[Value]) -> Result<Value> {
+fn rounding_call(builder: TermBuilder, name: Name, arguments: &[Operand]) -> Result<Operand> {
     let terms = builder.terms;
     let division = name.text.strip_prefix("$quotient_").or(name.text.strip_prefix("$remainder_"));
     let rounding = match (name.text, division) {

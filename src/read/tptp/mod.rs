@@ -13,33 +13,35 @@ pub(crate) use syntax::is_lower_word;
 
 use super::assembly::Assembly;
 use super::error::{Fault, Result, shown};
-use super::infix::{Evaluator, Kind, Span, Statements, Token, Tree, Vocabulary};
-use super::operator::Builder;
-use super::source::{LineCounter, summary};
-use super::{InputError, Source};
+use super::infix::{Lexicon, Statements, SyntaxTree, TextSpan, Token, TreeKind, TreeReader};
+use super::operator::TermBuilder;
+use super::text::{LineCounter, summary};
+use super::{Format, InputError, Source};
 use crate::logic::Assertion;
-use signature::{Dialect, Signature, plain};
-use syntax::{Grammar, Rule, name_in};
+use signature::{Dialect, TptpSignature, plain};
+use syntax::{Rule, TptpGrammar, name_in};
 
 /// A file that is being read.
 struct File {
     source: Source,
-    statements: Statements<Grammar>,
+    statements: Statements<TptpGrammar>,
     /// If only some of its formulas are wanted: their names, and those that have not been met.
     selection: Option<(FxHashSet<String>, Vec<String>)>,
     /// Where the including file asks for it.
     included_at: usize,
 }
 
-struct Reader<'b> {
-    builder: Builder<'b>,
-    signature: Signature<'b>,
-    tree: Tree,
-    line: usize,
+struct TptpReader<'b> {
+    builder: TermBuilder<'b>,
+    signature: TptpSignature<'b>,
+    tree: SyntaxTree,
+    /// The line and the column of the current statement of the problem itself.
+    start: (usize, usize),
 }
 
-pub(super) fn read(source: &Source, builder: Builder) -> std::result::Result<Assembly, InputError> {
-    let mut reader = Reader { builder, signature: Signature::new(builder), tree: Tree::default(), line: 1 };
+pub(super) fn read(source: &Source, builder: TermBuilder) -> std::result::Result<Assembly, InputError> {
+    let mut reader =
+        TptpReader { builder, signature: TptpSignature::new(builder), tree: SyntaxTree::default(), start: (1, 1) };
     let mut lines = LineCounter::default();
     let mut files = vec![File::new(source.clone(), 0)];
     while let Some((file, including)) = files.split_last_mut() {
@@ -59,14 +61,19 @@ pub(super) fn read(source: &Source, builder: Builder) -> std::result::Result<Ass
             continue;
         };
         if including.is_empty() {
-            reader.line = lines.line_at(&source.text, tokens[0].span.at());
+            reader.start = lines.locate(&source.text, tokens[0].span.at());
         }
         match tokens[0].rule {
             Rule::higher_order => {
-                return Err(placed(Fault::unsupported(tokens[0].span.at(), "higher-order logic (`thf`)")));
+                let construct = match tokens[0].span.of(&source.text) {
+                    "thf" => "higher-order logic (`thf`)",
+                    _ => "process instructions (`tpi`)",
+                };
+                return Err(placed(Fault::unsupported(tokens[0].span.at(), construct)));
             }
             Rule::include => {
                 let included = File::included(source, including, tokens)?;
+                reader.signature.assembly.included.extend(included.source.path.clone());
                 files.push(included);
             }
             _ => {
@@ -98,7 +105,8 @@ impl File {
     fn included(source: &Source, including: &[File], tokens: &[Token<Rule>]) -> std::result::Result<File, InputError> {
         let mut labels =
             tokens.iter().filter(|token| token.rule == Rule::label).map(|label| plain(label.span.of(&source.text)));
-        let (name, at) = (labels.next().unwrap_or_default(), tokens[2].span.at());
+        let name = labels.next().unwrap_or_default();
+        let at = tokens[2].span.at();
         let placed = |fault: Fault| fault.placed(&source.name, &source.text);
         let beside = source.path.as_deref().and_then(Path::parent).unwrap_or(Path::new("")).to_owned();
         let folders = [Some(beside), std::env::var_os("TPTP").map(PathBuf::from)];
@@ -129,10 +137,11 @@ impl File {
     }
 }
 
-impl Reader<'_> {
+impl TptpReader<'_> {
     /// `name: type`.
     fn typing(&mut self, text: &str, tokens: &[Token<Rule>]) -> Result<()> {
-        let (mut names, mut operators) = (Vec::new(), Vec::new());
+        let mut names = Vec::new();
+        let mut operators = Vec::new();
         for &Token { rule, span } in tokens {
             match rule {
                 Rule::polymorphic => return Err(Fault::unsupported(span.at(), "polymorphism")),
@@ -147,9 +156,12 @@ impl Reader<'_> {
         {
             return Err(Fault::unsupported(span.at(), "a type that is not of the form `(a * b) > c`"));
         }
-        let (name, at) = (names[0].of(text), names[0].at());
-        if !name.starts_with(|first: char| first.is_ascii_lowercase() || first == '\'') {
-            return Err(Fault::malformed(
+        let name = names[0].of(text);
+        let at = names[0].at();
+        if name.starts_with('$') {
+            return Err(Fault::unsupported(at, format!("a type for the defined symbol {}", shown(name))));
+        } else if !name.starts_with(|first: char| first.is_ascii_lowercase() || first == '\'' || first == '"') {
+            return Err(Fault::syntax(
                 at,
                 format!("expected a name in lower case or in single quotes, found {}", shown(name)),
             ));
@@ -160,24 +172,27 @@ impl Reader<'_> {
         let sorts = names[1..].iter().map(|sort| self.signature.sort(sort.of(text), sort.at()));
         let mut sorts = sorts.collect::<Result<Vec<_>>>()?;
         let result = sorts.remove(operators.len());
-        self.signature.declare(name, at, sorts, result).map(drop)
+        self.signature.declare(name, at, sorts, result)
     }
 
     fn formula(&mut self, text: &str, tokens: &[Token<Rule>]) -> Result<()> {
-        let (terms, language) = (self.builder.terms, tokens[0].span.of(text));
+        let terms = self.builder.terms;
+        let language = tokens[0].span.of(text);
         let is_conjecture = is_conjecture(tokens[4].span, text)?;
-        let has_numbers = language.starts_with('t');
-        self.signature.dialect = Dialect { has_numbers, has_free_variables: language == "cnf", is_conjecture };
+        let is_typed = matches!(language, "tff" | "tcf");
+        let has_free_variables = matches!(language, "cnf" | "tcf");
+        self.signature.dialect = Dialect { is_typed, has_free_variables, is_conjecture };
         self.tree.clear();
         let mut root = syntax::formula(&mut self.tree, text, &tokens[6..])?;
-        let mut evaluator = Evaluator::new(text, self.builder);
+        let mut evaluator = TreeReader::new(text, self.builder);
         if is_conjecture {
             evaluator.scope = self.signature.assembly.conjecture_scope();
-            while let (Kind::Quantifier { is_universal: true }, [binders @ .., body]) =
+            while let (TreeKind::Quantifier { is_universal: true }, [binders @ .., body]) =
                 (self.tree.kind(root), self.tree.children(root))
             {
                 for binder in binders.chunks(2) {
-                    let (name, sort) = (self.tree.span(binder[0]).of(text), self.tree.span(binder[1]));
+                    let name = self.tree.span(binder[0]).of(text);
+                    let sort = self.tree.span(binder[1]);
                     let sort = self.signature.sort(sort.of(text), sort.at())?;
                     evaluator.scope.bind(name, self.signature.assembly.conjecture_constant(terms, name, sort));
                 }
@@ -186,31 +201,43 @@ impl Reader<'_> {
         }
         let formula = evaluator.formula(&self.tree, root, &mut self.signature)?;
         let (formula, variable_names) = evaluator.scope.close(terms, formula);
-        let text = summary(tokens[0].span.to(tokens[tokens.len() - 1].span).of(text), '%');
-        self.signature.assembly.add(Assertion { formula, variable_names, line: self.line, text }, is_conjecture);
+        let text = summary(tokens[0].span.to(tokens[tokens.len() - 1].span).of(text), Format::Tptp);
+        let (line, column) = self.start;
+        self.signature.assembly.add(Assertion { formula, variable_names, line, column, text }, is_conjecture);
         Ok(())
     }
 
     fn finish(self) -> Result<Assembly> {
-        let (Builder { terms, budget }, Signature { mut assembly, objects, .. }) = (self.builder, self.signature);
+        let TermBuilder { terms, budget } = self.builder;
+        let is_over_rationals = self.signature.is_over_rationals();
+        let TptpSignature { mut assembly, objects, .. } = self.signature;
+        assembly.is_over_rationals = is_over_rationals;
         let mut pairs = Vec::new();
         for (position, &object) in objects.iter().enumerate() {
             budget.spend(position as u64)?;
-            pairs.extend(objects[..position].iter().map(|&other| !terms.equal(object, other)));
+            let comparable = objects[..position].iter().filter(|&&other| terms.sort(other) == terms.sort(object));
+            pairs.extend(comparable.map(|&other| !terms.equal(object, other)));
         }
         if !pairs.is_empty() {
             let text = "the names in double quotes are distinct".to_owned();
-            assembly.add(Assertion { formula: terms.and(pairs), variable_names: Vec::new(), line: 1, text }, false);
+            assembly.add(
+                Assertion { formula: terms.and(pairs), variable_names: Vec::new(), line: 1, column: 1, text },
+                false,
+            );
         }
         Ok(assembly)
     }
 }
 
-fn is_conjecture(role: Span, text: &str) -> Result<bool> {
-    match role.of(text) {
+/// A subrole, as in `axiom-local`, changes nothing.
+fn is_conjecture(role: TextSpan, text: &str) -> Result<bool> {
+    let is_in_word = |character: char| character.is_ascii_alphanumeric() || character == '_';
+    match role.of(text).split(|character| !is_in_word(character)).next().unwrap_or_default() {
         "conjecture" | "question" => Ok(true),
         "axiom" | "hypothesis" | "definition" | "assumption" | "lemma" | "theorem" | "corollary" | "plain"
-        | "negated_conjecture" | "interpretation" | "fi_domain" | "fi_functors" | "fi_predicates" => Ok(false),
+        | "unknown" | "negated_conjecture" | "interpretation" | "fi_domain" | "fi_functors" | "fi_predicates" => {
+            Ok(false)
+        }
         "logic" => Err(Fault::unsupported(role.at(), "a non-classical logic")),
         other => Err(Fault::malformed(
             role.at(),

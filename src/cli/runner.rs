@@ -1,0 +1,242 @@
+//! Answers one question at a time as the command line asks, under the watchdog.
+//!
+//! All that an answer needs is prepared in memory while the watchdog is armed, and only then written.
+//! Once there is a verdict it is printed, whatever becomes of the model, the explanation or the files.
+
+use std::io::{self, Write};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::answer::{Reply, Sections, Subject};
+use super::arguments::{ENCODINGS, SolveArguments};
+use super::console;
+use super::failure::{CommandError, Exit};
+use super::outputs::{OutputFile, OutputFiles};
+use super::stdin;
+use super::watchdog::{Watchdog, Watched};
+use crate::budget::{Budget, Exhausted, Limits};
+use crate::logic::Problem;
+use crate::read::{self, Machine, Source};
+use crate::report::{self, Heading, Trails};
+use crate::scl::{Event, Monitor, Rule, Tracer};
+use crate::solve::decide::{Settings, decide};
+use crate::solve::{Cancel, CertificateError, Options, Outcome, Reason, Statistics};
+
+/// How long work may take to notice a limit before the watchdog answers for it.
+pub(super) const GRACE: Duration = Duration::from_millis(30);
+
+pub(super) const EMPTY_PROBLEM: &str = "the problem asserts nothing, so it is satisfiable";
+
+pub(super) struct Runner {
+    pub arguments: Box<SolveArguments>,
+    pub question: Subject,
+    pub parts: Sections,
+    pub settings: Settings,
+    pub files: OutputFiles,
+    pub watchdog: Watchdog,
+    /// When the time limit began to count.
+    pub start: Instant,
+    pub grace: Duration,
+    options: Options,
+}
+
+/// What the watchdog prints if it has to end the work.
+enum LastWords {
+    Unknown,
+    /// A verdict has been found. `files` says that some were still to be written.
+    Verdict {
+        answer: Reply,
+        files: bool,
+    },
+    /// The response to a later command, given the limit.
+    Response(Box<dyn Fn(Exhausted) -> String + Send>),
+}
+
+/// What the watchdog knows of the work on one question.
+struct WatchedWork {
+    question: Subject,
+    parts: Sections,
+    /// `None` while the input is being read.
+    monitor: Option<Arc<Monitor>>,
+    start: Instant,
+    is_tracing: bool,
+    last_words: LastWords,
+}
+
+impl Runner {
+    pub fn new(arguments: Box<SolveArguments>) -> Runner {
+        let start = Instant::now();
+        let watchdog = Watchdog::start();
+        let mut options = Options::default().engine(arguments.engine).grow(arguments.grow.clone()).seed(arguments.seed);
+        options = options.threads(arguments.threads.map_or(0, usize::from)).least_model(arguments.least);
+        options = options.cancel_with(&Cancel(watchdog.interrupted()));
+        options = arguments.timeout.into_iter().fold(options, Options::timeout);
+        options = arguments.steps.into_iter().fold(options, Options::steps);
+        options = arguments.memory.into_iter().fold(options, Options::memory);
+        let explain = arguments.explain || arguments.report.is_some();
+        let settings = Settings { proof: arguments.certificate.is_some(), explain, ..options.settings() };
+        let input = &arguments.input;
+        let name = if input.is_standard_input() { stdin::NAME.to_owned() } else { input.file.display().to_string() };
+        let format = input.format.unwrap_or_else(|| read::detect(&Source::from_text(&name, "")));
+        let question = Subject { name, format, has_conjecture: false, is_query: false };
+        let SolveArguments { model, explain: explanation, stats: statistics, json, .. } = *arguments;
+        let parts = Sections { model, explanation, statistics, json, reason: true };
+        let files = OutputFiles::default();
+        Runner { arguments, question, parts, settings, files, watchdog, start, grace: GRACE, options }
+    }
+
+    pub fn limits(&self) -> Limits {
+        self.options.limits(self.start)
+    }
+
+    pub fn watch_reading(&self, limits: &Limits) {
+        self.watchdog.arm(self.work(None, LastWords::Unknown), limits, self.grace);
+    }
+
+    fn work(&self, monitor: Option<Arc<Monitor>>, last_words: LastWords) -> WatchedWork {
+        let question = self.question.clone();
+        let is_tracing = self.arguments.trace;
+        WatchedWork { question, parts: self.parts, monitor, start: self.start, is_tracing, last_words }
+    }
+
+    /// Answers `unknown` without solving.
+    pub fn give_up(&self, reason: Reason) -> Result<Outcome, CommandError> {
+        self.watchdog.disarm();
+        self.work(None, LastWords::Unknown).print_unknown(reason)
+    }
+
+    /// Solves, writes the files that were asked for, and prints the answer.
+    pub fn answer(
+        &self,
+        problem: &Problem,
+        machine: Option<&Machine>,
+        limits: &Limits,
+    ) -> Result<Outcome, CommandError> {
+        let trails = self.files.report.as_ref().map(|_| Arc::<Trails>::default());
+        let monitor = Arc::new(Monitor::new(self.tracer(trails.clone())));
+        self.watchdog.arm(self.work(Some(monitor.clone()), LastWords::Unknown), limits, self.grace);
+        let settings = Settings { monitor: monitor.clone(), ..self.settings.clone() };
+        let decided = decide(problem, &settings, &Budget::new(limits.clone()));
+        let mut outcome = Outcome::new(problem, decided, Statistics::so_far(&monitor, self.start));
+        if outcome.reason().is_none() {
+            let answer = Reply::bare(&self.question, &outcome, self.parts);
+            let last_words = LastWords::Verdict { answer, files: self.files.iter().next().is_some() };
+            self.watchdog.arm(self.work(Some(monitor), last_words), limits, self.grace);
+        }
+        let words = self.question.in_words(&outcome, machine);
+        let mut words = words.as_deref();
+        let mut answer = Reply::new(&self.question, &outcome, words, self.parts);
+
+        let mut contents: Vec<(&OutputFile, Result<String, CertificateError>)> = Vec::new();
+        if let Some(file) = self.files.certificate.as_ref().filter(|_| outcome.reason().is_none()) {
+            match self.certificate(&outcome, machine.is_some(), limits) {
+                made @ (Ok(_) | Err(CertificateError::Interrupted(_))) => contents.push((file, made)),
+                Err(doubt) => {
+                    outcome = Outcome::unknown(Reason::GaveUp(doubt.to_string()), outcome.statistics);
+                    words = None;
+                    answer = Reply::new(&self.question, &outcome, words, self.parts);
+                }
+            }
+        }
+        self.watchdog.disarm();
+
+        if let Some((file, trails)) = self.files.report.as_ref().zip(trails) {
+            let heading = Heading { name: &self.question.name, verdict: self.question.verdict(&outcome), words };
+            contents.push((file, Ok(report::outcome_page(&heading, problem, &outcome, &trails))));
+        }
+        deliver(&answer, contents).map(|()| outcome)
+    }
+
+    fn certificate(&self, outcome: &Outcome, is_machine: bool, limits: &Limits) -> Result<String, CertificateError> {
+        let encoding = self.arguments.input.encoding.unwrap_or_default();
+        let encoding = ENCODINGS.into_iter().find(|known| is_machine && known.1 == encoding);
+        let budget = Budget::new(Limits { steps: None, ..limits.clone() });
+        outcome.certificate_within(encoding.map(|(name, _)| name), &budget)
+    }
+
+    fn tracer(&self, trails: Option<Arc<Trails>>) -> Option<Tracer> {
+        let is_printed = self.arguments.trace;
+        let is_recorded = trails.is_some();
+        // Unless it is to write files, a run whose trace is piped into `head` or a pager ends with that.
+        let cancel = (!is_recorded && self.files.certificate.is_none()).then(|| Cancel(self.watchdog.interrupted()));
+        let trace = move |event: Event| {
+            if is_printed {
+                let line = format!("[{}] {:9} {}\n", event.method, format!("{:?}", event.rule), event.text);
+                if io::stderr().write_all(line.as_bytes()).is_err_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
+                {
+                    cancel.iter().for_each(Cancel::cancel);
+                }
+            }
+            if let Some(trails) = &trails {
+                trails.record(event);
+            }
+        };
+        (is_printed || is_recorded).then(|| Box::new(trace) as Tracer)
+    }
+
+    /// Works silently under the watchdog, on a question that has been answered already.
+    pub fn follow_up<T>(
+        &self,
+        refusal: impl Fn(Exhausted) -> String + Send + 'static,
+        work: impl FnOnce(&Budget) -> T,
+    ) -> T {
+        let limits = self.limits();
+        self.watchdog.arm(self.work(Some(Arc::default()), LastWords::Response(Box::new(refusal))), &limits, self.grace);
+        let result = work(&Budget::new(limits));
+        self.watchdog.disarm();
+        result
+    }
+}
+
+/// Files are there when the verdict appears, but on standard output the verdict comes first. A failure stops nothing else.
+fn deliver(answer: &Reply, contents: Vec<(&OutputFile, Result<String, CertificateError>)>) -> Result<(), CommandError> {
+    let write = |(file, content): (&OutputFile, Result<String, CertificateError>)| match content {
+        Ok(content) => file.write(&content),
+        Err(error) => Err(file.unwritable(io::Error::other(error))),
+    };
+    let (printed, saved): (Vec<_>, Vec<_>) = contents.into_iter().partition(|(file, _)| file.is_printed());
+    let mut results: Vec<_> = saved.into_iter().map(write).collect();
+    results.push(answer.print());
+    results.extend(printed.into_iter().map(write));
+    results.into_iter().collect()
+}
+
+impl WatchedWork {
+    fn print_unknown(&self, reason: Reason) -> Result<Outcome, CommandError> {
+        let statistics = Statistics::so_far(&self.monitor.clone().unwrap_or_default(), self.start);
+        let outcome = Outcome::unknown(reason, statistics);
+        Reply::new(&self.question, &outcome, None, self.parts).print().map(|()| outcome)
+    }
+}
+
+impl Watched for WatchedWork {
+    fn progress(&self) -> Option<String> {
+        let megabytes = memory_stats::memory_stats().map_or(0, |used| used.physical_mem >> 20);
+        let activity = match self.monitor.as_deref() {
+            None => "reading".to_owned(),
+            Some(monitor) if Rule::ALL.iter().all(|&rule| monitor.count(rule) == 0) => "solving".to_owned(),
+            Some(monitor) => format!(
+                "{} constants, {} propagations, {} conflicts, {} Grow steps",
+                monitor.constants(),
+                monitor.count(Rule::Propagate),
+                monitor.count(Rule::Conflict),
+                monitor.count(Rule::Grow)
+            ),
+        };
+        (!self.is_tracing).then(|| format!("{} s, {megabytes} MB: {activity}", self.start.elapsed().as_secs()))
+    }
+
+    fn give_up(&self, reason: Exhausted) -> Exit {
+        let printed = match &self.last_words {
+            LastWords::Unknown => self.print_unknown(Reason::of(reason)).map(drop),
+            LastWords::Response(refusal) => console::print(refusal(reason)),
+            LastWords::Verdict { answer, files: true } => answer
+                .print()
+                .and(Err(CommandError::Other(format!("{reason} after the verdict, so no file is written")))),
+            LastWords::Verdict { answer, files: false } => answer.print().map(|()| {
+                console::remark(&format!("warning: {reason} after the verdict, so nothing else is printed\n"));
+            }),
+        };
+        printed.map_or_else(CommandError::report, |()| Exit::Answered)
+    }
+}
