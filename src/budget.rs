@@ -87,6 +87,11 @@ impl Budget {
         self.spent.get()
     }
 
+    /// The steps of all workers, of which the others' last few may be missing.
+    pub fn spent_by_all(&self) -> u64 {
+        self.total.load(Relaxed) + self.spent() - self.reported.get()
+    }
+
     /// Accounts for work. Once it has failed for a shared limit it keeps failing.
     #[inline]
     pub fn spend(&self, steps: u64) -> Result<(), Exhausted> {

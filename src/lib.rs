@@ -49,6 +49,7 @@
 //! # More
 //!
 //! - [`Options`] sets limits on time, work and memory, and [`Cancel`] ends a run from another thread.
+//! - [`Problem::synthesize`] finds the values of the parameters for which a problem is satisfiable.
 //! - [`GrowStrategy`] lets you choose how the set of constants grows.
 //! - [`Stepper`] applies the rules of the calculus one at a time.
 
@@ -63,6 +64,7 @@ mod certificate;
 mod clausify;
 #[cfg(feature = "cli")]
 mod cli;
+mod eliminate;
 mod horn;
 mod logic;
 mod lra;
@@ -79,6 +81,7 @@ mod solve;
 mod verify;
 
 pub use arith::{ParseRationalError, Rational};
+pub use certificate::ParameterError;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::run_command;
@@ -90,5 +93,5 @@ pub use scl::{
 };
 pub use solve::{
     BuildError, Builder, Cancel, CertificateError, Engine, EvaluationError, Formula, IntoTerm, Model, Options, Outcome,
-    Predicate, Premise, Reason, Refutation, Rejection, Sort, Statistics, Term, Value, Verdict,
+    Predicate, Premise, Reason, Refutation, Rejection, Sort, Statistics, Synthesis, Term, Value, Verdict,
 };

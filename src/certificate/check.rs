@@ -8,7 +8,7 @@ use super::kernel::{Kernel, Obligation, Rejection, obligations};
 use super::proof::{Proof, StepId};
 use super::read::{Certificate, Malformed, read};
 use crate::budget::Exhausted;
-use crate::logic::{Problem, Term};
+use crate::logic::{Problem, Term, Terms};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Accepted {
@@ -44,6 +44,10 @@ pub(crate) enum CheckError {
     Undefined(String),
     #[error("the model falsifies the statement at line {line} of the problem")]
     Falsified { line: usize },
+    #[error("the piece at line {line}: {cause}")]
+    InPiece { line: usize, cause: Box<CheckError> },
+    #[error("{0}")]
+    Uncovered(&'static str),
     #[error("{0}")]
     Fault(String),
     #[error(transparent)]
@@ -78,9 +82,32 @@ pub(crate) fn check_model(
     let terms = &*problem.terms;
     let obligations =
         obligations(problem, model).map_err(|symbol| CheckError::Undefined(terms.symbol(symbol).name.clone()))?;
+    let falsified = |assertion: usize| CheckError::Falsified { line: problem.assertions[assertion].line };
+    check_obligations(terms, &obligations, prover, falsified)
+}
+
+/// Whether the clause is valid. It is, only if the kernel accepts the prover's proof.
+pub(crate) fn check_valid(
+    terms: &Terms,
+    clause: &[Term],
+    prover: impl FnOnce(&[Obligation], &Proof) -> Result<Vec<StepId>, Unproved>,
+) -> Result<bool, CheckError> {
+    let obligation = Obligation { assertion: 0, clause: clause.to_vec() };
+    match check_obligations(terms, &[obligation], prover, |_| CheckError::Falsified { line: 0 }) {
+        Err(CheckError::Falsified { .. }) => Ok(false),
+        other => other.map(|()| true),
+    }
+}
+
+fn check_obligations(
+    terms: &Terms,
+    obligations: &[Obligation],
+    prover: impl FnOnce(&[Obligation], &Proof) -> Result<Vec<StepId>, Unproved>,
+    falsified: impl FnOnce(usize) -> CheckError,
+) -> Result<(), CheckError> {
     let proof = Proof::default();
-    let roots = prover(&obligations, &proof).map_err(|unproved| match unproved {
-        Unproved::Invalid { assertion } => CheckError::Falsified { line: problem.assertions[assertion].line },
+    let roots = prover(obligations, &proof).map_err(|unproved| match unproved {
+        Unproved::Invalid { assertion } => falsified(assertion),
         Unproved::Exhausted(exhausted) => exhausted.into(),
         Unproved::Fault(message) => CheckError::Fault(message),
     })?;
@@ -89,7 +116,7 @@ pub(crate) fn check_model(
     }
     let mut kernel = Kernel::new(terms, &[], &proof);
     kernel.check_steps(proof.used_by_all(&roots))?;
-    for (root, obligation) in roots.into_iter().zip(&obligations) {
+    for (root, obligation) in roots.into_iter().zip(obligations) {
         kernel.concludes(root, &obligation.clause)?;
     }
     Ok(())

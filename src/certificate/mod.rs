@@ -2,16 +2,23 @@
 
 mod axioms;
 mod check;
+mod check_regions;
 mod interpretation;
 pub(crate) mod kernel;
+mod parametric;
 mod proof;
 mod read;
+mod regions;
 mod version;
 mod write;
 
 pub(crate) use axioms::{congruence_clause, defining_clauses, witness_instance};
-pub(crate) use check::{Accepted, CheckError, Unproved, check, check_model};
+pub(crate) use check::{Accepted, CheckError, Unproved, check, check_model, check_valid};
+pub(crate) use check_regions::check_regions;
 pub(crate) use interpretation::Interpretation;
+pub use parametric::ParameterError;
+pub(crate) use parametric::{Lifted, Parametric, is_numeric_constant, universal_parts};
 pub(crate) use proof::{Instance, Proof, Rule, Step, StepId};
-pub(crate) use read::recorded_encoding;
+pub(crate) use read::{is_about_regions, recorded_encoding};
+pub(crate) use regions::{RegionClaim, WrittenPiece, write_regions};
 pub(crate) use write::{write_model, write_refutation};

@@ -31,7 +31,7 @@ type Parsed<T> = Result<T, String>;
 /// Fresh variables count upwards from the largest index read, so indices need head room.
 const MAX_VARIABLE: u32 = 1 << 31;
 
-fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
+pub(super) fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
     let lines = text.trim_start_matches('\u{feff}').lines().map(str::trim);
     (1..).zip(lines).filter(|(_, line)| !line.is_empty() && !line.starts_with('%'))
 }
@@ -39,6 +39,14 @@ fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
 /// The encoding under which the problem has to be read, if the certificate names one.
 pub(crate) fn recorded_encoding(text: &str) -> Option<&str> {
     lines(text).nth(1)?.1.strip_prefix("encoding ")
+}
+
+/// Whether the text sets out to be a certificate for regions.
+pub(crate) fn is_about_regions(text: &str) -> bool {
+    lines(text)
+        .skip(1)
+        .find(|(_, line)| !line.starts_with("encoding "))
+        .is_some_and(|(_, line)| line.starts_with("regions"))
 }
 
 pub(crate) fn read(problem: &Problem, text: &str) -> Result<Certificate, Malformed> {
@@ -53,6 +61,9 @@ pub(crate) fn read(problem: &Problem, text: &str) -> Result<Certificate, Malform
     let certificate = match lines.next().ok_or_else(cut_off)? {
         (_, "model") => Certificate::Model(Interpretation::default()),
         (_, "refutation") => Certificate::Refutation { proof: Box::default(), steps: Vec::new() },
+        (line, _) if is_about_regions(text) => {
+            return Err(fail(line, "expected one model or refutation, found regions, which `check_regions` takes"));
+        }
         (line, _) => return Err(fail(line, "expected `model` or `refutation`")),
     };
     let mut reader = Reader::new(problem, version, certificate);
@@ -63,6 +74,25 @@ pub(crate) fn read(problem: &Problem, text: &str) -> Result<Certificate, Malform
         }
     }
     lines.next().map_or(Ok(reader.certificate), |(line, _)| Err(fail(line, "expected nothing after `end`")))
+}
+
+/// Lines of terms and symbols that stand by themselves.
+pub(super) struct TermLines<'a>(Reader<'a>);
+
+impl<'a> TermLines<'a> {
+    pub fn new(problem: &'a Problem) -> Self {
+        TermLines(Reader::new(problem, Version::Two, Certificate::Model(Interpretation::default())))
+    }
+
+    pub fn add(&mut self, line: &str) -> Parsed<()> {
+        self.0.line(&mut Words(line))
+    }
+
+    pub fn formula(&self, reference: &str) -> Parsed<Term> {
+        let mut words = Words(reference);
+        let formula = self.0.formula(&mut words)?;
+        if words.0.is_empty() { Ok(formula) } else { Err(expected("the end of the line", words.0)) }
+    }
 }
 
 /// The unread rest of a line.

@@ -52,6 +52,15 @@ pub(crate) fn write_refutation(
     writer.end()
 }
 
+/// Writes the lines of some formulas, and returns how to refer to each.
+pub(super) fn write_formulas(out: &mut dyn Write, problem: &Problem, formulas: &[Term]) -> io::Result<Vec<String>> {
+    let mut writer = Writer::new(io::BufWriter::new(out), problem);
+    formulas.iter().try_for_each(|&formula| writer.introduce(formula))?;
+    writer.out.flush()?;
+    let sign = |formula: &Term| if formula.is_negated() { "~" } else { "" };
+    Ok(formulas.iter().map(|formula| format!("{}t{}", sign(formula), writer.term_numbers[formula.index()])).collect())
+}
+
 struct Writer<'a> {
     out: io::BufWriter<&'a mut dyn Write>,
     terms: &'a Terms,
@@ -81,7 +90,11 @@ impl<'a> Writer<'a> {
             writeln!(out, "encoding {encoding}")?;
         }
         writeln!(out, "{kind}")?;
-        Ok(Writer {
+        Ok(Writer::new(out, problem))
+    }
+
+    fn new(out: io::BufWriter<&'a mut dyn Write>, problem: &'a Problem) -> Self {
+        Writer {
             out,
             terms: &problem.terms,
             declared: problem.symbols.iter().copied().collect(),
@@ -89,7 +102,7 @@ impl<'a> Writer<'a> {
             term_count: 0,
             symbol_numbers: FxHashMap::default(),
             sort_numbers: FxHashMap::default(),
-        })
+        }
     }
 
     fn end(mut self) -> io::Result<()> {

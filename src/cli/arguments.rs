@@ -12,7 +12,7 @@ use clap_complete::Shell;
 use crate::campaign::{Contestant, Shard};
 use crate::read::{Encoding, Format};
 use crate::scl::Grow;
-use crate::solve::Engine;
+use crate::solve::{Engine, Options};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -20,6 +20,7 @@ Examples:
   sclt loop.smt2 --timeout 10 --explain       show the clauses behind `unsat`
   sclt loop.smt2 --certificate loop.cert      write the evidence
   sclt check loop.smt2 loop.cert              and check it
+  sclt synthesize fischer.scl                 for which parameters is it satisfiable?
   sclt - --format smtlib                      answer SMT-LIB commands as they arrive
   sclt convert adder.cm --to smtlib           ask a second solver
   sclt bench problems --grow demand,auto --peer 'z3=z3 {}' --timeout 5 --out results
@@ -32,6 +33,13 @@ Examples:
   sclt solve thermostat.scl --model --report thermostat.html
   sclt solve chain.scl --engine scl --grow linear --trace
   sclt solve loop.smt2 --steps 1000000 --threads 1 --json";
+
+const SYNTHESIZE_EXAMPLES: &str = "\
+Examples:
+  sclt synthesize fischer.scl --report fischer.html
+  sclt synthesize tank.smt2 --parameters low,high --timeout 10 --certificate tank.cert
+
+At a limit or after Ctrl-C the first line is `partial`, and the regions are those shown so far.";
 
 const BENCH_EXAMPLES: &str = "\
 Examples:
@@ -71,6 +79,9 @@ pub(super) enum Action {
     /// Print sat, unsat or unknown for a problem; the same as `sclt FILE`
     #[command(after_help = SOLVE_EXAMPLES)]
     Solve(Box<SolveArguments>),
+    /// Print for which values of its parameters a problem is satisfiable
+    #[command(after_help = SYNTHESIZE_EXAMPLES)]
+    Synthesize(Box<SynthesizeArguments>),
     /// Check a certificate against a problem
     Check(CheckArguments),
     /// Print a problem in another format
@@ -133,15 +144,8 @@ pub(super) struct SolveArguments {
     #[arg(long, help_heading = "Output")]
     pub json: bool,
 
-    /// Answer unknown after this wall time; fractions are allowed
-    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true, help_heading = "Limits")]
-    pub timeout: Option<Duration>,
-    /// Answer unknown after this much work, which does not depend on the machine
-    #[arg(long, value_name = "N", help_heading = "Limits")]
-    pub steps: Option<u64>,
-    /// Answer unknown beyond this much resident memory
-    #[arg(long, value_name = "MB", value_parser = value_parser!(u64).range(1..), help_heading = "Limits")]
-    pub memory: Option<u64>,
+    #[command(flatten)]
+    pub limits: LimitArguments,
 
     /// The engine
     #[arg(long, default_value = "auto", value_parser = one_of(&ENGINES), help_heading = "Search")]
@@ -161,10 +165,61 @@ pub(super) struct SolveArguments {
 }
 
 #[derive(Args)]
+pub(super) struct LimitArguments {
+    /// Give up after this wall time; fractions are allowed
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true, help_heading = "Limits")]
+    pub timeout: Option<Duration>,
+    /// Give up after this much work, which does not depend on the machine
+    #[arg(long, value_name = "N", help_heading = "Limits")]
+    pub steps: Option<u64>,
+    /// Give up beyond this much resident memory
+    #[arg(long, value_name = "MB", value_parser = value_parser!(u64).range(1..), help_heading = "Limits")]
+    pub memory: Option<u64>,
+}
+
+impl LimitArguments {
+    pub fn applied_to(&self, options: Options) -> Options {
+        let options = self.timeout.into_iter().fold(options, Options::timeout);
+        let options = self.steps.into_iter().fold(options, Options::steps);
+        self.memory.into_iter().fold(options, Options::memory)
+    }
+}
+
+#[derive(Args)]
+#[command(args_override_self = true)]
+pub(super) struct SynthesizeArguments {
+    #[command(flatten)]
+    pub input: InputArguments,
+    /// The parameters [default: all Int and Real constants, or the start variables of a machine]
+    #[arg(long, value_name = "A,B", value_delimiter = ',', help_heading = "Input")]
+    pub parameters: Vec<String>,
+
+    /// Write the models and refutations of all regions for `sclt check`
+    #[arg(long, value_name = "OUT", help_heading = "Output")]
+    pub certificate: Option<PathBuf>,
+    /// Write a page with a picture of the regions
+    #[arg(long, value_name = "OUT.html", help_heading = "Output")]
+    pub report: Option<PathBuf>,
+    /// Print one JSON object instead of the text
+    #[arg(long, help_heading = "Output")]
+    pub json: bool,
+
+    #[command(flatten)]
+    pub limits: LimitArguments,
+
+    /// How many methods may run at once [default: the number of cores]
+    #[arg(long, value_name = "N", help_heading = "Search")]
+    pub threads: Option<NonZeroUsize>,
+    /// The seed of every random choice
+    #[arg(long, value_name = "N", default_value_t = 0, help_heading = "Search")]
+    pub seed: u64,
+}
+
+#[derive(Args)]
 pub(super) struct CheckArguments {
     #[command(flatten)]
     pub input: InputArguments,
-    /// What `sclt solve --certificate` wrote; - is standard input
+    /// What `--certificate` wrote; - is standard input
     pub certificate: PathBuf,
 }
 

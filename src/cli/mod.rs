@@ -6,10 +6,12 @@ mod bench;
 mod console;
 mod failure;
 mod outputs;
+mod regions;
 mod runner;
 mod script;
 mod solve;
 mod stdin;
+mod synthesize;
 mod tools;
 mod watchdog;
 
@@ -26,6 +28,7 @@ pub fn run_command() -> ExitCode {
     let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
     let result = match arguments::parse() {
         Action::Solve(arguments) => solve::run(arguments),
+        Action::Synthesize(arguments) => synthesize::run(arguments),
         Action::Check(arguments) => tools::check(&arguments),
         Action::Convert(arguments) => tools::convert(&arguments),
         Action::Bench(arguments) => bench::run(arguments),

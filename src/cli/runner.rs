@@ -70,9 +70,7 @@ impl Runner {
         let mut options = Options::default().engine(arguments.engine).grow(arguments.grow.clone()).seed(arguments.seed);
         options = options.threads(arguments.threads.map_or(0, usize::from)).least_model(arguments.least);
         options = options.cancel_with(&Cancel(watchdog.interrupted()));
-        options = arguments.timeout.into_iter().fold(options, Options::timeout);
-        options = arguments.steps.into_iter().fold(options, Options::steps);
-        options = arguments.memory.into_iter().fold(options, Options::memory);
+        options = arguments.limits.applied_to(options);
         let explain = arguments.explain || arguments.report.is_some();
         let settings = Settings { proof: arguments.certificate.is_some(), explain, ..options.settings() };
         let input = &arguments.input;

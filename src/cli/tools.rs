@@ -10,18 +10,19 @@ use clap_mangen::Man;
 use super::arguments::{Arguments, CheckArguments, ConvertArguments, ENCODINGS, InputArguments};
 use super::console;
 use super::failure::{CommandError, Exit};
+use super::regions::Wording;
 use super::stdin::Stdin;
 use crate::budget::Budget;
-use crate::certificate::recorded_encoding;
-use crate::read::{self, Document, Encoding, Source};
+use crate::certificate::{is_about_regions, recorded_encoding};
+use crate::read::{self, Document, Encoding, Format, Source};
 use crate::solve::{Options, Verdict};
 
 /// The process is about to end, so the document is not freed.
-fn read(input: &InputArguments, encoding: Option<Encoding>) -> Result<ManuallyDrop<Document>, CommandError> {
+fn read(input: &InputArguments, encoding: Option<Encoding>) -> Result<(ManuallyDrop<Document>, Format), CommandError> {
     let source =
         if input.is_standard_input() { Stdin::default().into_source()? } else { Source::from_path(&input.file)? };
     let format = input.format.unwrap_or_else(|| read::detect(&source));
-    Ok(ManuallyDrop::new(read::read(&source, format, encoding.unwrap_or_default(), &Budget::unlimited())?))
+    Ok((ManuallyDrop::new(read::read(&source, format, encoding.unwrap_or_default(), &Budget::unlimited())?), format))
 }
 
 pub(super) fn check(arguments: &CheckArguments) -> Result<Exit, CommandError> {
@@ -40,9 +41,15 @@ pub(super) fn check(arguments: &CheckArguments) -> Result<Exit, CommandError> {
     }
     let text = without_answers(&text);
     let recorded = ENCODINGS.into_iter().find(|(name, _)| recorded_encoding(text) == Some(name));
-    let document = read(&arguments.input, arguments.input.encoding.or(recorded.map(|(_, encoding)| encoding)))?;
-    let verdict = document.problem.check(text, &Options::default());
-    let verdict = verdict.map_err(|rejection| CommandError::Other(format!("{name} is rejected: {rejection}")))?;
+    let (document, format) =
+        read(&arguments.input, arguments.input.encoding.or(recorded.map(|(_, encoding)| encoding)))?;
+    let rejected = |rejection| CommandError::Other(format!("{name} is rejected: {rejection}"));
+    if is_about_regions(text) {
+        let synthesis = document.problem.check_regions(text, &Options::default()).map_err(rejected)?;
+        let regions = Wording::new(&document, format, &synthesis.parameters()).text(Some(&synthesis));
+        return console::print(format!("accepted: the regions are {regions}")).map(|()| Exit::Answered);
+    }
+    let verdict = document.problem.check(text, &Options::default()).map_err(rejected)?;
     let evidence = if verdict == Verdict::Sat { "model" } else { "refutation" };
     let shown = if document.query { super::answer::for_query(verdict) } else { verdict };
     console::print(format!("accepted: the {evidence} shows that the answer is {shown}\n"))?;
@@ -59,11 +66,14 @@ fn without_answers(text: &str) -> &str {
         .is_some_and(|line| line.starts_with(HEADER));
     let Some(start) = text.find(&format!("\n{HEADER}")).filter(|_| !is_bare) else { return text };
     let certificate = &text[start + 1..];
-    certificate.find(END).map_or(certificate, |end| &certificate[..end + END.len()])
+    certificate
+        .find(END)
+        .filter(|_| !is_about_regions(certificate))
+        .map_or(certificate, |end| &certificate[..end + END.len()])
 }
 
 pub(super) fn convert(arguments: &ConvertArguments) -> Result<Exit, CommandError> {
-    let document = read(&arguments.input, arguments.input.encoding)?;
+    let (document, _) = read(&arguments.input, arguments.input.encoding)?;
     let text = document.problem.to_text(arguments.to);
     console::print(
         text.map_err(|refusal| CommandError::Other(format!("{}: {refusal}", arguments.input.file.display())))?,

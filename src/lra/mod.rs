@@ -1,8 +1,10 @@
 //! Linear arithmetic: satisfiability of conjunctions, projection and regions.
 
+mod farkas;
 mod project;
 pub(crate) mod simplex;
 
+pub(crate) use farkas::farkas_combination;
 pub(crate) use project::{Projection, implicant, project};
 pub(crate) use simplex::Simplex;
 mod region;

@@ -4,9 +4,11 @@ mod file;
 mod outcome;
 mod page;
 mod regions;
+mod synthesis;
 mod trails;
 
 pub(crate) use file::{Destination, write_whole};
 pub(crate) use outcome::{Heading, outcome_page};
 pub(crate) use page::page;
+pub(crate) use synthesis::synthesis_page;
 pub(crate) use trails::Trails;

@@ -17,11 +17,11 @@ use crate::solve::Model;
 
 /// These keep the page small enough for a browser.
 const NODES: usize = 300_000;
-const DEFINITION_LENGTH: usize = 5000;
+pub(super) const DEFINITION_LENGTH: usize = 5000;
 /// A larger definition is drawn but not printed: its text can be exponentially longer than it.
 const PRINTED_NODES: usize = 20_000;
 /// For finding a point in every region, through which the first slice goes.
-const SAMPLE_STEPS: u64 = 300_000;
+pub(super) const SAMPLE_STEPS: u64 = 300_000;
 
 #[derive(Serialize)]
 pub(super) struct RegionPicture {
@@ -44,15 +44,15 @@ struct DrawnPredicate {
 }
 
 #[derive(Serialize)]
-struct Axis {
-    name: String,
-    whole: bool,
-    elements: Option<Vec<String>>,
+pub(super) struct Axis {
+    pub name: String,
+    pub whole: bool,
+    pub elements: Option<Vec<String>>,
 }
 
 #[derive(Serialize)]
 #[serde(untagged)]
-enum PageNode {
+pub(super) enum PageNode {
     Truth(bool),
     Compound {
         kind: &'static str,
@@ -68,7 +68,7 @@ impl RegionPicture {
         let terms = &*problem.terms;
         let mut values = Vec::new();
         let mut predicates = Vec::new();
-        let mut graph = NodeList { terms, nodes: Vec::new(), places: FxHashMap::default() };
+        let mut graph = NodeList::new(terms);
         let mut marks = failing_points(problem, model);
         let budget = Budget::new(Limits { steps: Some(SAMPLE_STEPS), ..Limits::default() });
         for &symbol in &problem.symbols {
@@ -110,7 +110,7 @@ fn axis(model: &Model, name: String, sort: Sort) -> Axis {
     Axis { name, whole: sort.is_integral(), elements: sort.size().map(|size| (0..size).map(element).collect()) }
 }
 
-fn sample(terms: &Terms, body: Term, sorts: &[Sort], budget: &Budget) -> Option<Vec<String>> {
+pub(super) fn sample(terms: &Terms, body: Term, sorts: &[Sort], budget: &Budget) -> Option<Vec<String>> {
     budget.spend(1).ok()?;
     let mut solver = Solver::new(terms, None);
     // One disjunct is enough, and a table may have thousands.
@@ -135,15 +135,19 @@ fn failing_points(problem: &Problem, model: &Model) -> FxHashMap<Symbol, Vec<Vec
     points
 }
 
-struct NodeList<'a> {
+pub(super) struct NodeList<'a> {
     terms: &'a Terms,
-    nodes: Vec<PageNode>,
+    pub nodes: Vec<PageNode>,
     places: FxHashMap<Term, usize>,
 }
 
-impl NodeList<'_> {
+impl<'a> NodeList<'a> {
+    pub fn new(terms: &'a Terms) -> Self {
+        NodeList { terms, nodes: Vec::new(), places: FxHashMap::default() }
+    }
+
     /// The place of a formula without symbols or quantifiers; `None` if there is no room for it.
-    fn add(&mut self, root: Term) -> Option<usize> {
+    pub fn add(&mut self, root: Term) -> Option<usize> {
         let new = self.terms.subterms([root], |term| !self.places.contains_key(&term));
         if self.nodes.len() + new.len() > NODES {
             return None;

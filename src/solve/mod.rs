@@ -8,6 +8,7 @@ mod options;
 mod outcome;
 mod problem;
 mod refutation;
+pub(crate) mod synthesize;
 
 pub use builder::{BuildError, Builder, Sort};
 pub use decide::Engine;
@@ -17,3 +18,4 @@ pub use options::{Cancel, Options};
 pub use outcome::{Outcome, Reason, Statistics, Verdict};
 pub use problem::Rejection;
 pub use refutation::{CertificateError, Premise, Refutation};
+pub use synthesize::Synthesis;

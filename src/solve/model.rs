@@ -61,7 +61,7 @@ impl fmt::Display for Value {
 /// A question to a [`Model`] names no symbol of the problem, or has arguments that do not fit.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
-pub struct EvaluationError(String);
+pub struct EvaluationError(pub(super) String);
 
 /// A definition of every declared symbol that makes the problem true. It displays as in a `.scl` file.
 #[derive(Clone)]

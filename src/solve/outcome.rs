@@ -55,6 +55,14 @@ pub enum Reason {
 }
 
 impl Reason {
+    pub(crate) fn from_decided(reason: decide::Reason) -> Reason {
+        match reason {
+            decide::Reason::Exhausted(exhausted) => Reason::of(exhausted),
+            decide::Reason::Unsupported(text) => Reason::Unsupported(text),
+            decide::Reason::GaveUp(text) => Reason::GaveUp(text),
+        }
+    }
+
     pub(crate) fn of(exhausted: Exhausted) -> Reason {
         match exhausted {
             Exhausted::Time => Reason::Time,
@@ -128,9 +136,7 @@ impl Outcome {
         let evidence = match decided.answer {
             Answer::Sat(interpretation) => Evidence::Sat(Model::new(problem, interpretation)),
             Answer::Unsat(refuted) => Evidence::Unsat(Refutation::new(problem, refuted)),
-            Answer::Unknown(decide::Reason::Exhausted(exhausted)) => Evidence::Unknown(Reason::of(exhausted)),
-            Answer::Unknown(decide::Reason::Unsupported(text)) => Evidence::Unknown(Reason::Unsupported(text)),
-            Answer::Unknown(decide::Reason::GaveUp(text)) => Evidence::Unknown(Reason::GaveUp(text)),
+            Answer::Unknown(reason) => Evidence::Unknown(Reason::from_decided(reason)),
         };
         Outcome {
             evidence,

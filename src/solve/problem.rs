@@ -57,7 +57,7 @@ impl Problem {
 /// A certificate was not accepted. It displays as the step that fails and why, or the limit that was reached.
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
-pub struct Rejection(CheckError);
+pub struct Rejection(pub(super) CheckError);
 
 impl fmt::Debug for Problem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

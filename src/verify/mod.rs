@@ -9,4 +9,4 @@ mod verifier;
 pub(crate) use cover::{Cover, Coverage};
 pub(crate) use elaborate::{ElaborationError, elaborate};
 pub(crate) use extents::{Extents, define, violations};
-pub(crate) use model::prove_obligations;
+pub(crate) use model::{is_valid, prove_obligations};

@@ -5,7 +5,7 @@ use super::elaborate::{ElaborationError, elaborate_all};
 use super::verifier::Verifier;
 use crate::budget::{Budget, Exhausted};
 use crate::certificate::kernel::Obligation;
-use crate::certificate::{Proof, StepId, Unproved};
+use crate::certificate::{CheckError, Proof, StepId, Unproved, check_valid};
 use crate::logic::{Node, Term, Terms};
 use crate::quantifiers;
 
@@ -31,11 +31,18 @@ pub(crate) fn prove_obligations(
     })
 }
 
-/// Whether the verifier reads the literal: arithmetic, or a predicate of arithmetic arguments.
+/// Whether the clause is valid, by a proof that the kernel has checked.
+pub(crate) fn is_valid(terms: &Terms, clause: &[Term], budget: &Budget) -> Result<bool, CheckError> {
+    check_valid(terms, clause, |obligations, proof| prove_obligations(terms, obligations, proof, budget))
+}
+
+/// Whether the verifier reads the literal: arithmetic, or a defined predicate of arithmetic arguments.
 fn is_plain(terms: &Terms, literal: Term) -> bool {
     let is_arithmetic = |term: &Term| !terms.has_predicate(*term) && !terms.has_quantifier(*term);
     match terms.node(literal) {
-        Node::Apply(_, arguments) => arguments.iter().all(is_arithmetic),
+        Node::Apply(symbol, arguments) => {
+            terms.symbol(*symbol).definition.is_some() && arguments.iter().all(is_arithmetic)
+        }
         _ => is_arithmetic(&literal),
     }
 }

@@ -2,9 +2,11 @@
 
 mod answers;
 mod bench;
+mod formulas;
 mod limits;
 mod machines;
 mod outputs;
 mod scripts;
 mod support;
+mod synthesize;
 mod usage;

@@ -1,9 +1,12 @@
 //! The commands that ask about the latest answer.
 
+use super::formulas;
 use super::response::{Response, quoted};
 use super::session::{Check, Session, with_extra};
 use crate::arith::Rational;
-use crate::logic::{Assertion, Node, Terms};
+use crate::budget::Budget;
+use crate::eliminate::NoFormula;
+use crate::logic::{Assertion, Node, Term, Terms};
 use crate::print;
 use crate::read::Format;
 use crate::read::smtlib::Expression;
@@ -71,6 +74,23 @@ impl Session {
             self.follow_up(|budget| outcome.certificate_within(None, budget)).map_err(|error| error.to_string())
         });
         certificate.map_or_else(Response::Error, |text| Response::Text(format!("(proof {})", quoted(&text))))
+    }
+
+    /// Answers with a formula that has yet to be found.
+    pub(super) fn derive(&self, work: impl FnOnce(&Budget) -> Result<String, NoFormula>) -> Response {
+        if let Some(error) = self.script.dropped() {
+            return Response::Error(format!("a command was refused: {}", error.message()));
+        }
+        self.follow_up(work).map_or_else(|error| Response::Error(error.to_string()), Response::Text)
+    }
+
+    pub(super) fn get_interpolants(&self, groups: &[Vec<Term>]) -> Response {
+        let Some(check) = self.check.as_ref().filter(|check| check.outcome.refutation().is_some()) else {
+            return Response::Error(NO_REFUTATION.into());
+        };
+        self.derive(|budget| {
+            formulas::get_interpolants(&with_extra(self.script.problem(), &check.extra), groups, budget)
+        })
     }
 
     /// Solves again if no option had announced that a proof would be wanted.

@@ -1,5 +1,6 @@
 //! Runs an SMT-LIB script, command by command.
 
+mod formulas;
 mod inquiry;
 mod options;
 mod response;
@@ -138,6 +139,9 @@ impl Session {
             Command::GetUnsatCore => self.get_core(true),
             Command::GetUnsatAssumptions => self.get_core(false),
             Command::GetProof => self.get_proof(),
+            Command::GetQe(formula) => self.derive(|budget| formulas::get_qe(self.script.problem(), formula, budget)),
+            Command::ApplyQe => self.derive(|budget| formulas::apply_qe(self.script.problem(), budget)),
+            Command::GetInterpolants(groups) => self.get_interpolants(&groups),
             Command::GetInfo(keyword) => self.get_info(&keyword),
             Command::Unsupported(name) => Response::Error(format!("{name} is not supported")),
         })

@@ -8,7 +8,8 @@ use crate::budget::Limits;
 
 const PROOF_FLAGS: [&str; 3] = [":produce-proofs", ":produce-unsat-cores", ":produce-unsat-assumptions"];
 /// These are only remembered. What they ask for is always there, or the reader sees to it.
-const OTHER_FLAGS: [&str; 7] = [
+const OTHER_FLAGS: [&str; 8] = [
+    ":produce-interpolants",
     ":produce-models",
     ":produce-assignments",
     ":produce-assertions",

@@ -4,16 +4,13 @@
 //! the one sum of them that the simplex used against it. That is an interpolant in the form of a
 //! clause. From `x ≥ 5` and `y ≤ 3` it can make `x − y ≥ 2`, which dropping literals never finds.
 
-use rustc_hash::FxHashMap;
-
 use super::cube::Cube;
 use super::generalize::Blocked;
 use super::trace::{Level, Reply, RuleId, Trace};
-use crate::arith::{Linear, Rational, Relation};
 use crate::budget::{Budget, Exhausted};
 use crate::horn::system::PredicateId;
 use crate::logic::{Comparison, Node, Term, Terms};
-use crate::lra::{self, Simplex};
+use crate::lra;
 
 pub(super) fn has_bounds_to_combine(terms: &Terms, cube: &[Term]) -> bool {
     cube.iter().filter(|&&literal| is_bound(terms, literal)).count() >= 2
@@ -39,7 +36,7 @@ pub(super) fn interpolate(
             Reply::Open(rule) => rule,
         };
         let case = case(trace, rule, cube, &wider, level, budget)?;
-        match combination(terms, &case, &bounds, budget)? {
+        match lra::farkas_combination(terms, &case, &bounds, budget)? {
             Some(sum) if !wider.contains(&sum) => wider.push(sum),
             _ => break,
         }
@@ -67,25 +64,4 @@ fn case(
         }
     }
     Ok(trace.solvers[rule.0].with_head(horn, formulas, |formulas, value| lra::implicant(horn.terms, formulas, value)))
-}
-
-/// A sum of the bounds that contradicts the case over the rationals.
-fn combination(terms: &Terms, case: &[Term], bounds: &[Term], budget: &Budget) -> Result<Option<Term>, Exhausted> {
-    let (mut simplex, mut columns) = (Simplex::default(), FxHashMap::default());
-    let atoms: Vec<_> = bounds.iter().chain(case).filter_map(|&literal| terms.as_atom(literal)).collect();
-    budget.spend(2 * atoms.len() as u64)?;
-    for (tag, atom) in (0..).zip(&atoms).filter(|(_, atom)| atom.relation != Relation::Ne) {
-        let atom = atom.renamed(|leaf| *columns.entry(leaf).or_insert_with(|| simplex.add_variable(false)));
-        simplex.assert(&atom, tag);
-    }
-    if simplex.check(budget)? {
-        return Ok(None);
-    }
-    let (mut sum, mut relation) = (Linear::constant(Rational::ZERO), Relation::Le);
-    for (tag, factor) in simplex.explanation().iter().filter(|(tag, _)| (*tag as usize) < bounds.len()) {
-        let bound = &atoms[*tag as usize];
-        sum = sum.plus_scaled(&factor.abs(), &bound.lhs);
-        relation = relation.max(bound.relation);
-    }
-    Ok(Some(terms.atom(sum, relation)))
 }

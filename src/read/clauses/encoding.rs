@@ -75,6 +75,18 @@ impl Machine {
         }
     }
 
+    /// What it means that the problem is satisfiable for some values of the parameters, and that it is not.
+    pub fn describe_regions(&self, parameters: &[&str]) -> [String; 2] {
+        let others: Vec<&str> =
+            self.inputs.iter().map(String::as_str).filter(|name| !parameters.contains(name)).collect();
+        let range =
+            |word: &str| if others.is_empty() { String::new() } else { format!(" for {word} {}", others.join(", ")) };
+        match self.has_claim {
+            true => [format!("the claim holds{}", range("all")), format!("the claim fails{}", range("some"))],
+            false => [format!("never halts{}", range("any")), format!("halts{}", range("some"))],
+        }
+    }
+
     /// From the number of clause instances in the derivation, the first and the last included, and
     /// the arguments of the atom in the last.
     pub fn describe_unsat(&self, instances: usize, arguments: &[Rational]) -> String {

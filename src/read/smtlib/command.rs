@@ -1,5 +1,7 @@
 //! Reads one command, and carries it out as far as it concerns the assertion stack.
 
+use rustc_hash::FxHashSet;
+
 use super::context::{Context, Denotation};
 use super::rules;
 use super::term::{TermReader, names_among};
@@ -49,6 +51,11 @@ pub(crate) enum Command {
     GetUnsatCore,
     GetUnsatAssumptions,
     GetProof,
+    GetQe(Term),
+    /// `(apply qe)`.
+    ApplyQe,
+    /// At least two groups of named assertions.
+    GetInterpolants(Vec<Vec<Term>>),
     GetInfo(String),
     GetOption(String),
     /// The string with its quotes.
@@ -86,7 +93,7 @@ pub(super) fn loss_without(name: &str) -> Loss {
     match name {
         "check-sat" | "check-sat-assuming" | "query" => Loss::Verdict,
         "pop" => Loss::Pop,
-        "echo" | "eval" | "exit" => Loss::Response,
+        "echo" | "eval" | "apply" | "exit" => Loss::Response,
         _ if name.starts_with("get-") || name.starts_with("set-") => Loss::Response,
         _ => Loss::Statement,
     }
@@ -117,6 +124,16 @@ impl CommandReader<'_> {
             }
             // What may follow the term asks for a complete model, as every model is.
             "eval" => return self.expression(items.expect("a term")?).map(Command::Eval),
+            "get-qe" => {
+                let mut reader = TermReader::new(self.context, self.budget);
+                let formula = reader.read_as(items.expect_last("a formula")?, Sort::Bool)?;
+                return self.context.postponed.refuse_within(reader.builder, formula).map(|()| Command::GetQe(formula));
+            }
+            "get-interpolants" => return self.get_interpolants(command, items),
+            "apply" => match items.expect("a tactic")?.as_word() {
+                Some("qe" | "qe2" | "qe_rec") => Command::ApplyQe,
+                _ => return Ok(Command::Unsupported("a tactic other than qe".to_owned())),
+            },
             "push" => {
                 self.context.push(level_count(&mut items)?);
                 Command::Pushed
@@ -165,7 +182,7 @@ impl CommandReader<'_> {
             },
             "exit" => Command::Exit,
             "check-sat-using" => return Ok(Command::CheckSat { assumptions: Vec::new() }),
-            name @ ("simplify" | "display" | "help" | "apply") => {
+            name @ ("simplify" | "display" | "help") => {
                 return Ok(Command::Unsupported(name.to_owned()));
             }
             name if name.starts_with("get-") => return Ok(Command::Unsupported(name.to_owned())),
@@ -279,6 +296,26 @@ impl CommandReader<'_> {
             assumption.text = written.text().to_owned();
         }
         Ok(Command::CheckSat { assumptions })
+    }
+
+    /// A group is the name of an assertion, or an `and` of such names.
+    fn get_interpolants(&self, command: Sexp, items: Items) -> Result<Command> {
+        let Context { problem, assertion_names, .. } = &*self.context;
+        let asserted: FxHashSet<Term> =
+            assertion_names.keys().map(|&position| problem.assertions[position].formula).collect();
+        let named = |name: Sexp| match name.as_symbol().and_then(|name| self.context.lookup(name)) {
+            Some(Denotation::Value(Typed { term, .. })) if asserted.contains(term) => Ok(*term),
+            _ => Err(name.unexpected("the name of an assertion")),
+        };
+        let group = |item: Sexp| match item.after_head("and") {
+            Some(names) => names.map(named).collect(),
+            None => named(item).map(|formula| vec![formula]),
+        };
+        let groups = items.map(group).collect::<Result<Vec<Vec<Term>>>>()?;
+        if groups.len() < 2 {
+            return Err(Fault::malformed(command.at(), "expected the names of at least two assertions"));
+        }
+        Ok(Command::GetInterpolants(groups))
     }
 
     fn expression(&self, written: Sexp) -> Result<Expression> {

@@ -82,13 +82,15 @@ function labels(axis, place, room, first) {
   return kept;
 }
 
-function picture(figure, across, up, marks, title) {
+// Each of the layers is a `figure` with the `style` that colours it.
+function picture(layers, across, up, marks, title) {
   const [left, right, top, bottom] = up ? [72, 490, 22, 290] : [24, 490, 8, 36];
   const scale = (axis, from, to) => (value) => from + (to - from) * value.minus(axis.from).over(axis.to.minus(axis.from)).toNumber();
   const [x, y] = [scale(across, left, right), up ? scale(up, bottom, top) : () => 22];
   const path = (corners) => `M${corners.map((corner) => `${x(corner[0]).toFixed(1)} ${y(corner[1]).toFixed(1)}`).join("L")}`;
   const style = (name, { closed }) => (closed ? name : `${name} open`);
-  const radius = figure.dots.length > 150 ? 2 : 4;
+  const radius = layers.some(({ figure }) => figure.dots.length > 150) ? 2 : 4;
+  const eachLayer = (draw) => layers.map((layer) => svg("g", { class: layer.style }, draw(layer.figure)));
   const acrossLabels = labels(across, x, (text) => 8 * text.length + 8, marks.map((mark) => mark[0]));
   const upLabels = up ? labels(up, y, () => 15, marks.map((mark) => mark[1])) : [];
   return svg("svg", { viewBox: `0 0 520 ${bottom + (up ? 38 : 22)}`, role: "img", "aria-label": title },
@@ -98,12 +100,12 @@ function picture(figure, across, up, marks, title) {
     upLabels.map(({ at, text, name }) => [
       svg("path", { class: "grid", d: `M${left} ${at}H${right}` }),
       svg("text", { x: left - 6, y: at + 4, "text-anchor": "end" }, text, svg("title", {}, name))]),
-    svg("path", { class: "area", d: figure.areas.map((area) => `${path(area)}Z`).join("") }),
+    eachLayer((figure) => svg("path", { class: "area", d: figure.areas.map((area) => `${path(area)}Z`).join("") })),
     svg("path", { class: "axis", d: up ? `M${left} ${top}V${bottom}H${right}` : `M${left} 22H${right}` }),
     svg("text", up ? { x: right, y: bottom + 32, "text-anchor": "end" } : { x: right + 6, y: 26 }, across.name),
     up ? svg("text", { x: left, y: top - 8, "text-anchor": "middle" }, up.name) : null,
-    figure.strokes.map((stroke) => svg("path", { class: up ? style("border", stroke) : "span", d: path(stroke.ends) })),
-    figure.dots.map((dot) => svg("circle", { class: style("dot", dot), cx: x(dot.point[0]), cy: y(dot.point[1]), r: radius })),
+    eachLayer((figure) => figure.strokes.map((stroke) => svg("path", { class: up ? style("border", stroke) : "span", d: path(stroke.ends) }))),
+    eachLayer((figure) => figure.dots.map((dot) => svg("circle", { class: style("dot", dot), cx: x(dot.point[0]), cy: y(dot.point[1]), r: radius }))),
     marks.map((mark) => svg("path", { class: "failure", d: `M${x(mark[0])} ${y(mark[1])}${CROSS}` }, svg("title", {}, "The conjecture fails here"))));
 }
 
@@ -161,9 +163,9 @@ function predicateCard(predicate, nodes) {
       .filter((mark) => axes.every((axis) => shown.includes(axis) || mark[axis.index].compare(axis.value) === 0))
       .map((mark) => [mark[across.index], up ? mark[up.index] : ZERO]);
     try {
-      const figure = slice(root, axes, across, up);
+      const layers = (predicate.layers ?? [predicate]).map(({ root, style }) => ({ figure: slice(nodes[root], axes, across, up), style: style && `layer ${style}` }));
       const dense = shown.filter((axis) => axis.whole && !columns(axis)).map((axis) => axis.name);
-      canvas.replaceChildren(picture(figure, across, up, marks, `Where ${predicate.name} holds`));
+      canvas.replaceChildren(picture(layers, across, up, marks, predicate.layers ? `The regions of ${predicate.name}` : `Where ${predicate.name} holds`));
       if (dense.length) canvas.append(html("p", { class: "faint" }, `Only whole values of ${dense.join(" and ")} count.`));
     } catch (error) {
       if (!(error instanceof RangeError)) throw error;
