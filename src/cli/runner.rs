@@ -159,7 +159,7 @@ impl Runner {
         let cancel = (!is_recorded && self.files.certificate.is_none()).then(|| Cancel(self.watchdog.interrupted()));
         let trace = move |event: Event| {
             if is_printed {
-                let line = format!("[{}] {:9} {}\n", event.method, format!("{:?}", event.rule), event.text);
+                let line = format!("[{}] {:9} {}\n", event.method, event.word, event.text);
                 if io::stderr().write_all(line.as_bytes()).is_err_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
                 {
                     cancel.iter().for_each(Cancel::cancel);

@@ -31,7 +31,7 @@ struct RecordedStep {
 }
 
 impl Trails {
-    pub fn record(&self, Event { method, rule, text, trail_length, pushed }: Event) {
+    pub fn record(&self, Event { method, word, text, trail_length, pushed }: Event) {
         let mut trails = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let position = trails.iter().position(|trail| trail.method == method).unwrap_or(trails.len());
         if position == trails.len() && position < METHODS {
@@ -39,7 +39,7 @@ impl Trails {
         }
         match trails.get_mut(position) {
             Some(trail) if trail.steps.len() < STEPS_PER_METHOD => trail.steps.push(RecordedStep {
-                rule: format!("{rule:?}"),
+                rule: word,
                 text: shortened(text, TEXT_LENGTH),
                 length: trail_length,
                 pushed: pushed.map(|literal| shortened(literal, TEXT_LENGTH)),

@@ -21,7 +21,7 @@ pub use grow::{Grow, GrowStrategy, Growth, ParseGrowError, Stuck};
 pub(crate) use horn::{by_larger_regions, by_regions, by_shortcuts, replay};
 pub(crate) use job::{Job, Outcome};
 pub use monitor::Rule;
-pub(crate) use monitor::{Event, Monitor, Tracer};
+pub(crate) use monitor::{Event, FailedCandidate, Monitor, Note, Tracer};
 pub(crate) use refutation::Refutation;
 pub(crate) use rules::Halt;
 use rules::Keep;

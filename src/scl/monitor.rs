@@ -1,7 +1,7 @@
 //! Counts rule applications, and reports them to whoever traces the run.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
 
 /// A rule of the calculus. The last three belong to the tuned run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -50,12 +50,39 @@ impl Rule {
     ];
 }
 
-/// One application of a rule.
+/// What a trace shows beside the rules.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Note {
+    /// No rule but Grow and Restart applies.
+    Stuck,
+    /// The interpretation that the stuck state stands for.
+    Candidate,
+    /// A counterexample, whose values Grow can add.
+    Falsifies,
+    Verified,
+    /// A feature splits the cells of a predicate.
+    Split,
+    /// The answer came from a method that applies no rule.
+    Answer,
+}
+
+/// A candidate that is no model.
+pub(crate) struct FailedCandidate {
+    pub definitions: Vec<String>,
+    /// A clause that it falsifies, with the point.
+    pub failure: String,
+}
+
+/// Most candidates are never shown, so they are printed on demand.
+type Describe = Box<dyn Fn() -> FailedCandidate + Send>;
+
+/// One application of a rule, or a note.
 #[derive(Clone, Debug)]
 pub(crate) struct Event {
     /// The method that applied it. Methods that run side by side each have a trail of their own.
     pub method: String,
-    pub rule: Rule,
+    /// The name of the rule or of the note.
+    pub word: String,
     /// What it did, in the paper's notation.
     pub text: String,
     /// The foreground literals on the trail afterwards.
@@ -72,6 +99,8 @@ pub(crate) struct Monitor {
     counts: [AtomicU64; Rule::ALL.len()],
     constants: AtomicU64,
     tracer: Option<Tracer>,
+    /// The last one, and whether it came from features.
+    candidate: Mutex<Option<(bool, Describe)>>,
 }
 
 impl Monitor {
@@ -82,6 +111,30 @@ impl Monitor {
     /// The applications so far, summed over the workers.
     pub fn count(&self, rule: Rule) -> u64 {
         self.counts[rule as usize].load(Relaxed)
+    }
+
+    /// One from features is not displaced by another kind, which reads worse.
+    pub fn keep_candidate(&self, is_simple: bool, describe: Describe) {
+        let mut kept = self.candidate.lock().unwrap_or_else(PoisonError::into_inner);
+        if kept.as_ref().is_none_or(|(was_simple, _)| is_simple || !was_simple) {
+            *kept = Some((is_simple, describe));
+        }
+    }
+
+    pub fn last_candidate(&self) -> Option<FailedCandidate> {
+        self.candidate.lock().unwrap_or_else(PoisonError::into_inner).as_ref().map(|(_, describe)| describe())
+    }
+
+    pub fn note(&self, method: &str, note: Note, trail_length: usize, text: impl FnOnce() -> String) {
+        if let Some(tracer) = &self.tracer {
+            tracer(Event {
+                method: method.into(),
+                word: format!("{note:?}"),
+                text: text(),
+                trail_length,
+                pushed: None,
+            });
+        }
     }
 
     /// The largest size that B has had.
@@ -116,8 +169,12 @@ impl Tally {
 
     pub fn report(&self, rule: Rule, text: String, trail_length: usize, pushed: Option<String>) {
         if let Some(tracer) = &self.monitor.tracer {
-            tracer(Event { method: self.method.clone(), rule, text, trail_length, pushed });
+            tracer(Event { method: self.method.clone(), word: format!("{rule:?}"), text, trail_length, pushed });
         }
+    }
+
+    pub fn note(&self, note: Note, trail_length: usize, text: impl FnOnce() -> String) {
+        self.monitor.note(&self.method, note, trail_length, text);
     }
 
     pub fn note_constants(&self, count: usize) {

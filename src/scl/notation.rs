@@ -3,7 +3,8 @@
 use super::state::{ClosureId, ConstId, GroundLiteral, Origin, Unknown};
 use super::{Shared, State};
 use crate::arith::{Atom, Rational};
-use crate::logic::{Clause, Node, Sort, Symbol};
+use crate::clausify::ClauseSet;
+use crate::logic::{Clause, GroundInstance, Node, Sort, Symbol};
 use crate::print;
 use crate::read::Format;
 
@@ -11,13 +12,31 @@ fn variable_name(index: usize) -> String {
     format!("x{}", index + 1)
 }
 
+fn show_value(set: &ClauseSet, value: &Rational, sort: Sort) -> String {
+    let terms = &*set.system.terms;
+    match terms.node(set.proof_value(value, sort)) {
+        Node::Apply(symbol, arguments) if arguments.is_empty() => terms.symbol(*symbol).name.clone(),
+        _ => print::value(terms, value, sort, Format::Scl),
+    }
+}
+
+/// A clause of N in the user's names, with the values of its variables.
+pub(super) fn show_instance(set: &ClauseSet, instance: &GroundInstance) -> String {
+    let clause = &set.system.clauses[instance.clause];
+    let given = &set.sources[instance.clause].names;
+    let is_taken = |name: &String| given.iter().flatten().any(|other| other == name);
+    let mut spare = (0..).map(variable_name).filter(|name| !is_taken(name));
+    let names: Vec<String> = given.iter().filter_map(|name| name.clone().or_else(|| spare.next())).collect();
+    let binding = |(name, (value, &sort)): (&String, _)| format!("{name} = {}", show_value(set, value, sort));
+    let bindings: Vec<String> = names.iter().zip(instance.values.iter().zip(&clause.sorts)).map(binding).collect();
+    let place = if bindings.is_empty() { String::new() } else { format!(" at {}", bindings.join(", ")) };
+    format!("{}{place}", print::clause(&set.system.terms, clause, &names))
+}
+
 impl Shared {
     /// A value by the name that the user knows it by.
     pub fn show_value(&self, value: &Rational, sort: Sort) -> String {
-        match self.terms().node(self.set.proof_value(value, sort)) {
-            Node::Apply(symbol, arguments) if arguments.is_empty() => self.terms().symbol(*symbol).name.clone(),
-            _ => print::value(self.terms(), value, sort, Format::Scl),
-        }
+        show_value(&self.set, value, sort)
     }
 
     pub fn show_atom(&self, predicate: Symbol, arguments: impl Iterator<Item = String>) -> String {

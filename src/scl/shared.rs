@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::Monitor;
 use crate::certificate::{Instance, Proof, StepId};
 use crate::clausify::ClauseSet;
-use crate::logic::{Clause, GroundInstance, Terms};
+use crate::logic::{Clause, GroundInstance, Symbol, Term, Terms};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct ClauseId(u32);
@@ -33,18 +33,28 @@ pub(crate) struct Derived {
 }
 
 pub(crate) struct Shared {
-    pub set: ClauseSet,
+    pub set: Arc<ClauseSet>,
     pub proof: Option<Arc<Proof>>,
     pub monitor: Arc<Monitor>,
     /// Whether refutations are to list their uses of N.
     pub explain: bool,
     derived: boxcar::Vec<Derived>,
     published: Mutex<Vec<ClauseId>>,
+    /// Formulas over the formals of a predicate, whose atoms may make good features.
+    hints: Mutex<Vec<(Symbol, Term)>>,
 }
 
 impl Shared {
     pub fn new(set: ClauseSet, proof: Option<Arc<Proof>>, monitor: Arc<Monitor>, explain: bool) -> Arc<Shared> {
-        Arc::new(Shared { set, proof, monitor, explain, derived: boxcar::Vec::new(), published: Mutex::default() })
+        Arc::new(Shared {
+            set: Arc::new(set),
+            proof,
+            monitor,
+            explain,
+            derived: boxcar::Vec::new(),
+            published: Mutex::default(),
+            hints: Mutex::default(),
+        })
     }
 
     pub fn terms(&self) -> &Terms {
@@ -90,6 +100,16 @@ impl Shared {
     pub fn published_since(&self, cursor: &mut usize) -> Vec<ClauseId> {
         let published = self.published.lock().unwrap_or_else(PoisonError::into_inner);
         published[std::mem::replace(cursor, published.len())..].to_vec()
+    }
+
+    pub fn hint(&self, formulas: impl IntoIterator<Item = (Symbol, Term)>) {
+        self.hints.lock().unwrap_or_else(PoisonError::into_inner).extend(formulas);
+    }
+
+    /// The hints since the cursor, which is moved to the end.
+    pub fn hints_since(&self, cursor: &mut usize) -> Vec<(Symbol, Term)> {
+        let hints = self.hints.lock().unwrap_or_else(PoisonError::into_inner);
+        hints[std::mem::replace(cursor, hints.len())..].to_vec()
     }
 
     /// The instances of N under these premises, those of a derived clause before its first use.

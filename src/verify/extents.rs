@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::cover::Coverage;
 use super::verifier::Verifier;
 use crate::budget::{Budget, Exhausted};
-use crate::logic::{Clause, ClauseSystem, Definitions, GroundInstance, Literal, Symbol, Term};
+use crate::logic::{ClauseSystem, Definitions, GroundInstance, Symbol, Term};
 use crate::lra::{Cube, merge};
 
 /// For each predicate, regions over its arguments; elsewhere it is false.
@@ -32,31 +32,42 @@ pub(crate) fn violations(
     limit: usize,
     budget: &Budget,
 ) -> Result<Vec<GroundInstance>, Exhausted> {
-    let terms = &*system.terms;
-    let mut verifier = Verifier::new(terms, None);
-    for &predicate in system.predicates.keys() {
-        verifier.define(
-            predicate,
-            system.formals(predicate),
-            definitions.get(&predicate).copied().unwrap_or(Term::FALSE),
-        );
-    }
-    let formula = |clause: &Clause, literal: &Literal| {
-        let arguments = literal.arguments.iter().map(|argument| clause.argument_term(terms, argument));
-        terms.apply(literal.predicate, arguments).negated_if(!literal.positive)
-    };
-    let mut found = Vec::new();
-    for (position, clause) in system.clauses.iter().enumerate() {
-        let negated = clause.constraint.iter().map(|&conjunct| !conjunct);
-        let literals: Vec<Term> =
-            negated.chain(clause.literals.iter().map(|literal| formula(clause, literal))).collect();
-        if let Coverage::Gap(mut values) = verifier.verify(&literals, &terms.formals(&clause.sorts), budget)? {
-            values.truncate(clause.sorts.len());
-            found.push(GroundInstance { clause: position, values });
-            if found.len() >= limit {
-                break;
-            }
+    let mut verifier = Verifier::new(&system.terms, None);
+    let judge = |position| falsified(&mut verifier, system, definitions, position, budget).transpose();
+    (0..system.clauses.len()).filter_map(judge).take(limit).collect()
+}
+
+/// A false instance of the clause at one position, if the definitions violate it.
+pub(crate) fn violation(
+    system: &ClauseSystem,
+    definitions: &Definitions,
+    position: usize,
+    budget: &Budget,
+) -> Result<Option<GroundInstance>, Exhausted> {
+    falsified(&mut Verifier::new(&system.terms, None), system, definitions, position, budget)
+}
+
+fn falsified(
+    verifier: &mut Verifier,
+    system: &ClauseSystem,
+    definitions: &Definitions,
+    position: usize,
+    budget: &Budget,
+) -> Result<Option<GroundInstance>, Exhausted> {
+    let (terms, clause) = (&*system.terms, &system.clauses[position]);
+    let mut literals: Vec<Term> = clause.constraint.iter().map(|&conjunct| !conjunct).collect();
+    for literal in &clause.literals {
+        let predicate = literal.predicate;
+        if !verifier.knows(predicate) {
+            let body = definitions.get(&predicate).copied().unwrap_or(Term::FALSE);
+            verifier.define(predicate, system.formals(predicate), body);
         }
+        let arguments = literal.arguments.iter().map(|argument| clause.argument_term(terms, argument));
+        literals.push(terms.apply(predicate, arguments).negated_if(!literal.positive));
     }
-    Ok(found)
+    let Coverage::Gap(mut values) = verifier.verify(&literals, &terms.formals(&clause.sorts), budget)? else {
+        return Ok(None);
+    };
+    values.truncate(clause.sorts.len());
+    Ok(Some(GroundInstance { clause: position, values }))
 }

@@ -8,5 +8,5 @@ mod verifier;
 
 pub(crate) use cover::{Cover, Coverage};
 pub(crate) use elaborate::{ElaborationError, elaborate};
-pub(crate) use extents::{Extents, define, violations};
+pub(crate) use extents::{Extents, define, violation, violations};
 pub(crate) use model::{is_valid, prove_obligations};

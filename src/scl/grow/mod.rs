@@ -1,6 +1,7 @@
 //! How B grows: the public strategy trait, and the choice among the built-in strategies.
 
 mod demand;
+mod features;
 mod free;
 mod model;
 mod test_points;
@@ -23,6 +24,12 @@ pub trait GrowStrategy: Send {
 
     /// Whether to look for a model that is constant on each class of a decidable fragment.
     fn tries_uniform_models(&self) -> bool {
+        false
+    }
+
+    /// Whether Decide is to give points with the same features the same label, as in the strategy
+    /// `features`. The run then takes no clause instances but the counterexamples. For pinned constants only.
+    fn labels_cells(&self) -> bool {
         false
     }
 }
@@ -91,7 +98,7 @@ type Factory = Arc<dyn Fn() -> Box<dyn GrowStrategy> + Send + Sync>;
 
 /// A Grow strategy by name, or one's own. The default is `auto`.
 ///
-/// The names are `auto`, `linear`, `linear:K`, `geometric`, `demand`, `model` and `test-points`.
+/// The names are `auto`, `linear`, `linear:K`, `geometric`, `demand`, `model`, `test-points` and `features`.
 #[derive(Clone, Default)]
 pub struct Grow(Option<(String, Factory)>);
 
@@ -114,6 +121,10 @@ impl Grow {
         Grow::custom("test-points", || test_points::TestPoints)
     }
 
+    pub(crate) fn features() -> Grow {
+        Grow::custom("features", || features::Features)
+    }
+
     pub(crate) fn linear(step: usize) -> Grow {
         let name = if step == 1 { "linear".into() } else { format!("linear:{step}") };
         Grow::custom(&name, move || free::Linear(step))
@@ -122,7 +133,7 @@ impl Grow {
 
 /// The text names no Grow strategy.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("expected auto, linear, linear:K (K from 1 to 10000), geometric, demand, model or test-points")]
+#[error("expected auto, linear, linear:K (K from 1 to 10000), geometric, demand, model, test-points or features")]
 #[non_exhaustive]
 pub struct ParseGrowError;
 
@@ -137,6 +148,7 @@ impl FromStr for Grow {
             "demand" => Grow::custom(name, || demand::Demand),
             "model" => Grow::custom(name, || model::Counterexample),
             "test-points" => Grow::test_points(),
+            "features" => Grow::features(),
             _ => {
                 let step = name.strip_prefix("linear:").and_then(|step| step.parse::<NonZeroUsize>().ok());
                 Grow::linear(step.map(usize::from).filter(|&step| step <= 10_000).ok_or(ParseGrowError)?)

@@ -15,6 +15,8 @@ use crate::scl::{ClauseId, State};
 
 /// How often one clause may ask for missing values between two Grow steps.
 const MAX_DEMANDS: u32 = 8;
+/// The partial groundings that one join may visit at first.
+const FIRST_EFFORT: usize = 1 << 16;
 
 type Grounding = smallvec::SmallVec<[Option<ConstId>; 8]>;
 
@@ -38,6 +40,7 @@ struct Facts {
     by_argument: FxHashMap<(Symbol, usize, ConstId), Vec<AtomId>>,
 }
 
+#[derive(Default)]
 pub(super) struct Grounder {
     plans: Vec<Plan>,
     triggers: FxHashMap<Symbol, Vec<(usize, usize)>>,
@@ -56,8 +59,7 @@ pub(super) struct Grounder {
 
 impl Grounder {
     pub fn new() -> Grounder {
-        let (plans, triggers, facts, sorted, stale, seen, cut_short, found, demanded) = Default::default();
-        Grounder { plans, triggers, facts, sorted, stale, seen, effort: 1 << 16, cut_short, found, demanded }
+        Grounder { effort: FIRST_EFFORT, ..Grounder::default() }
     }
 
     pub fn add_clause(&mut self, state: &State, id: ClauseId) {
@@ -119,6 +121,9 @@ impl Grounder {
             self.join(state, plan, Grounding::from_elem(None, variables), budget)?;
         }
         budget.spend(state.trail.entries().len() as u64 / 32)?;
+        if self.plans.is_empty() {
+            return Ok(());
+        }
         for atom in
             state.trail.entries().iter().filter(|entry| entry.literal.is_positive()).map(|entry| entry.literal.atom())
         {

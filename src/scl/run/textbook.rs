@@ -4,9 +4,8 @@
 //! Restart is applied to stuck states only. A constraint on a free constant is a guess even on level
 //! 0, so each B gets several runs with other seeded choices, and more as B grows.
 
-use super::Search;
 use super::matching::{Matcher, Wanted};
-use crate::arith::Rational;
+use super::runner::Runner;
 use crate::budget::Budget;
 use crate::logic::{Assignment, GroundInstance};
 use crate::scl::state::{ConstId, GroundLiteral};
@@ -140,7 +139,7 @@ fn find(matcher: &mut Matcher, wanted: Wanted) -> Result<Option<(ClauseId, Vec<C
     Ok(None)
 }
 
-impl Search for Textbook {
+impl Runner for Textbook {
     fn state(&mut self) -> &mut State {
         &mut self.state
     }
@@ -156,10 +155,6 @@ impl Search for Textbook {
             self.state.restart(Keep::Nothing)?;
         }
         Ok(is_due)
-    }
-
-    fn demanded(&mut self) -> Vec<Rational> {
-        Vec::new()
     }
 
     fn extend(&mut self, growth: &Growth, _: &[GroundInstance]) -> Result<bool, Halt> {

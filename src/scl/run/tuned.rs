@@ -5,8 +5,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Search;
 use super::grounder::Grounder;
+use super::runner::Runner;
 use super::watches::WatchedClosures;
 use crate::arith::Rational;
 use crate::budget::Budget;
@@ -21,7 +21,16 @@ const SHORT_CLAUSE: usize = 2;
 const SHORT_DERIVATION: usize = 4;
 const MAX_LIFTED: usize = 16;
 
+/// Where the clause instances come from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Instances {
+    /// From joins over B, and from counterexamples.
+    Joined,
+    Counterexamples,
+}
+
 pub(super) struct Tuned {
+    instances: Instances,
     state: State,
     grounder: Grounder,
     watches: WatchedClosures,
@@ -42,10 +51,13 @@ fn proposition(atom: AtomId) -> Proposition {
 }
 
 impl Tuned {
-    pub fn new(job: &Job, parameters: &Assignment) -> Tuned {
+    pub fn new(job: &Job, parameters: &Assignment, instances: Instances) -> Tuned {
         let (state, mut grounder) = (State::pinned(job.shared, parameters, job.name), Grounder::new());
-        state.clauses.iter().for_each(|&clause| grounder.add_clause(&state, clause));
+        if instances == Instances::Joined {
+            state.clauses.iter().for_each(|&clause| grounder.add_clause(&state, clause));
+        }
         Tuned {
+            instances,
             state,
             grounder,
             watches: WatchedClosures::default(),
@@ -148,6 +160,9 @@ impl Tuned {
 
     /// Looks for the groundings of a first-order learned clause from here on.
     fn adopt(&mut self, clause: ClauseId) {
+        if self.instances == Instances::Counterexamples {
+            return;
+        }
         let shared = self.state.shared.clone();
         let is_known = self.lifted.iter().any(|&other| shared.clause(other) == shared.clause(clause));
         if !is_known && self.lifted.len() < MAX_LIFTED && !shared.clause(clause).sorts.is_empty() {
@@ -180,7 +195,7 @@ impl Tuned {
     }
 }
 
-impl Search for Tuned {
+impl Runner for Tuned {
     fn state(&mut self) -> &mut State {
         &mut self.state
     }
@@ -211,6 +226,14 @@ impl Search for Tuned {
                     break;
                 }
             }
+        }
+        Ok(())
+    }
+
+    fn prefer(&mut self, labels: &[bool]) -> Result<(), Halt> {
+        self.restart()?;
+        for (index, &label) in labels.iter().enumerate() {
+            self.order.save_phase(Proposition::new(index).literal(label));
         }
         Ok(())
     }

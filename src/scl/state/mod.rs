@@ -21,7 +21,7 @@ pub(crate) use constants::{ConstId, Constants};
 pub(crate) use trail::{Entry, Trail};
 
 use super::lift::{Lifted, abstracted};
-use super::monitor::Tally;
+use super::monitor::{Note, Tally};
 use super::{ClauseId, Shared};
 use crate::arith::{Atom, Rational};
 use crate::budget::{Budget, Exhausted};
@@ -107,6 +107,11 @@ impl State {
             is_eager: false,
             tally: Tally::new(shared.monitor.clone(), method),
         }
+    }
+
+    /// Adds a line to the trace, if the run is traced.
+    pub(super) fn note(&self, note: Note, text: impl FnOnce() -> String) {
+        self.tally.note(note, self.trail.entries().len(), text);
     }
 
     /// Whether D is `Λ ‖ ⊥`.

@@ -91,6 +91,13 @@ const NOT_HORN: &[Row] = &[
         delay: |set| if set.is_decidable() && set.fragment != Fragment::Finite { SOON } else { 0 },
     },
     Row {
+        name: "grow features",
+        method: || Box::new(Growing(Grow::features())),
+        applies: |set| set.fragment != Fragment::Finite,
+        weight: |set| if set.is_decidable() { 1 } else { 8 },
+        delay: |set| if set.is_decidable() { SOON } else { AT_ONCE },
+    },
+    Row {
         name: "grow linear",
         method: || Box::new(Growing(Grow::linear(1))),
         applies: |set| !set.is_decidable(),

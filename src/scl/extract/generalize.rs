@@ -9,11 +9,11 @@ use std::ops::ControlFlow;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::cells::Cells;
 use crate::arith::Rational;
 use crate::budget::{Budget, Exhausted};
 use crate::logic::Symbol;
 use crate::lra::{Cube, Guard};
-use crate::scl::extract::Cells;
 use crate::scl::state::{Entry, Origin};
 use crate::scl::{ClauseId, State};
 use crate::verify::Extents;

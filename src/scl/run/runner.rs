@@ -1,0 +1,30 @@
+//! What the loop of Grow steps asks of a run.
+
+use crate::arith::Rational;
+use crate::logic::GroundInstance;
+use crate::scl::{Growth, Halt, Job, State};
+
+pub(super) trait Runner {
+    fn state(&mut self) -> &mut State;
+
+    /// Applies rules until the state is refuted or stuck.
+    fn run(&mut self, job: &Job) -> Result<(), Halt>;
+
+    /// Leaves a stuck state if the same B deserves another run, and says whether it did.
+    fn restart_if_due(&mut self) -> Result<bool, Halt> {
+        Ok(false)
+    }
+
+    /// Has Decide prefer these truth values, by atom.
+    fn prefer(&mut self, _labels: &[bool]) -> Result<(), Halt> {
+        Ok(())
+    }
+
+    /// Values that blocked propagations need.
+    fn demanded(&mut self) -> Vec<Rational> {
+        Vec::new()
+    }
+
+    /// Grows B, takes in the violated instances that lie within it, and says whether to go on.
+    fn extend(&mut self, growth: &Growth, violated: &[GroundInstance]) -> Result<bool, Halt>;
+}
