@@ -69,7 +69,7 @@ impl Cells {
 }
 
 /// A term over the argument positions of a literal, if each of its leaves is a numeric argument.
-fn at_positions(terms: &Terms, term: &Linear<Term>, literal: &Literal) -> Option<Linear<u32>> {
+pub(super) fn at_positions(terms: &Terms, term: &Linear<Term>, literal: &Literal) -> Option<Linear<u32>> {
     let monomial = |(leaf, coefficient): &(Term, Rational)| {
         let variable =
             Argument::Variable(terms.as_variable(*leaf).filter(|_| terms.sort(*leaf).and_then(Sort::size).is_none())?);

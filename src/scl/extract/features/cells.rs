@@ -16,6 +16,9 @@ const BATCH: usize = 16;
 const SHORTLIST: usize = 6;
 /// With more chosen features than this per predicate, they are chosen anew for the first time.
 const FIRST_REVIEW: usize = 2;
+/// A large core is a hard puzzle, which one more feature seldom solves. For so many demands one is chosen.
+const DEMANDS_PER_SPLIT: usize = 12;
+const MAX_PARALLELS: usize = 400;
 
 pub(super) enum Progress {
     /// It meets all demands of the sample.
@@ -81,11 +84,12 @@ impl<'a> CellLearner<'a> {
         self.clashes.push(Clash { groups, splitters });
         let best = self.best_splitter(sample, &core, budget)?;
         self.chosen.push(best);
-        if self.chosen.len() > self.next_review {
+        if core.len() > DEMANDS_PER_SPLIT {
+            self.split_further(sample, core.len() / DEMANDS_PER_SPLIT, budget)?;
+        } else if self.chosen.len() > self.next_review {
             self.review(budget)?;
         }
-        self.quotient = Quotient::new(sample, self.features(sample, None));
-        self.quotient.add(sample, &self.demands, budget)?;
+        self.rebuild(sample, budget)?;
         Ok(Progress::Split(best))
     }
 
@@ -124,6 +128,40 @@ impl<'a> CellLearner<'a> {
         Ok(ranked[0])
     }
 
+    /// Chooses the best splitter for each of some groups of the last clash that are still whole.
+    fn split_further(&mut self, sample: &Sample, count: usize, budget: &Budget) -> Result<(), Exhausted> {
+        let promise = self.promise(self.clashes.iter(), budget)?;
+        let clash = &self.clashes[self.clashes.len() - 1];
+        let end = self.chosen.len() + count;
+        for group in &clash.groups {
+            let own = splitters(sample, &self.pool, 0, std::slice::from_ref(group), budget)?;
+            if self.chosen.len() < end && !own.iter().any(|offer| self.chosen.contains(offer)) {
+                self.chosen.extend(own.into_iter().rev().max_by(|&a, &b| promise[a].total_cmp(&promise[b])));
+            }
+        }
+        Ok(())
+    }
+
+    /// Chooses all comparisons of each predicate that has them in one direction only. They make few cells.
+    pub fn choose_parallels(&mut self, sample: &Sample<'a>, budget: &Budget) -> Result<(), Exhausted> {
+        for predicate in 0..sample.predicates.len() {
+            let direction = |offer: usize| self.pool[offer].feature.direction();
+            let mut own: Vec<usize> = (0..self.pool.len()).filter(|&i| self.pool[i].predicate == predicate).collect();
+            own.retain(|&offer| direction(offer).is_some());
+            if own.len() <= MAX_PARALLELS && own.windows(2).all(|pair| direction(pair[0]) == direction(pair[1])) {
+                own.retain(|offer| !self.chosen.contains(offer));
+                self.next_review += own.len();
+                self.chosen.extend(own);
+            }
+        }
+        self.rebuild(sample, budget)
+    }
+
+    fn rebuild(&mut self, sample: &Sample<'a>, budget: &Budget) -> Result<(), Exhausted> {
+        self.quotient = Quotient::new(sample, self.features(sample, None));
+        self.quotient.add(sample, &self.demands, budget)
+    }
+
     /// Early choices were made on little evidence. This chooses few features that split all clashes so far.
     fn review(&mut self, budget: &Budget) -> Result<(), Exhausted> {
         let mut open: Vec<&Clash> = self.clashes.iter().collect();
@@ -134,7 +172,7 @@ impl<'a> CellLearner<'a> {
             open.retain(|clash| best.is_some_and(|best| clash.splitters.binary_search(&best).is_err()));
             chosen.extend(best);
         }
-        self.next_review = chosen.len() + 1 + chosen.len() / 2;
+        self.next_review = 2 * chosen.len() + 1;
         self.chosen = chosen;
         Ok(())
     }

@@ -19,7 +19,7 @@ impl Feature {
     pub fn test(atom: &Atom<u32>, sorts: &[Sort]) -> Option<Feature> {
         let leading = &atom.lhs.monomials().first()?.1;
         if atom.relation == Relation::Whole {
-            return Some(Feature::Test(atom.clone()));
+            return Some(Feature::divisibility(atom, sorts));
         }
         let scale = atom.lhs.content().recip();
         let mut lhs = atom.lhs.clone().scaled(&if leading.is_negative() { -scale } else { scale });
@@ -38,6 +38,27 @@ impl Feature {
             relation = if relation == Relation::Lt { Relation::Le } else { relation };
         }
         Some(Feature::Test(Atom::new(lhs, relation)))
+    }
+
+    /// Over Int, the remainder says more than that it is a certain one, and reads better.
+    fn divisibility(atom: &Atom<u32>, sorts: &[Sort]) -> Feature {
+        let is_integral = atom.lhs.variables().all(|position| sorts[position as usize].is_integral());
+        let divisor = atom.lhs.content().denominator();
+        match divisor.to_i64().and_then(|divisor| u32::try_from(divisor).ok()) {
+            Some(modulus @ 2..) if is_integral => {
+                let form = Linear::new(atom.lhs.monomials().iter().cloned(), Rational::ZERO).scaled(&divisor);
+                Feature::Residue { form, modulus }
+            }
+            _ => Feature::Test(atom.clone()),
+        }
+    }
+
+    /// The direction of a comparison. Those with the same one cut space into parallel slices.
+    pub fn direction(&self) -> Option<&[(u32, Rational)]> {
+        match self {
+            Feature::Test(atom) if atom.relation != Relation::Whole => Some(atom.lhs.monomials()),
+            _ => None,
+        }
     }
 
     #[inline]

@@ -11,16 +11,19 @@ use rustc_hash::FxHashSet;
 
 use super::feature::{Feature, Offer, numeric_positions};
 use super::sample::Sample;
-use crate::arith::{Atom, Linear, Relation};
+use crate::arith::{Atom, Linear, Rational, Relation};
 use crate::budget::{Budget, Exhausted};
 use crate::logic::{Clause, Literal, Sort, Term};
 use crate::lra::{Cube, Guard, Leaves};
+use crate::scl::extract::cells::at_positions;
 
 /// The cases of one constraint that are projected, and the steps for one projection.
 const MAX_CASES: usize = 24;
 const PROJECTION_STEPS: u64 = 4000;
 /// The region of a unit clause is carried along whole for so many steps, and border by border after that.
 const WHOLE_DEPTH: u32 = 5;
+/// Where sharing atoms would make more offers than this, they reach other predicates as images only.
+const MAX_SHARED: usize = 4000;
 
 /// Part of the space of a predicate, whose images are still to be taken.
 struct Region {
@@ -38,10 +41,39 @@ pub(super) struct Images {
     pending: VecDeque<Region>,
     features: FxHashSet<(usize, Feature)>,
     regions: FxHashSet<(usize, Cube)>,
+    /// If given, comparisons in other directions are passed over.
+    directions: Option<FxHashSet<Vec<(u32, Rational)>>>,
 }
 
 impl Images {
-    pub fn new(sample: &Sample, budget: &Budget) -> Result<Images, Exhausted> {
+    pub fn all(sample: &Sample, budget: &Budget) -> Result<Images, Exhausted> {
+        Images::new(sample, None, budget)
+    }
+
+    /// Only what is parallel to an atom that a constraint puts on the arguments of one literal. A fact
+    /// such as `P(0, 5)` suggests no direction.
+    pub fn parallel(sample: &Sample, budget: &Budget) -> Result<Images, Exhausted> {
+        let terms = &*sample.system.terms;
+        let mut directions = FxHashSet::default();
+        for clause in &sample.system.clauses {
+            let formulas = terms.subterms(clause.constraint.iter().copied(), |term| terms.is_formula(term));
+            for atom in formulas.into_iter().filter_map(|formula| terms.as_atom(formula)) {
+                for literal in &clause.literals {
+                    let sorts = &sample.system.predicates[&literal.predicate];
+                    let form = at_positions(terms, &atom.lhs, literal);
+                    let feature = form.and_then(|form| Feature::test(&Atom::new(form, Relation::Le), sorts));
+                    directions.extend(feature.as_ref().and_then(Feature::direction).map(<[_]>::to_vec));
+                }
+            }
+        }
+        Images::new(sample, Some(directions), budget)
+    }
+
+    fn new(
+        sample: &Sample,
+        directions: Option<FxHashSet<Vec<(u32, Rational)>>>,
+        budget: &Budget,
+    ) -> Result<Images, Exhausted> {
         let (system, terms) = (sample.system, &*sample.system.terms);
         let guard = |clause: &Clause| Guard::new(terms, &clause.constraint, terms.formals(&clause.sorts));
         let mut images = Images {
@@ -51,6 +83,7 @@ impl Images {
             pending: VecDeque::new(),
             features: FxHashSet::default(),
             regions: FxHashSet::default(),
+            directions,
         };
         for (predicate, (_, sorts)) in sample.predicates.iter().enumerate() {
             for (position, _) in (0..).zip(*sorts).filter(|(_, sort)| sort.size().is_some()) {
@@ -63,8 +96,26 @@ impl Images {
                 images.project(sample, position, base.clone(), literal, (0, clause.literals.len() == 1), budget)?;
             }
         }
+        images.share(sample, budget)?;
         images.own = images.offers.len();
         Ok(images)
+    }
+
+    /// Predicates with the same sorts usually speak of the same things, so each gets the others' atoms.
+    fn share(&mut self, sample: &Sample, budget: &Budget) -> Result<(), Exhausted> {
+        let own = self.offers.clone();
+        if own.len() * sample.predicates.len() > MAX_SHARED {
+            return Ok(());
+        }
+        for offer in own {
+            let Feature::Test(atom) = &offer.feature else { continue };
+            budget.spend(sample.predicates.len() as u64)?;
+            let sorts = sample.predicates[offer.predicate].1;
+            for other in (0..sample.predicates.len()).filter(|&other| sample.predicates[other].1 == sorts) {
+                self.take(sample, other, atom, 1);
+            }
+        }
+        Ok(())
     }
 
     /// The first so many offers, or all if there are fewer.
@@ -134,7 +185,8 @@ impl Images {
             return;
         }
         for feature in borders(atom, sorts) {
-            if !self.features.insert((predicate, feature.clone())) {
+            let is_askew = self.directions.as_ref().zip(feature.direction()).is_some_and(|(all, own)| !all.contains(own));
+            if is_askew || !self.features.insert((predicate, feature.clone())) {
                 continue;
             }
             if let Feature::Test(atom) = &feature {

@@ -39,12 +39,16 @@ pub(in crate::scl) struct Team<'a> {
 
 impl<'a> Team<'a> {
     pub fn new(sample: &Sample<'a>, budget: &Budget) -> Result<Team<'a>, Exhausted> {
-        let sources = Sources { images: Images::new(sample, budget)?, numerals: Numerals::of(sample.system) };
+        let sources = Sources { images: Images::all(sample, budget)?, numerals: Numerals::of(sample.system) };
         let member = |learner| Member { learner, clock: 0, price: 1 };
         let cells =
             |vocabulary: Box<dyn Vocabulary>| member(Learner::Cells(CellLearner::new(sample, vec![]), vocabulary));
         let mut members = vec![cells(Box::<Borders>::default())];
-        if sample.predicates.iter().any(|(_, sorts)| !numeric_positions(sorts).is_empty()) {
+        let dimension = sample.predicates.iter().map(|(_, sorts)| numeric_positions(sorts).len()).max().unwrap_or(0);
+        if dimension > 1 {
+            members.push(cells(Box::new(Borders::among(Images::parallel(sample, budget)?))));
+        }
+        if dimension > 0 {
             members.push(cells(Box::<Periods>::default()));
             members.push(member(Learner::HalfSpaces(HalfSpaceLearner::new(sample, &sources.numerals))));
             members.push(Member { clock: HEAD_START, price: THRIFT, ..cells(Box::<Everything>::default()) });
@@ -115,6 +119,10 @@ impl<'a> Team<'a> {
             }
             Progress::PoolUsedUp => match vocabulary.next(sample, &mut self.sources, budget)? {
                 Some(Pool::Wider(offers)) => learner.widen(sample, offers, budget)?,
+                Some(Pool::Borders(offers)) => {
+                    learner.widen(sample, offers, budget)?;
+                    learner.choose_parallels(sample, budget)?;
+                }
                 Some(Pool::Other(offers)) => *learner = CellLearner::new(sample, offers),
                 None => {
                     self.members.remove(position);

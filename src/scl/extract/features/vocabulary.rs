@@ -18,6 +18,8 @@ pub(super) struct Sources {
 pub(super) enum Pool {
     /// Offers to add to the last pool.
     Wider(Vec<Offer>),
+    /// The same, from a vocabulary that is sparing enough for all parallel ones to be chosen at once.
+    Borders(Vec<Offer>),
     Other(Vec<Offer>),
 }
 
@@ -29,15 +31,24 @@ pub(super) trait Vocabulary {
 /// The clauses' atoms, and then ever more of their images.
 #[derive(Default)]
 pub(super) struct Borders {
+    /// In place of the common ones.
+    images: Option<Images>,
     taken: Option<usize>,
+}
+
+impl Borders {
+    pub fn among(images: Images) -> Borders {
+        Borders { images: Some(images), taken: None }
+    }
 }
 
 impl Vocabulary for Borders {
     fn next(&mut self, sample: &Sample, sources: &mut Sources, budget: &Budget) -> Result<Option<Pool>, Exhausted> {
-        let count = self.taken.map_or(sources.images.own, |taken| taken + 4 + taken / 2);
-        let offers = sources.images.first(count, sample, budget)?;
+        let images = self.images.as_mut().unwrap_or(&mut sources.images);
+        let count = self.taken.map_or(images.own, |taken| taken + 4 + taken / 2);
+        let offers = images.first(count, sample, budget)?;
         let before = self.taken.replace(offers.len());
-        Ok((before != self.taken).then(|| Pool::Wider(offers[before.unwrap_or(0)..].to_vec())))
+        Ok((before != self.taken).then(|| Pool::Borders(offers[before.unwrap_or(0)..].to_vec())))
     }
 }
 
