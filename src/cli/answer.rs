@@ -170,6 +170,13 @@ fn text(question: &Subject, outcome: &Outcome, words: Option<&str>, parts: Secti
     if let Some(refutation) = outcome.refutation().filter(|_| parts.explanation) {
         text += &question.commented(&refutation.to_string());
     }
+    if let Some(candidate) = &outcome.candidate {
+        // It is a comment in every format, so that no program takes it for a model.
+        let mark = if question.format == Format::SmtLib { "; " } else { "% " };
+        let definitions = candidate.definitions.join("\n");
+        let lines = format!("NO MODEL. The last candidate was\n{definitions}\nIt falsifies {}", candidate.failure);
+        text.extend(lines.split(['\n', '\r']).flat_map(|line| [mark, line, "\n"]));
+    }
     text
 }
 
@@ -202,6 +209,8 @@ struct Json<'a> {
     status: Option<&'a str>,
     counterexample: Option<Object<String>>,
     model: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    failed_candidate: Option<serde_json::Value>,
     explanation: Option<Vec<JsonPremise<'a>>>,
     engine: Option<&'a str>,
     method: Option<&'a str>,
@@ -239,6 +248,10 @@ fn json(question: &Subject, outcome: &Outcome, words: Option<&str>, parts: Secti
         status: (question.format == Format::Tptp).then(|| question.szs_status(outcome)),
         counterexample: failure.map(|model| Object(model.counterexample_text(question.format))),
         model: outcome.model().filter(|_| parts.model).map(|model| model.to_text(question.format)),
+        failed_candidate: outcome
+            .candidate
+            .as_ref()
+            .map(|c| json!({"definitions": c.definitions, "falsifies": c.failure})),
         explanation,
         engine: outcome.engine,
         method: outcome.method.as_deref(),

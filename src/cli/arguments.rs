@@ -150,7 +150,7 @@ pub(super) struct SolveArguments {
     /// The engine
     #[arg(long, default_value = "auto", value_parser = one_of(&ENGINES), help_heading = "Search")]
     pub engine: Engine,
-    /// How the constants grow: auto, linear[:K], geometric, demand, model or test-points
+    /// How the constants grow: auto, linear[:K], geometric, symbolic, demand, model, test-points or features
     #[arg(long, value_name = "STRATEGY", default_value = "auto", help_heading = "Search")]
     pub grow: Grow,
     /// Give a Horn set its least model, or answer unknown

@@ -116,7 +116,11 @@ impl Runner {
         let settings = Settings { monitor: monitor.clone(), ..self.settings.clone() };
         let decided = decide(problem, &settings, &Budget::new(limits.clone()));
         let mut outcome = Outcome::new(problem, decided, Statistics::so_far(&monitor, self.start));
+        if outcome.reason().is_some() && self.parts.model {
+            outcome.candidate = monitor.last_candidate();
+        }
         if outcome.reason().is_none() {
+            self.point_to_a_run(&outcome, &monitor);
             let answer = Reply::bare(&self.question, &outcome, self.parts);
             let last_words = LastWords::Verdict { answer, files: self.files.iter().next().is_some() };
             self.watchdog.arm(self.work(Some(monitor), last_words), limits, self.grace);
@@ -150,6 +154,16 @@ impl Runner {
         let encoding = ENCODINGS.into_iter().find(|known| is_machine && known.1 == encoding);
         let budget = Budget::new(Limits { steps: None, ..limits.clone() });
         outcome.certificate_within(encoding.map(|(name, _)| name), &budget)
+    }
+
+    /// An empty trace would look like a fault.
+    fn point_to_a_run(&self, outcome: &Outcome, monitor: &Monitor) {
+        let Some(name) = outcome.method.as_deref().or(outcome.engine).filter(|_| self.arguments.trace) else { return };
+        let is_a_run = name.starts_with("grow ");
+        if !is_a_run && (outcome.model().is_some() || monitor.count(Rule::Conflict) == 0) {
+            let hint = "`--engine scl --grow symbolic` shows a run of the rules";
+            console::remark(&format!("[{name}] Answer    this method applies no rule of SCL(T); {hint}\n"));
+        }
     }
 
     fn tracer(&self, trails: Option<Arc<Trails>>) -> Option<Tracer> {
@@ -202,7 +216,8 @@ fn deliver(answer: &Reply, contents: Vec<(&OutputFile, Result<String, Certificat
 impl WatchedWork {
     fn print_unknown(&self, reason: Reason) -> Result<Outcome, CommandError> {
         let statistics = Statistics::so_far(&self.monitor.clone().unwrap_or_default(), self.start);
-        let outcome = Outcome::unknown(reason, statistics);
+        let mut outcome = Outcome::unknown(reason, statistics);
+        outcome.candidate = self.monitor.as_ref().filter(|_| self.parts.model).and_then(|m| m.last_candidate());
         Reply::new(&self.question, &outcome, None, self.parts).print().map(|()| outcome)
     }
 }

@@ -62,11 +62,10 @@ pub(crate) enum Note {
     Verified,
     /// A feature splits the cells of a predicate.
     Split,
-    /// The answer came from a method that applies no rule.
-    Answer,
 }
 
 /// A candidate that is no model.
+#[derive(Debug)]
 pub(crate) struct FailedCandidate {
     pub definitions: Vec<String>,
     /// A clause that it falsifies, with the point.

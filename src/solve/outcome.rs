@@ -7,7 +7,7 @@ use super::decide::{self, Answer, Decided};
 use super::{CertificateError, Model, Options, Refutation};
 use crate::budget::{Budget, Exhausted};
 use crate::logic::Problem;
-use crate::scl::{Monitor, Rule};
+use crate::scl::{FailedCandidate, Monitor, Rule};
 
 /// Whether a problem has a model. It displays as `sat`, `unsat` or `unknown`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -122,6 +122,8 @@ pub struct Outcome {
     pub(crate) engine: Option<&'static str>,
     pub(crate) method: Option<String>,
     pub(crate) fragment: Option<String>,
+    /// For `unknown`, if it was asked for.
+    pub(crate) candidate: Option<FailedCandidate>,
 }
 
 #[derive(Debug)]
@@ -144,11 +146,19 @@ impl Outcome {
             engine: Some(decided.engine),
             method: decided.method,
             fragment: decided.fragment,
+            candidate: None,
         }
     }
 
     pub(crate) fn unknown(reason: Reason, statistics: Statistics) -> Outcome {
-        Outcome { evidence: Evidence::Unknown(reason), statistics, engine: None, method: None, fragment: None }
+        Outcome {
+            evidence: Evidence::Unknown(reason),
+            statistics,
+            engine: None,
+            method: None,
+            fragment: None,
+            candidate: None,
+        }
     }
 
     /// Whether the problem has a model.

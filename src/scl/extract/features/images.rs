@@ -185,7 +185,8 @@ impl Images {
             return;
         }
         for feature in borders(atom, sorts) {
-            let is_askew = self.directions.as_ref().zip(feature.direction()).is_some_and(|(all, own)| !all.contains(own));
+            let is_askew =
+                self.directions.as_ref().zip(feature.direction()).is_some_and(|(all, own)| !all.contains(own));
             if is_askew || !self.features.insert((predicate, feature.clone())) {
                 continue;
             }
