@@ -10,9 +10,26 @@ const SUMMARY_LENGTH: usize = 200;
 
 pub(super) const LINE_ENDS: [char; 2] = ['\n', '\r'];
 
-/// Whether the character separates tokens. `space` in `common.pest` repeats the list.
+/// Whether the character separates tokens.
 pub(super) fn is_space(character: char) -> bool {
     character.is_whitespace() || matches!(character, '\t'..=' ' | '\u{200B}' | '\u{2060}' | '\u{FEFF}')
+}
+
+/// A stand-in for a grammar to find the tokens in, with a plain space for each byte of a wider one; `None` if
+/// the text will do. Its tokens are at the same offsets, and what they say is taken from the text itself.
+pub(super) fn with_narrow_spaces(text: &str) -> Option<String> {
+    let is_wide_space = |character: char| !character.is_ascii() && is_space(character);
+    if text.is_ascii() || !text.contains(is_wide_space) {
+        return None;
+    }
+    let mut narrow = String::with_capacity(text.len());
+    for character in text.chars() {
+        match is_wide_space(character) {
+            true => narrow.extend(std::iter::repeat_n(' ', character.len_utf8())),
+            false => narrow.push(character),
+        }
+    }
+    Some(narrow)
 }
 
 /// How many lines end in the text, which must not stop between a CR and its LF.

@@ -1,5 +1,7 @@
 //! Runs a grammar over a text, one statement at a time, and words its syntax errors.
 
+use std::cell::OnceCell;
+
 use pest::error::{ErrorVariant, InputLocation};
 use pest::{Parser, RuleType};
 
@@ -7,7 +9,7 @@ use super::TextSpan;
 use crate::budget::Budget;
 use crate::read::error::{Fault, Result, shown};
 use crate::read::limits;
-use crate::read::text::{LINE_ENDS, is_space};
+use crate::read::text::{LINE_ENDS, is_space, with_narrow_spaces};
 
 /// A grammar with the words for its errors.
 pub(in crate::read) trait Syntax: Parser<Self::Rule> {
@@ -39,19 +41,22 @@ pub(in crate::read) struct Token<R> {
 pub(in crate::read) struct Statements<S: Syntax> {
     rule: S::Rule,
     offset: usize,
+    /// What the grammar reads in place of the text.
+    stand_in: OnceCell<Option<String>>,
     tokens: Vec<Token<S::Rule>>,
 }
 
 impl<S: Syntax> Statements<S> {
     /// The rule matches one statement, or the end of the input as its only token.
     pub fn new(rule: S::Rule) -> Self {
-        Statements { rule, offset: 0, tokens: Vec::new() }
+        Statements { rule, offset: 0, stand_in: OnceCell::new(), tokens: Vec::new() }
     }
 
-    /// The tokens of the next statement, of which there is at least one.
+    /// The tokens of the next statement, of which there is at least one. The text is the same in each call.
     pub fn next(&mut self, text: &str, budget: &Budget) -> Result<Option<&[Token<S::Rule>]>> {
         let offset = self.offset;
-        let pairs = S::parse(self.rule, &text[offset..]).map_err(|error| syntax_error::<S>(text, offset, error))?;
+        let seen = self.stand_in.get_or_init(|| with_narrow_spaces(text)).as_deref().unwrap_or(text);
+        let pairs = S::parse(self.rule, &seen[offset..]).map_err(|error| syntax_error::<S>(text, offset, error))?;
         self.tokens.clear();
         let mut start = offset;
         for edge in pairs.tokens() {
@@ -70,7 +75,7 @@ impl<S: Syntax> Statements<S> {
 
 fn syntax_error<S: Syntax>(text: &str, offset: usize, error: pest::error::Error<S::Rule>) -> Fault {
     let (InputLocation::Pos(position) | InputLocation::Span((position, _))) = error.location;
-    let at = offset + position;
+    let at = (offset..=offset + position).rfind(|&at| text.is_char_boundary(at)).unwrap_or(offset);
     let read = &text[offset..at];
     let rest = &text[at..];
     let count = |brackets: [char; 2]| read.matches(brackets).count();
