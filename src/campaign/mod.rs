@@ -62,8 +62,7 @@ impl Campaign {
     fn pending(&self, recorded: &[RunRecord]) -> Result<Vec<(&Path, &Contestant)>, CampaignError> {
         let planned: Vec<RunRecord> = self.solvers.iter().map(|solver| solver.blank_row(self.limits)).collect();
         row::ensure_comparable(recorded.iter().chain(&planned))?;
-        let done: BTreeSet<_> =
-            recorded.iter().map(|row| (files::identity(Path::new(&row.file)), row.strategy.as_str())).collect();
+        let done: BTreeSet<_> = recorded.iter().map(|row| (row.identity(), row.strategy.as_str())).collect();
         let mut pending = Vec::new();
         for file in &self.files {
             let identity = files::identity(file);

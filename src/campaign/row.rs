@@ -1,7 +1,7 @@
 //! One row of `results.csv`, and what must hold between the rows of one table.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
@@ -50,6 +50,9 @@ pub(crate) struct RunRecord {
     pub timeout: f64,
     pub memory: Option<u64>,
     pub command: String,
+    /// The file's absolute path, by which it is found from another working directory.
+    #[serde(default)]
+    pub path: String,
     /// The release of sclt that made the run. Rows without one have their command without its quotes.
     #[serde(default)]
     pub release: String,
@@ -62,6 +65,12 @@ pub(crate) struct RunRecord {
 impl RunRecord {
     pub fn is_solved(&self) -> bool {
         matches!(self.verdict, RunVerdict::Sat | RunVerdict::Unsat)
+    }
+
+    /// The same for all rows that are about one file.
+    pub(super) fn identity(&self) -> PathBuf {
+        let existing = [&self.file, &self.path].into_iter().map(Path::new).find(|path| path.exists());
+        identity(existing.unwrap_or(Path::new(&self.file)))
     }
 
     fn has_command_of(&self, other: &RunRecord) -> bool {
@@ -90,8 +99,8 @@ impl RunRecord {
         self
     }
 
-    fn text_cells(&mut self) -> [&mut String; 5] {
-        [&mut self.file, &mut self.strategy, &mut self.engine, &mut self.reason, &mut self.command]
+    fn text_cells(&mut self) -> [&mut String; 6] {
+        [&mut self.file, &mut self.strategy, &mut self.engine, &mut self.reason, &mut self.command, &mut self.path]
     }
 }
 
@@ -133,7 +142,7 @@ pub(super) fn tidy(rows: &mut Vec<RunRecord>) {
     let mut identities = BTreeMap::new();
     let mut spellings = BTreeMap::new();
     for row in rows.iter_mut() {
-        let identity = identities.entry(row.file.clone()).or_insert_with(|| identity(Path::new(&row.file)));
+        let identity = identities.entry(row.file.clone()).or_insert_with(|| row.identity());
         row.file = spellings.entry(identity.clone()).or_insert_with(|| row.file.clone()).clone();
     }
     let files_with = |verdict| rows.iter().filter(move |row| row.verdict == verdict).map(|row| row.file.clone());

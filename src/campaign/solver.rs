@@ -9,6 +9,7 @@ use std::time::Duration;
 use serde_json::Value;
 
 use super::error::CampaignError;
+use super::files::identity;
 use super::process::{self, Ending, Finished, RunLimits};
 use super::row::{RunRecord, RunVerdict, VERSION};
 use crate::budget::Exhausted;
@@ -75,6 +76,7 @@ impl Contestant {
             .map_err(|source| CampaignError::Start { program: self.program.display().to_string(), source })?;
         let mut row = self.blank_row(limits);
         row.file = file.to_string_lossy().into_owned();
+        row.path = identity(file).to_string_lossy().into_owned();
         row.seconds = finished.elapsed.as_micros() as f64 / 1e6;
         match finished.ending {
             Ending::Stopped => return Ok(None),

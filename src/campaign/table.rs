@@ -11,7 +11,7 @@ use super::row::{AddedColumn, RunRecord, VERSION};
 use crate::read;
 
 /// The columns of sclt that hold text; the others hold numbers and flags.
-const TEXT_COLUMNS: [&str; 6] = ["file", "strategy", "engine", "reason", "command", "release"];
+const TEXT_COLUMNS: [&str; 7] = ["file", "strategy", "engine", "reason", "command", "path", "release"];
 
 #[derive(Debug, Default, PartialEq)]
 pub(super) struct ResultTable {

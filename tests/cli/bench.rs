@@ -94,7 +94,9 @@ fn peers_and_their_children_are_held_to_the_limits() {
 fn a_table_survives_other_spellings_and_a_spreadsheet() {
     let folder = Folder::with(&[("d/b.smt2", UNSAT)]);
     folder.run("bench d --out out").ok();
-    folder.shell("$SCLT bench $PWD/d --peer 'yes=sh -c \"echo sat\"' --out out").ends(0, "contradiction on d/b.smt2");
+    folder
+        .shell("cd out; $SCLT bench $PWD/../d --peer 'yes=sh -c \"echo sat\"' --out .")
+        .ends(0, "contradiction on d/b.smt2");
     assert_eq!(table(&folder, "out", &["command"])[1], "sh -c 'echo sat' {}");
     folder.run("bench d --peer 'yes=sh -c echo sat' --out out").ends(1, "cannot also be");
 
