@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-const LAYERS: &str = "budget arith logic read certificate print lra sat smt quantifiers clausify verify simplify horn \
+const LAYERS: &str = "budget arith logic read certificate print lra sat smt quantifiers clausify verify eliminate simplify horn \
     scl solve report campaign cli";
 
 /// Folders that still have a circle among their files.

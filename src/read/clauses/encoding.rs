@@ -245,9 +245,9 @@ impl Program<'_> {
         let mut digits = Rational::ZERO;
         let mut code = Rational::ONE;
         for (value, &base) in values.collect::<Result<Vec<_>>>()?.into_iter().zip(bases) {
-            digits = digits + value * Rational::ratio(((base as f64).log10() * 1e5).ceil() as i64, 100_000);
+            digits += value * Rational::ratio(((base as f64).log10() * 1e5).ceil() as i64, 100_000);
             let exponent = value.to_i64().filter(|_| digits < Rational::from(limits::DIGITS as i64 - 1));
-            code = code * power(base, exponent.ok_or_else(too_long)?);
+            code *= power(base, exponent.ok_or_else(too_long)?);
         }
         Ok(code)
     }

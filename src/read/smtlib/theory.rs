@@ -89,7 +89,8 @@ pub(super) fn optional_operator(name: &str) -> Option<Operator> {
 pub(crate) fn is_predefined(name: &str) -> bool {
     let is_binder = matches!(name, "_" | "!" | "as" | "let" | "forall" | "exists" | "match" | "par");
     let is_own = Numbers::default().reserves(name) || optional_operator(name).is_some();
-    let is_elsewhere = foreign_theory(name).is_some() || matches!(name, "is" | "divisible" | "update" | "member");
+    let is_elsewhere = foreign_theory(name).is_some()
+        || matches!(name, "is" | "divisible" | "update" | "member" | "div_total" | "mod_total" | "/_total");
     is_binder || is_own || is_elsewhere || name.starts_with(['@', '.'])
 }
 
