@@ -71,7 +71,7 @@ mod lra;
 mod print;
 mod quantifiers;
 mod read;
-#[cfg(feature = "cli")]
+#[cfg(feature = "report")]
 mod report;
 mod sat;
 mod scl;

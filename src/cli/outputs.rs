@@ -12,6 +12,7 @@ use crate::report::Destination;
 const STANDARD_OUTPUT: u32 = 1;
 const STANDARD_ERROR: u32 = 2;
 
+#[derive(Clone)]
 pub(super) struct OutputFile {
     /// As the user wrote it.
     name: String,
@@ -20,7 +21,7 @@ pub(super) struct OutputFile {
     identity: Option<FileIdentity>,
 }
 
-#[derive(PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 enum FileIdentity {
     #[cfg(unix)]
     Inode { device: u64, number: u64 },

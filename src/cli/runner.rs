@@ -1,7 +1,7 @@
 //! Answers one question at a time as the command line asks, under the watchdog.
 //!
 //! All that an answer needs is prepared in memory while the watchdog is armed, and only then written.
-//! Once there is a verdict it is printed, whatever becomes of the model, the explanation or the files.
+//! A certificate that was asked for is part of the answer. Anything else may be left out, but never the verdict.
 
 use std::io::{self, Write};
 use std::sync::Arc;
@@ -40,13 +40,15 @@ pub(super) struct Runner {
     options: Options,
 }
 
+type FileContents = Vec<(OutputFile, Arc<String>)>;
+
 /// What the watchdog prints if it has to end the work.
 enum LastWords {
     Unknown,
-    /// A verdict has been found. `files` says that some were still to be written.
+    /// A verdict has been found. The certificate, if one was asked for, is ready.
     Verdict {
         answer: Reply,
-        files: bool,
+        contents: FileContents,
     },
     /// The response to a later command, given the limit.
     Response(Box<dyn Fn(Exhausted) -> String + Send>),
@@ -119,34 +121,30 @@ impl Runner {
         if outcome.reason().is_some() && self.parts.model {
             outcome.candidate = monitor.last_candidate();
         }
+        let mut contents = FileContents::new();
+        if let Some(file) = self.files.certificate.as_ref().filter(|_| outcome.reason().is_none()) {
+            match self.certificate(&outcome, machine.is_some(), limits) {
+                Ok(text) => contents.push((file.clone(), Arc::new(text))),
+                Err(CertificateError::Interrupted(reason)) => outcome = Outcome::unknown(reason, outcome.statistics),
+                Err(doubt) => outcome = Outcome::unknown(Reason::GaveUp(doubt.to_string()), outcome.statistics),
+            }
+        }
         if outcome.reason().is_none() {
             self.point_to_a_run(&outcome, &monitor);
             let answer = Reply::bare(&self.question, &outcome, self.parts);
-            let last_words = LastWords::Verdict { answer, files: self.files.iter().next().is_some() };
+            let last_words = LastWords::Verdict { answer, contents: contents.clone() };
             self.watchdog.arm(self.work(Some(monitor), last_words), limits, self.grace);
         }
         let words = self.question.in_words(&outcome, machine);
-        let mut words = words.as_deref();
-        let mut answer = Reply::new(&self.question, &outcome, words, self.parts);
-
-        let mut contents: Vec<(&OutputFile, Result<String, CertificateError>)> = Vec::new();
-        if let Some(file) = self.files.certificate.as_ref().filter(|_| outcome.reason().is_none()) {
-            match self.certificate(&outcome, machine.is_some(), limits) {
-                made @ (Ok(_) | Err(CertificateError::Interrupted(_))) => contents.push((file, made)),
-                Err(doubt) => {
-                    outcome = Outcome::unknown(Reason::GaveUp(doubt.to_string()), outcome.statistics);
-                    words = None;
-                    answer = Reply::new(&self.question, &outcome, words, self.parts);
-                }
-            }
-        }
+        let words = words.as_deref();
+        let answer = Reply::new(&self.question, &outcome, words, self.parts);
         self.watchdog.disarm();
 
         if let Some((file, trails)) = self.files.report.as_ref().zip(trails) {
             let heading = Heading { name: &self.question.name, verdict: self.question.verdict(&outcome), words };
-            contents.push((file, Ok(report::outcome_page(&heading, problem, &outcome, &trails))));
+            contents.push((file.clone(), Arc::new(report::outcome_page(&heading, &outcome, &trails))));
         }
-        deliver(&answer, contents).map(|()| outcome)
+        deliver(&answer, &contents).map(|()| outcome)
     }
 
     fn certificate(&self, outcome: &Outcome, is_machine: bool, limits: &Limits) -> Result<String, CertificateError> {
@@ -201,12 +199,9 @@ impl Runner {
 }
 
 /// Files are there when the verdict appears, but on standard output the verdict comes first. A failure stops nothing else.
-fn deliver(answer: &Reply, contents: Vec<(&OutputFile, Result<String, CertificateError>)>) -> Result<(), CommandError> {
-    let write = |(file, content): (&OutputFile, Result<String, CertificateError>)| match content {
-        Ok(content) => file.write(&content),
-        Err(error) => Err(file.unwritable(io::Error::other(error))),
-    };
-    let (printed, saved): (Vec<_>, Vec<_>) = contents.into_iter().partition(|(file, _)| file.is_printed());
+fn deliver(answer: &Reply, contents: &FileContents) -> Result<(), CommandError> {
+    let write = |(file, content): &(OutputFile, Arc<String>)| file.write(content);
+    let (printed, saved): (Vec<_>, Vec<_>) = contents.iter().partition(|(file, _)| file.is_printed());
     let mut results: Vec<_> = saved.into_iter().map(write).collect();
     results.push(answer.print());
     results.extend(printed.into_iter().map(write));
@@ -243,11 +238,10 @@ impl Watched for WatchedWork {
         let printed = match &self.last_words {
             LastWords::Unknown => self.print_unknown(Reason::of(reason)).map(drop),
             LastWords::Response(refusal) => console::print(refusal(reason)),
-            LastWords::Verdict { answer, files: true } => answer
-                .print()
-                .and(Err(CommandError::Other(format!("{reason} after the verdict, so no file is written")))),
-            LastWords::Verdict { answer, files: false } => answer.print().map(|()| {
-                console::remark(&format!("warning: {reason} after the verdict, so nothing else is printed\n"));
+            LastWords::Verdict { answer, contents } => deliver(answer, contents).map(|()| {
+                console::remark(&format!(
+                    "warning: {reason} after the verdict, so any model, explanation or report is left out\n"
+                ));
             }),
         };
         printed.map_or_else(CommandError::report, |()| Exit::Answered)

@@ -114,7 +114,10 @@ impl Synthesizing {
             files.push((file, content.map_err(|error| CommandError::Other(error.to_string()))?));
         }
         if let Some((file, synthesis)) = self.files.report.as_ref().zip(synthesis.as_ref()) {
-            files.push((file, synthesis_page(&self.name, synthesis, self.wording.meanings(), self.start.elapsed())));
+            files.push((
+                file,
+                synthesis_page(&self.name, synthesis, self.wording.meanings(), Some(self.start.elapsed())),
+            ));
         }
         Ok(Delivery { text, reason, files })
     }

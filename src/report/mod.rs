@@ -1,5 +1,6 @@
 //! What people look at: self-contained pages, and the files that hold them.
 
+#[cfg(feature = "cli")]
 mod file;
 mod outcome;
 mod page;
@@ -7,6 +8,7 @@ mod regions;
 mod synthesis;
 mod trails;
 
+#[cfg(feature = "cli")]
 pub(crate) use file::{Destination, write_whole};
 pub(crate) use outcome::{Heading, outcome_page};
 pub(crate) use page::page;

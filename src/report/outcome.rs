@@ -5,11 +5,11 @@ use serde::Serialize;
 use super::regions::RegionPicture;
 use super::trails::RecordedTrail;
 use super::{Trails, page};
-use crate::logic::Problem;
-use crate::solve::{Outcome, Premise, Verdict};
+use crate::solve::{Model, Outcome, Premise, Verdict};
 
 /// Of a longer derivation the page has the beginning and the end.
 const PREMISES: usize = 10_000;
+const HAS_MODEL: &str = "the formulas have a model";
 
 pub(crate) struct Heading<'a> {
     pub name: &'a str,
@@ -19,7 +19,7 @@ pub(crate) struct Heading<'a> {
     pub words: Option<&'a str>,
 }
 
-#[derive(Serialize)]
+#[derive(Default, Serialize)]
 struct Data<'a> {
     name: &'a str,
     verdict: String,
@@ -41,14 +41,14 @@ struct DerivationLine<'a> {
     instance: Option<&'a str>,
 }
 
-pub(crate) fn outcome_page(heading: &Heading, problem: &Problem, outcome: &Outcome, trails: &Trails) -> String {
+pub(crate) fn outcome_page(heading: &Heading, outcome: &Outcome, trails: &Trails) -> String {
     let words = match (heading.words, outcome.reason()) {
         (Some(words), _) => words.to_owned(),
         (_, Some(reason)) => format!("there is no answer: {reason}"),
         _ if heading.verdict != outcome.verdict() => {
             format!("the query is {}reachable", if heading.verdict == Verdict::Sat { "" } else { "not " })
         }
-        _ if outcome.model().is_some() => "the formulas have a model".to_owned(),
+        _ if outcome.model().is_some() => HAS_MODEL.to_owned(),
         _ => "the formulas contradict each other".to_owned(),
     };
     let facts = [
@@ -63,14 +63,35 @@ pub(crate) fn outcome_page(heading: &Heading, problem: &Problem, outcome: &Outco
         words,
         facts: facts.into_iter().flatten().collect::<Vec<_>>().join(" · "),
         statistics: outcome.statistics.named_counts().collect(),
-        regions: outcome.model().map(|model| RegionPicture::new(problem, model)),
+        regions: outcome.model().map(RegionPicture::new),
         derivation: outcome.refutation().map(|refutation| derivation(refutation.premises())).unwrap_or_default(),
         method: outcome.method.as_deref(),
         trails: trails.take(),
     };
+    drawn(&data)
+}
+
+impl Model {
+    /// A page that needs no network, and draws each predicate as `sclt solve --report` does.
+    ///
+    /// It needs the feature `report`, which `cli` includes.
+    pub fn to_html(&self) -> String {
+        let words = if self.negated_conjecture.is_some() { "the conjecture fails" } else { HAS_MODEL };
+        let regions = Some(RegionPicture::new(self));
+        drawn(&Data {
+            name: "model",
+            verdict: Verdict::Sat.to_string(),
+            words: words.into(),
+            regions,
+            ..Data::default()
+        })
+    }
+}
+
+fn drawn(data: &Data) -> String {
     let scripts =
         [include_str!("assets/geometry.js"), include_str!("assets/regions.js"), include_str!("assets/outcome.js")];
-    page(include_str!("assets/outcome.html"), &scripts, &data)
+    page(include_str!("assets/outcome.html"), &scripts, data)
 }
 
 fn derivation(premises: &[Premise]) -> Vec<DerivationLine<'_>> {

@@ -9,7 +9,7 @@ use serde::Serialize;
 use super::page::shortened;
 use crate::arith::Rational;
 use crate::budget::{Budget, Limits};
-use crate::logic::{Comparison, Node, Problem, Sort, Symbol, Term, Terms};
+use crate::logic::{Comparison, Node, Sort, Symbol, Term, Terms};
 use crate::print;
 use crate::read::Format;
 use crate::smt::Solver;
@@ -64,12 +64,13 @@ pub(super) enum PageNode {
 }
 
 impl RegionPicture {
-    pub fn new(problem: &Problem, model: &Model) -> RegionPicture {
+    pub fn new(model: &Model) -> RegionPicture {
+        let problem = &model.declarations;
         let terms = &*problem.terms;
         let mut values = Vec::new();
         let mut predicates = Vec::new();
         let mut graph = NodeList::new(terms);
-        let mut marks = failing_points(problem, model);
+        let mut marks = failing_points(model);
         let budget = Budget::new(Limits { steps: Some(SAMPLE_STEPS), ..Limits::default() });
         for &symbol in &problem.symbols {
             let info = terms.symbol(symbol);
@@ -119,12 +120,11 @@ pub(super) fn sample(terms: &Terms, body: Term, sorts: &[Sort], budget: &Budget)
     found.then(|| terms.formals(sorts).into_iter().map(|formal| solver.value(formal).to_string()).collect())
 }
 
-fn failing_points(problem: &Problem, model: &Model) -> FxHashMap<Symbol, Vec<Vec<String>>> {
-    let terms = &problem.terms;
-    let negation = problem.conjecture.as_ref().map(|conjecture| problem.assertions[conjecture.assertion].formula);
+fn failing_points(model: &Model) -> FxHashMap<Symbol, Vec<Vec<String>>> {
+    let terms = &model.declarations.terms;
     let mut points: FxHashMap<Symbol, Vec<Vec<String>>> = FxHashMap::default();
     // Of several conjectures, only those that fail.
-    let failed = negation.into_iter().flat_map(|negation| terms.disjuncts(negation));
+    let failed = model.negated_conjecture.into_iter().flat_map(|negation| terms.disjuncts(negation));
     let failed = failed.filter(|&part| terms.has_quantifier(part) || model.evaluate(part).is_one());
     for atom in terms.subterms(failed, |term| terms.has_predicate(term)) {
         if let (Node::Apply(symbol, arguments), false) = (terms.node(atom), terms.has_variable(atom)) {

@@ -18,7 +18,7 @@ use crate::solve::Synthesis;
 struct SynthesisData<'a> {
     name: &'a str,
     words: String,
-    seconds: f64,
+    seconds: Option<f64>,
     parameters: Vec<Axis>,
     /// Values through which the first slice goes, if there are more than two parameters.
     sample: Option<Vec<String>>,
@@ -35,8 +35,17 @@ struct Layer<'a> {
     root: Option<usize>,
 }
 
+impl Synthesis {
+    /// A page that needs no network, and draws the regions as `sclt synthesize --report` does.
+    ///
+    /// It needs the feature `report`, which `cli` includes.
+    pub fn to_html(&self) -> String {
+        synthesis_page("regions", self, ["satisfiable", "unsatisfiable"], None)
+    }
+}
+
 /// `meanings` says what holds where the problem is satisfiable, and where it is not.
-pub(crate) fn synthesis_page(name: &str, synthesis: &Synthesis, meanings: [&str; 2], time: Duration) -> String {
+pub(crate) fn synthesis_page(name: &str, synthesis: &Synthesis, meanings: [&str; 2], time: Option<Duration>) -> String {
     let RegionClaim { parametric, sat, unsat, is_complete } = &synthesis.claim;
     let terms = &*parametric.problem.terms;
     let sorts = parametric.sorts();
@@ -66,7 +75,7 @@ pub(crate) fn synthesis_page(name: &str, synthesis: &Synthesis, meanings: [&str;
         words: synthesis
             .reason()
             .map_or("complete: every value is decided".to_owned(), |reason| format!("partial: {reason}")),
-        seconds: time.as_secs_f64(),
+        seconds: time.map(|time| time.as_secs_f64()),
         parameters: axes
             .map(|(name, sort)| Axis { name: name.to_owned(), whole: sort.is_integral(), elements: None })
             .collect(),

@@ -66,13 +66,16 @@ pub struct EvaluationError(pub(super) String);
 /// A definition of every declared symbol that makes the problem true. It displays as in a `.scl` file.
 #[derive(Clone)]
 pub struct Model {
-    declarations: Problem,
+    pub(crate) declarations: Problem,
+    pub(crate) negated_conjecture: Option<Term>,
     pub(crate) interpretation: Interpretation,
 }
 
 impl Model {
     pub(super) fn new(problem: &Problem, interpretation: Interpretation) -> Model {
-        Model { declarations: declarations(problem), interpretation }
+        let negated_conjecture =
+            problem.conjecture.as_ref().map(|conjecture| problem.assertions[conjecture.assertion].formula);
+        Model { declarations: declarations(problem), negated_conjecture, interpretation }
     }
 
     /// Whether a predicate holds at a point.

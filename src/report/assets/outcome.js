@@ -83,11 +83,11 @@ function showTrails(trails) {
 
 document.title = `${data.name}: ${data.verdict}`;
 byId("verdict").textContent = `${data.verdict}: ${data.words}`;
-byId("facts").textContent = `${data.name} · ${data.facts}`;
+byId("facts").textContent = data.facts && `${data.name} · ${data.facts}`;
 if (data.regions?.predicates.length) showRegions(data.regions);
 if (data.regions?.values.length) {
   reveal("values", table(["name", "value"].map((title, index) => ({ title, value: (pair) => pair[index], style: "code" })), data.regions.values));
 }
 if (data.derivation.length) showDerivation(data.derivation);
 if (data.trails.length) showTrails(data.trails);
-reveal("statistics", html("p", {}, data.statistics.map(([name, value]) => `${name}\u00a0${value.toLocaleString("en")}`).join(" · ")));
+if (data.statistics.length) reveal("statistics", html("p", {}, data.statistics.map(([name, value]) => `${name}\u00a0${value.toLocaleString("en")}`).join(" · ")));

@@ -17,6 +17,6 @@ function parameterCard({ parameters, sample, layers, nodes: list }) {
 
 document.title = `${data.name}: ${data.words}`;
 byId("status").textContent = data.words;
-byId("facts").textContent = `${data.name} · ${data.seconds.toFixed(3)} s`;
+if (data.seconds !== null) byId("facts").textContent = `${data.name} · ${data.seconds.toFixed(3)} s`;
 byId("legend").append(...data.layers.map(legendLine));
 byId("parameters").append(parameterCard(data));
