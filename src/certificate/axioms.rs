@@ -1,7 +1,7 @@
 //! The clauses that hold by the meaning of a term alone. The checker trusts them.
 
 use crate::arith::{Rational, Relation};
-use crate::logic::{Comparison, Node, Sort, Term, Terms};
+use crate::logic::{ArrayOperation, Comparison, Node, Sort, Term, Terms};
 
 /// The clauses that tie a term, taken without its negation, to its parts.
 pub(crate) fn defining_clauses(terms: &Terms, term: Term) -> Vec<Vec<Term>> {
@@ -26,7 +26,10 @@ pub(crate) fn defining_clauses(terms: &Terms, term: Term) -> Vec<Vec<Term>> {
         Node::Apply(..) => match unfolded(terms, t) {
             Some(body) if terms.is_formula(t) => vec![vec![!t, body], vec![t, !body]],
             Some(body) => vec![vec![terms.equal(t, body)]],
-            None => Vec::new(),
+            None => {
+                let formula = |side: ArrayLiteral| terms.equal(side.left, side.right).negated_if(!side.is_equal);
+                array_axioms(terms, t).into_iter().map(|clause| clause.into_iter().map(formula).collect()).collect()
+            }
         },
         Node::Ite(c, a, b) => vec![vec![!c, terms.equal(t, a)], vec![c, terms.equal(t, b)]],
         Node::Floor(argument) => {
@@ -75,4 +78,41 @@ pub(crate) fn congruence_clause(terms: &Terms, a: Term, b: Term) -> Option<Vec<T
     let differences = left.iter().zip(right).map(|(&x, &y)| !terms.equal(x, y));
     let conclusion = if terms.is_formula(a) { vec![!a, b] } else { vec![terms.equal(a, b)] };
     Some(differences.filter(|&literal| literal != Term::FALSE).chain(conclusion).collect())
+}
+
+/// An equation between two terms, or its negation.
+pub(crate) struct ArrayLiteral {
+    pub left: Term,
+    pub right: Term,
+    pub is_equal: bool,
+}
+
+/// The axioms of arrays that speak of an application of `select`, `difference` or `default`.
+pub(crate) fn array_axioms(terms: &Terms, application: Term) -> Vec<Vec<ArrayLiteral>> {
+    use ArrayOperation::{Constant, Default, Difference, Select, Store};
+    // An element outside its sort would make an equation false that the axioms call true.
+    let parts = |term: Term| {
+        let Node::Apply(symbol, arguments) = terms.node(term) else { return None };
+        let (operation, array) = terms.array_operation(*symbol)?;
+        let fits = arguments.iter().zip(&terms.symbol(*symbol).arguments).all(|(&term, &sort)| terms.fits(term, sort));
+        fits.then_some((operation, array, &arguments[..]))
+    };
+    let Some((operation, array, arguments)) = parts(application) else { return Vec::new() };
+    let own = terms.operate(array, operation, arguments);
+    let select = |subject, index| terms.operate(array, Select, &[subject, index]);
+    let equal = |left, right| ArrayLiteral { left, right, is_equal: true };
+    let unequal = |left, right| ArrayLiteral { left, right, is_equal: false };
+    let is_infinite = matches!(array.index, Sort::Int | Sort::Real);
+    match (operation, arguments, parts(arguments[0])) {
+        (Select, &[_, j], Some((Store, _, &[a, i, v]))) => {
+            vec![vec![unequal(i, j), equal(own, v)], vec![equal(i, j), equal(own, select(a, j))]]
+        }
+        (Select, _, Some((Constant, _, &[v]))) => vec![vec![equal(own, v)]],
+        (Difference, &[a, b], _) => vec![vec![equal(a, b), unequal(select(a, own), select(b, own))]],
+        (Default, _, Some((Store, _, &[a, ..]))) if is_infinite => {
+            vec![vec![equal(own, terms.operate(array, Default, &[a]))]]
+        }
+        (Default, _, Some((Constant, _, &[v]))) if is_infinite => vec![vec![equal(own, v)]],
+        _ => Vec::new(),
+    }
 }

@@ -3,13 +3,14 @@
 use std::collections::BTreeMap;
 
 use crate::arith::Rational;
-use crate::logic::{Evaluator, Sort, SortId, Symbol, Term, Terms};
+use crate::logic::{Evaluator, Node, Sort, SortId, Symbol, Term, Terms};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Interpretation {
     /// The number of elements of each uninterpreted sort, which are `0..size`; one if not listed.
     pub universes: BTreeMap<SortId, u32>,
-    /// For each symbol, a formula or term over its `formals`, without symbols or quantifiers.
+    /// For each symbol, a formula or term over its `formals`, without quantifiers, and without
+    /// symbols other than the `store` and `const` that spell out an array.
     pub definitions: BTreeMap<Symbol, Term>,
 }
 
@@ -17,7 +18,9 @@ impl Interpretation {
     /// An uninterpreted sort as the finite sort of its universe.
     pub fn closed(&self, sort: Sort) -> Sort {
         match sort {
-            Sort::Opaque(id) => Sort::Finite { id, size: self.universes.get(&id).copied().unwrap_or(1) },
+            Sort::Opaque(id) if !sort.is_array() => {
+                Sort::Finite { id, size: self.universes.get(&id).copied().unwrap_or(1) }
+            }
             _ => sort,
         }
     }
@@ -48,8 +51,14 @@ impl Interpretation {
 
     /// The value of a symbol at a point; 0 or 1 for a predicate.
     pub fn value(&self, terms: &Terms, symbol: Symbol, point: &[Rational]) -> Rational {
-        let formal =
-            |leaf, _: &[Rational]| terms.as_variable(leaf).map_or(Rational::ZERO, |i| point[i as usize].clone());
-        Evaluator::new(terms, formal).value(self.definition(terms, symbol))
+        if let Some((operation, array)) = terms.array_operation(symbol) {
+            return terms.array_value(array, operation, point, self.closed(array.index).size());
+        }
+        let leaf = |leaf, arguments: &[Rational]| match terms.node(leaf) {
+            Node::Variable(index, _) => point[*index as usize].clone(),
+            Node::Apply(inner, _) if terms.array_operation(*inner).is_some() => self.value(terms, *inner, arguments),
+            _ => Rational::ZERO,
+        };
+        Evaluator::new(terms, leaf).value(self.definition(terms, symbol))
     }
 }

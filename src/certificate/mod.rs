@@ -9,10 +9,11 @@ mod parametric;
 mod proof;
 mod read;
 mod regions;
+mod symmetry;
 mod version;
 mod write;
 
-pub(crate) use axioms::{congruence_clause, defining_clauses, witness_instance};
+pub(crate) use axioms::{ArrayLiteral, array_axioms, congruence_clause, defining_clauses, witness_instance};
 pub(crate) use check::{Accepted, CheckError, Unproved, check, check_model, check_valid};
 pub(crate) use check_regions::check_regions;
 pub(crate) use interpretation::Interpretation;
@@ -21,4 +22,5 @@ pub(crate) use parametric::{Lifted, Parametric, is_numeric_constant, universal_p
 pub(crate) use proof::{Instance, Proof, Rule, Step, StepId};
 pub(crate) use read::{is_about_regions, recorded_encoding};
 pub(crate) use regions::{RegionClaim, WrittenPiece, write_regions};
+pub(crate) use symmetry::{exchanged, flattened};
 pub(crate) use write::{write_model, write_refutation};

@@ -36,6 +36,12 @@ pub(crate) enum Rule {
     Definition(Term),
     /// The clause contains the `congruence_clause` of two applications.
     Congruence(Term, Term),
+    /// Each pair in turn is made equal: the clause has its disequality, or it is equal by the earlier
+    /// pairs, directly or as two applications with equal arguments. The last pair's equation is in the
+    /// clause, or is `false`. An applied predicate stands here as a term of sort Bool.
+    Equality(Box<[(Term, Term)]>),
+    /// The clause is the premise with two constants exchanged, which leaves the assertions as they are.
+    Symmetry(StepId, Term, Term),
     /// Each literal is an inequality, never an equation. The sum of their negations, as
     /// `Terms::as_atom` gives them and with these positive factors, is a false comparison of numbers.
     Farkas(Box<[Rational]>),
@@ -58,9 +64,11 @@ pub(crate) enum Rule {
 impl Rule {
     pub fn for_each_premise(&self, mut visit: impl FnMut(StepId)) {
         match self {
-            Rule::Input | Rule::Definition(_) | Rule::Congruence(..) | Rule::Farkas(_) => {}
-            Rule::Instantiate(Instance { premise, .. }) | Rule::Generalize(premise) => visit(*premise),
             Rule::Induction { base, step, .. } => [*base, *step].into_iter().for_each(visit),
+            Rule::Input | Rule::Definition(_) | Rule::Congruence(..) | Rule::Equality(_) | Rule::Farkas(_) => {}
+            Rule::Instantiate(Instance { premise, .. }) | Rule::Generalize(premise) | Rule::Symmetry(premise, ..) => {
+                visit(*premise)
+            }
             Rule::Propagation(hints) => hints.iter().copied().for_each(visit),
             Rule::Entailed(instances) => instances.iter().for_each(|instance| visit(instance.premise)),
         }

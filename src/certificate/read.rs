@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::version::Version;
 use super::{Instance, Interpretation, Proof, Rule, StepId};
 use crate::arith::{Rational, Relation};
-use crate::logic::{Node, Problem, Sort, Symbol, SymbolInfo, Term, Terms};
+use crate::logic::{ArrayOperation, Node, Problem, Sort, Symbol, SymbolInfo, Term, Terms};
 
 pub(crate) enum Certificate {
     Model(Interpretation),
@@ -207,7 +207,13 @@ impl<'a> Reader<'a> {
     }
 
     fn sort_line(&self, words: &mut Words) -> Parsed<Sort> {
-        require(words.next()? == "sort", "expected `sort`")?;
+        let kind = words.next()?;
+        if kind == "array" && self.version >= Version::Two {
+            let (index, element) = (self.sort(words.next()?)?, self.sort(words.next()?)?);
+            let sort = self.store.array_sort(index, element);
+            return sort.ok_or_else(|| "the index is an array, or the arrays nest too deep".into());
+        }
+        require(kind == "sort", "expected `sort`")?;
         let (size, name): (u32, String) = (words.parse("a size")?, words.name()?);
         let named = |sort: &Sort| match *sort {
             Sort::Opaque(id) if self.store.sort_info(id).name == name => {
@@ -247,7 +253,13 @@ impl<'a> Reader<'a> {
                 let name = format!("f{}", self.symbols.len() + 1);
                 Ok(self.store.add_symbol(SymbolInfo { name, arguments, result, definition: Some(body) }))
             }
-            word => Err(expected("`declared` or `defined`", word)),
+            word => {
+                let operation = ArrayOperation::ALL.into_iter().find(|operation| operation.name() == word);
+                let operation =
+                    operation.ok_or_else(|| expected("`declared`, `defined` or an operation on arrays", word))?;
+                let array = self.store.as_array(self.sort(words.next()?)?).ok_or("expected an array sort")?;
+                Ok(array.symbol(operation))
+            }
         }
     }
 
@@ -349,6 +361,12 @@ impl<'a> Reader<'a> {
                 variable: self.value(words)?,
                 formula: self.formula(words)?,
             },
+            "equality" if self.version >= Version::Two => {
+                Rule::Equality(words.list(|words| Ok((self.value(words)?, self.value(words)?)))?.into())
+            }
+            "symmetry" if self.version >= Version::Two => {
+                Rule::Symmetry(words.reference('s', steps)?, self.value(words)?, self.value(words)?)
+            }
             "propagation" => Rule::Propagation(words.list(|words| words.reference('s', steps))?.into()),
             "instantiate" => {
                 let premise = words.reference('s', steps)?;

@@ -16,7 +16,10 @@ pub(crate) fn write_model(
     encoding: Option<&str>,
     model: &Interpretation,
 ) -> io::Result<()> {
-    let mut writer = Writer::begin(out, problem, Version::One, encoding, "model")?;
+    let has_array =
+        problem.symbols.iter().any(|&symbol| problem.terms.has_array(model.definition(&problem.terms, symbol)));
+    let version = if has_array { Version::Two } else { Version::One };
+    let mut writer = Writer::begin(out, problem, version, encoding, "model")?;
     for sort in problem.sorts.iter().filter(|sort| matches!(sort, Sort::Opaque(_))) {
         let universe = writer.sort(model.closed(*sort))?;
         writeln!(writer.out, "universe u{universe}")?;
@@ -41,7 +44,10 @@ pub(crate) fn write_refutation(
     root: StepId,
 ) -> io::Result<()> {
     let steps = proof.used_by(root);
-    let is_new = |&id: &StepId| matches!(proof.step(id).rule, Rule::Induction { .. });
+    let is_new = |&id: &StepId| {
+        matches!(proof.step(id).rule, Rule::Induction { .. } | Rule::Equality(_) | Rule::Symmetry(..))
+            || proof.clause(id).iter().any(|&literal| problem.terms.has_array(literal))
+    };
     let version = if steps.iter().any(is_new) { Version::Two } else { Version::One };
     let mut writer = Writer::begin(out, problem, version, encoding, "refutation")?;
     let mut numbers = vec![0; root.index() + 1];
@@ -116,6 +122,8 @@ impl<'a> Writer<'a> {
             Rule::Input => ("input", Vec::new()),
             Rule::Definition(term) => ("definition", vec![term.positive()]),
             Rule::Congruence(a, b) => ("congruence", vec![*a, *b]),
+            Rule::Equality(pairs) => ("equality", pairs.iter().flat_map(|&(a, b)| [a, b]).collect()),
+            Rule::Symmetry(_, a, b) => ("symmetry", vec![*a, *b]),
             Rule::Farkas(_) => ("farkas", Vec::new()),
             Rule::Instantiate(instance) => {
                 let changes = instance.substitution.iter().filter(|pair| pair.0 != pair.1);
@@ -238,6 +246,10 @@ impl<'a> Writer<'a> {
         let number = self.symbol_numbers.len() + 1;
         self.symbol_numbers.insert(symbol, number);
         let info = self.terms.symbol(symbol);
+        if let Some((operation, array)) = self.terms.array_operation(symbol) {
+            let sort = self.sort(array.sort)?;
+            return writeln!(self.out, "f{number} {} u{sort}", operation.name()).map(|()| number);
+        }
         match info.definition {
             Some(body) => {
                 let mut sorts = vec![info.result.map_or(Ok("predicate".into()), |sort| self.sort_name(sort))?];
@@ -263,8 +275,13 @@ impl<'a> Writer<'a> {
         })
     }
 
-    /// The number of a sort that the problem declares.
+    /// The number of an array sort, or of a sort that the problem declares.
     fn sort(&mut self, sort: Sort) -> io::Result<usize> {
+        if let Some(array) = self.terms.as_array(sort).filter(|_| !self.sort_numbers.contains_key(&sort)) {
+            let (index, element) = (self.sort_name(array.index)?, self.sort_name(array.element)?);
+            self.sort_numbers.insert(sort, self.sort_numbers.len() + 1);
+            writeln!(self.out, "u{} array {index} {element}", self.sort_numbers.len())?;
+        }
         let fresh = self.sort_numbers.len() + 1;
         let number = *self.sort_numbers.entry(sort).or_insert(fresh);
         if let (true, Sort::Finite { id, .. } | Sort::Opaque(id)) = (number == fresh, sort) {

@@ -37,6 +37,13 @@ pub(crate) enum ClausifyError {
 
 pub(crate) fn clausify(problem: &Problem, proof: &Proof, budget: &Budget) -> Result<ClauseSet, ClausifyError> {
     let terms = &*problem.terms;
+    if let Some(assertion) = problem.assertions.iter().find(|assertion| terms.has_array(assertion.formula)) {
+        return Err(ClausifyError::Outside {
+            line: assertion.line,
+            column: assertion.column,
+            construct: "an array in a problem for SCL(T)".into(),
+        });
+    }
     let mut splitter = Splitter::new(problem, proof, budget);
     let mut drafts = Vec::with_capacity(problem.assertions.len());
     for (position, assertion) in problem.assertions.iter().enumerate() {

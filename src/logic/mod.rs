@@ -1,5 +1,6 @@
 //! Sorts, symbols, terms, problems and constrained clauses.
 
+mod array;
 mod build;
 mod clause;
 mod evaluate;
@@ -14,6 +15,6 @@ pub(crate) use clause::{Argument, Clause, Literal};
 pub(crate) use evaluate::Evaluator;
 pub use problem::Problem;
 pub(crate) use problem::{Assertion, Conjecture};
-pub(crate) use signature::{Sort, SortId, SortInfo, Symbol, SymbolInfo};
+pub(crate) use signature::{ArrayOperation, ArraySort, Sort, SortId, SortInfo, Symbol, SymbolInfo};
 pub(crate) use system::{Assignment, ClauseSystem, Definitions, GroundInstance};
 pub(crate) use term::{Comparison, Node, Term, Terms};

@@ -41,3 +41,10 @@ pub(crate) struct Conjecture {
     /// The declared constants that stand for its universal variables; their values show a failure.
     pub constants: Vec<Symbol>,
 }
+
+impl Problem {
+    /// Whether some assertion has a term of an array sort.
+    pub(crate) fn has_array(&self) -> bool {
+        self.assertions.iter().any(|assertion| self.terms.has_array(assertion.formula))
+    }
+}

@@ -5,6 +5,9 @@ use super::Term;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct SortId(pub(super) u32);
 
+/// Set in the id of an array sort.
+pub(super) const ARRAY_SORT: u32 = 1 << 31;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Sort {
     Real,
@@ -16,13 +19,17 @@ pub(crate) enum Sort {
         id: SortId,
         size: u32,
     },
-    /// An uninterpreted sort. Its values are only compared for equality, and no numeral names one.
+    /// An uninterpreted sort or an array sort. Its values are only compared for equality, and no numeral names one.
     Opaque(SortId),
 }
 
 impl Sort {
     pub fn is_integral(self) -> bool {
         !matches!(self, Sort::Real | Sort::Opaque(_))
+    }
+
+    pub fn is_array(self) -> bool {
+        matches!(self, Sort::Opaque(id) if id.0 & ARRAY_SORT != 0)
     }
 
     /// The number of values, if it is known to be finite.
@@ -59,4 +66,49 @@ pub(crate) struct SymbolInfo {
     pub result: Option<Sort>,
     /// For a symbol that reasoning introduced, its meaning over `Terms::formals`.
     pub definition: Option<Term>,
+}
+
+impl SymbolInfo {
+    /// Whether it takes or gives an array.
+    pub fn has_array(&self) -> bool {
+        self.arguments.iter().copied().chain(self.result).any(Sort::is_array)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ArrayOperation {
+    Select,
+    Store,
+    /// The array with one element everywhere.
+    Constant,
+    /// An index at which two arrays differ, if they do.
+    Difference,
+    /// Over infinitely many indices: an element that no `store` changes, and a constant array's own.
+    Default,
+}
+
+impl ArrayOperation {
+    pub const ALL: [ArrayOperation; 5] = [Self::Select, Self::Store, Self::Constant, Self::Difference, Self::Default];
+
+    pub fn name(self) -> &'static str {
+        ["select", "store", "const", "difference", "default"][self as usize]
+    }
+}
+
+/// An array sort with its symbols. With Bool elements, `Select` and `Default` are predicates.
+#[derive(Clone, Debug)]
+pub(crate) struct ArraySort {
+    pub sort: Sort,
+    /// Never an array sort.
+    pub index: Sort,
+    pub element: Sort,
+    /// 1, and more for arrays of arrays.
+    pub depth: u32,
+    pub(super) symbols: [Symbol; 5],
+}
+
+impl ArraySort {
+    pub fn symbol(&self, operation: ArrayOperation) -> Symbol {
+        self.symbols[operation as usize]
+    }
 }

@@ -13,6 +13,7 @@ use std::sync::{Mutex, PoisonError};
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
+use super::signature::{ARRAY_SORT, ArraySort};
 use super::{Sort, SortId, SortInfo, Symbol, SymbolInfo};
 use crate::arith::{Linear, Rational};
 
@@ -48,6 +49,10 @@ impl Term {
     #[inline]
     pub fn index(self) -> usize {
         (self.0 >> 1) as usize
+    }
+
+    pub(super) fn from_index(index: usize) -> Term {
+        Term((index as u32) << 1)
     }
 }
 
@@ -112,6 +117,7 @@ const PREDICATE: u8 = 2;
 const CONSTANT: u8 = 4;
 const FUNCTION: u8 = 8;
 const QUANTIFIER: u8 = 16;
+const ARRAY: u8 = 32;
 
 struct Entry {
     node: Node,
@@ -128,6 +134,7 @@ pub(crate) struct Terms {
     table: Mutex<HashTable<(Term, u32)>>,
     symbols: boxcar::Vec<SymbolInfo>,
     sorts: boxcar::Vec<SortInfo>,
+    pub(super) array_sorts: boxcar::Vec<ArraySort>,
     next_fresh: AtomicU32,
     /// Whether the input calls Real `$rat`. Only printing depends on it.
     pub is_over_rationals: bool,
@@ -140,6 +147,7 @@ impl Default for Terms {
             table: Mutex::default(),
             symbols: boxcar::Vec::new(),
             sorts: boxcar::Vec::new(),
+            array_sorts: boxcar::Vec::new(),
             next_fresh: AtomicU32::new(FIRST_FRESH_VARIABLE),
             is_over_rationals: false,
         };
@@ -197,6 +205,11 @@ impl Terms {
         self.contains(term, QUANTIFIER)
     }
 
+    /// A term of an array sort.
+    pub fn has_array(&self, term: Term) -> bool {
+        self.contains(term, ARRAY)
+    }
+
     pub fn as_number(&self, term: Term) -> Option<&Rational> {
         match self.node(term) {
             Node::Number(value) => Some(value),
@@ -233,7 +246,7 @@ impl Terms {
     }
 
     pub fn sort_info(&self, id: SortId) -> &SortInfo {
-        &self.sorts[id.0 as usize]
+        &self.sorts[(id.0 & !ARRAY_SORT) as usize]
     }
 
     pub fn variable(&self, index: u32, sort: Sort) -> Term {
@@ -261,7 +274,9 @@ impl Terms {
         if let Some(found) = table.find(spread(hash), same) {
             return found.0;
         }
-        let entry = Entry { sort: self.sort_of(&node), contents: self.contents_of(&node), node };
+        let sort = self.sort_of(&node);
+        let own = if sort.is_some_and(Sort::is_array) { ARRAY } else { 0 };
+        let entry = Entry { sort, contents: own | self.contents_of(&node), node };
         let index = u32::try_from(self.entries.push(entry) << 1).expect("fewer than 2^31 terms");
         table.insert_unique(spread(hash), (Term(index), hash), |entry| spread(entry.1));
         Term(index)

@@ -51,7 +51,9 @@ pub(crate) fn value(terms: &Terms, value: &Rational, sort: Sort, format: Format)
 pub(crate) fn qualified_value(terms: &Terms, number: &Rational, sort: Sort) -> String {
     let plain = value(terms, number, sort, Format::SmtLib);
     match sort {
-        Sort::Opaque(_) => format!("(as {plain} {})", Names::new(terms, Notation::SmtLib).sort(sort)),
+        Sort::Opaque(_) if !sort.is_array() => {
+            format!("(as {plain} {})", Names::new(terms, Notation::SmtLib).sort(sort))
+        }
         _ => plain,
     }
 }

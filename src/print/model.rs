@@ -27,8 +27,8 @@ pub(crate) fn model(
     definitions: &BTreeMap<Symbol, Term>,
     format: Format,
 ) -> String {
-    let closed = |sort| match sort {
-        Sort::Opaque(id) => Sort::Finite { id, size: universes.get(&id).copied().unwrap_or(1) },
+    let closed = |sort: Sort| match sort {
+        Sort::Opaque(id) if !sort.is_array() => Sort::Finite { id, size: universes.get(&id).copied().unwrap_or(1) },
         _ => sort,
     };
     let notation = Notation::from(format);

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::notation::Notation;
-use crate::logic::{Problem, Sort, SortId, Symbol, Term, Terms};
+use crate::logic::{ArrayOperation, Problem, Sort, SortId, Symbol, Term, Terms};
 use crate::read::smtlib;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -125,10 +125,18 @@ impl<'a> Names<'a> {
     }
 
     pub fn symbol(&self, symbol: Symbol) -> String {
+        if let Some((ArrayOperation::Constant, array)) = self.terms.array_operation(symbol)
+            && self.notation == Notation::SmtLib
+        {
+            return format!("(as const {})", self.sort(array.sort));
+        }
         self.spelling(NameBearer::Symbol(symbol), &self.terms.symbol(symbol).name)
     }
 
     pub fn sort(&self, sort: Sort) -> String {
+        if let Some(array) = self.terms.as_array(sort) {
+            return format!("(Array {} {})", self.sort(array.index), self.sort(array.element));
+        }
         let is_tptp = self.notation == Notation::Tptp;
         match sort {
             Sort::Real if is_tptp && self.terms.is_over_rationals => "$rat".to_owned(),

@@ -1,7 +1,8 @@
 //! Undoes the normal form: turns terms into well-sorted phrases, as a person would write them.
 //!
 //! A term does not know the sort of its numerals, so each is phrased for the sort that its place
-//! wants. No term is created here, since printing must not change the course of a run.
+//! wants. No term other than an array value is created here, since
+//! printing must not change the course of a run.
 
 use rustc_hash::FxHashMap;
 
@@ -187,6 +188,7 @@ impl<'a, 'n> Phrases<'a, 'n> {
             }
             _ if is_negated => Phrase::operation(Operator::Not, sort, [self.formula(!term)]),
             Node::Holds(inner) => self.phrase(*inner, sort),
+            Node::Number(value) if sort.is_array() => self.leaf(terms.value_term(value, sort), sort),
             Node::Number(value) => self.value(value, sort),
             Node::Sum(sum) if matches!(sort, Sort::Int | Sort::Real) => self.sum(sum, sort),
             _ if own_sort != sort && sort_id(own_sort).is_none_or(|id| Some(id) != sort_id(sort)) => {
@@ -231,6 +233,9 @@ impl<'a, 'n> Phrases<'a, 'n> {
     }
 
     pub fn number(&mut self, value: &Rational, sort: Sort) -> PhraseId {
+        if sort.is_array() {
+            return self.term(self.terms.value_term(value, sort), sort);
+        }
         self.add(self.value(value, sort))
     }
 

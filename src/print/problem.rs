@@ -22,6 +22,10 @@ pub(crate) fn problem(problem: &Problem, format: Format) -> Result<String, Inexp
     if matches!(format, Format::Ftcnf | Format::CounterMachine) {
         return refusal("arbitrary problems; the targets are scl, smtlib and tptp");
     }
+    let is_about_arrays = |&symbol: &Symbol| problem.terms.symbol(symbol).has_array();
+    if format != Format::SmtLib && (problem.has_array() || problem.symbols.iter().any(is_about_arrays)) {
+        return refusal("arrays");
+    }
     let notation = Notation::from(format);
     let mut names = Names::for_problem(problem, notation);
     // SMT-LIB has no conjectures. The others bind their constants as variables again.

@@ -11,7 +11,7 @@ pub(crate) trait ImplicationGraph {
     fn level(&self, proposition: Proposition) -> u32;
 
     /// The clause that propagated it, with or without its own literal; `None` if no clause did.
-    fn reason(&self, proposition: Proposition) -> Option<&[impl Signed]>;
+    fn reason(&mut self, proposition: Proposition) -> Option<&[impl Signed]>;
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -86,7 +86,7 @@ impl Marks {
 
     /// Whether a literal of the clause is redundant. The clause is marked, and `glue` has last seen its
     /// levels. What the derivation passes through is marked as implied.
-    pub fn is_redundant(&mut self, root: Proposition, graph: &impl ImplicationGraph) -> bool {
+    pub fn is_redundant(&mut self, root: Proposition, graph: &mut impl ImplicationGraph) -> bool {
         let mut current = root;
         let mut position = 0;
         loop {

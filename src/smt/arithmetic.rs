@@ -4,10 +4,14 @@
 //! the next lower bound. A literal settles the rungs beyond it, which stands in for bound axioms
 //! without any clause. Invariant: the tableau holds the bounds of the heeded literals
 //! among the first `head` literals of the trail.
+//!
+//! While all forms are differences, a graph may hold those bounds in its place. The tableau then gets
+//! them only once the assignment is complete, with the graph's solution to start from.
 
 use rustc_hash::FxHashMap;
 
-use super::cdcl::{Antecedent, BooleanTrail, Theory};
+use super::cdcl::{Antecedent, BooleanTrail};
+use super::difference::DifferenceGraph;
 use crate::arith::{Delta, Linear, Rational};
 use crate::budget::{Budget, Exhausted};
 use crate::logic::{Comparison, Term};
@@ -17,6 +21,10 @@ use crate::sat::{Lit, Proposition};
 /// How many forms an implied literal is worth examining.
 const FORMS_PER_IMPLICATION: usize = 8;
 const DEBT_LIMIT: usize = 1000;
+/// With fewer variables and forms than this the graph gains nothing.
+const GRAPH_THRESHOLD: usize = 64;
+/// About this many edges make a step of the budget.
+const EDGES_PER_STEP: u64 = 128;
 
 /// When the simplex is consulted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -76,6 +84,9 @@ pub(super) struct Arithmetic {
     implications: Vec<Implication>,
     /// The forms that bound propagation has examined without gain. It pauses while there are too many.
     debt: usize,
+    graph: Option<Box<DifferenceGraph>>,
+    /// A form or a bound is beyond difference logic.
+    outgrew_graph: bool,
 }
 
 impl Arithmetic {
@@ -101,6 +112,11 @@ impl Arithmetic {
     fn register(&mut self, form: Term, variable: Variable) -> Variable {
         self.variables.insert(form, variable);
         self.ladders.push(Ladder { form, rungs: Vec::new(), sorted: true });
+        if let Some(graph) = &mut self.graph
+            && graph.add_variable(self.tableau.monomials(variable), self.tableau.is_integral(variable)).is_none()
+        {
+            self.drop_graph();
+        }
         variable
     }
 
@@ -118,11 +134,64 @@ impl Arithmetic {
             true => Delta::new(bound + Rational::ONE, 0),
             false => Delta::new(bound.clone(), i64::from(at_most)),
         };
+        if let Some(graph) = &mut self.graph
+            && graph.add_literal(proposition.literal(at_most), variable, &upper, &lower).is_none()
+        {
+            self.drop_graph();
+        }
         let ladder = &mut self.ladders[variable.index()];
         ladder.sorted &= ladder.rungs.last().is_none_or(|last| last.upper < upper);
         self.places.resize(proposition.index(), None);
         self.places.push(Some(RungId { variable, rung: ladder.rungs.len() as u32 }));
         ladder.rungs.push(Rung { literal: proposition.literal(at_most), upper, lower });
+    }
+
+    /// Changes over to the graph, if there are many forms and all are differences.
+    pub fn consider_graph(&mut self) {
+        let is_open = self.graph.is_none() && !self.outgrew_graph && self.laziness == Laziness::Less;
+        if is_open && self.ladders.len() >= GRAPH_THRESHOLD {
+            self.graph = self.build_graph().map(Box::new);
+            self.outgrew_graph = self.graph.is_none();
+            if self.graph.is_some() {
+                self.read_trail_again();
+            }
+        }
+    }
+
+    fn build_graph(&self) -> Option<DifferenceGraph> {
+        let variables = || self.ladders.iter().map(|ladder| (self.variables[&ladder.form], ladder));
+        let mut graph = DifferenceGraph::new(self.tableau.is_integral(variables().next()?.0));
+        for (variable, ladder) in variables() {
+            graph.add_variable(self.tableau.monomials(variable), self.tableau.is_integral(variable))?;
+            for rung in &ladder.rungs {
+                graph.add_literal(rung.literal, variable, &rung.upper, &rung.lower)?;
+            }
+        }
+        Some(graph)
+    }
+
+    fn drop_graph(&mut self) {
+        self.graph = None;
+        self.outgrew_graph = true;
+        self.read_trail_again();
+    }
+
+    fn read_trail_again(&mut self) {
+        self.head = 0;
+        self.positions.clear();
+        self.tableau.undo(0);
+    }
+
+    /// Gives the tableau the graph's solution and its bounds. False if two of those clash.
+    fn hand_over(&mut self, graph: &DifferenceGraph) -> bool {
+        self.tableau.undo(0);
+        self.tableau.adopt(|unknown| graph.value(unknown));
+        graph.active().iter().all(|&literal| {
+            let RungId { variable, rung } = self.place(literal.proposition()).expect("an inequality");
+            let rung = &self.ladders[variable.index()].rungs[rung as usize];
+            let limit = if rung.literal == literal { &rung.upper } else { &rung.lower };
+            self.tableau.assert(variable, BoundSide::upper_if(rung.literal == literal), limit.clone(), literal.0)
+        })
     }
 
     pub fn is_inequality(&self, literal: Lit) -> bool {
@@ -166,7 +235,12 @@ impl Arithmetic {
                 return conflict;
             }
         }
-        if needed {
+        if needed && let Some(graph) = &mut self.graph {
+            if let Err(cycle) = graph.insert(literal) {
+                return Some(trail.lemma(cycle.into_iter().map(|edge| (!edge, Rational::ONE))));
+            }
+            self.positions.push(self.head);
+        } else if needed {
             let limit = if side == BoundSide::Upper { &rung.upper } else { &rung.lower };
             if !self.tableau.assert(variable, side, limit.clone(), literal.0) {
                 return Some(self.conflict(trail));
@@ -232,8 +306,9 @@ fn imply_weaker(literal: Lit, weaker: impl Iterator<Item = Lit>, trail: &mut Boo
     None
 }
 
-impl Theory for Arithmetic {
-    fn propagate(
+impl Arithmetic {
+    /// As `Theory::propagate`.
+    pub fn propagate(
         &mut self,
         trail: &mut BooleanTrail,
         complete: bool,
@@ -243,7 +318,10 @@ impl Theory for Arithmetic {
         if low_water < self.head {
             self.head = low_water;
             self.positions.truncate(self.positions.partition_point(|&position| position < low_water));
-            self.tableau.undo(self.positions.len());
+            match &mut self.graph {
+                Some(graph) => graph.truncate(self.positions.len()),
+                None => self.tableau.undo(self.positions.len()),
+            }
         }
         let length = trail.literals().len();
         while let Some(&literal) = trail.literals().get(self.head) {
@@ -251,6 +329,20 @@ impl Theory for Arithmetic {
                 return Ok(Some(conflict));
             }
             self.head += 1;
+            if self.graph.as_ref().is_some_and(|graph| graph.is_strained) {
+                self.drop_graph();
+            }
+        }
+        if let Some(graph) = &mut self.graph {
+            budget.spend(graph.work / EDGES_PER_STEP)?;
+            graph.work %= EDGES_PER_STEP;
+            if !complete {
+                return Ok(None);
+            }
+            let graph = self.graph.take().expect("it is there");
+            let is_consistent = self.hand_over(&graph);
+            self.graph = Some(graph);
+            return Ok((!(is_consistent && self.tableau.repair(budget)?)).then(|| self.conflict(trail)));
         }
         // Clauses are cheaper than pivots, so they see the implied literals first.
         if trail.literals().len() > length || (self.laziness == Laziness::Full && !complete) {
@@ -265,9 +357,13 @@ impl Theory for Arithmetic {
         Ok((!self.tableau.repair(budget)?).then(|| self.conflict(trail)))
     }
 
-    fn phase(&self, proposition: Proposition) -> Option<Lit> {
+    pub fn phase(&self, proposition: Proposition) -> Option<Lit> {
         let RungId { variable, rung } = self.place(proposition).filter(|_| self.laziness == Laziness::Less)?;
         let rung = &self.ladders[variable.index()].rungs[rung as usize];
-        Some(rung.literal.negated_if(*self.tableau.value(variable) > rung.upper))
+        let is_violated = match &self.graph {
+            Some(graph) => !graph.satisfies(rung.literal),
+            None => *self.tableau.value(variable) > rung.upper,
+        };
+        Some(rung.literal.negated_if(is_violated))
     }
 }

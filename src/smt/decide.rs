@@ -2,9 +2,13 @@
 
 use super::arithmetic::Laziness;
 use super::solver::Solver;
+use super::{diamonds, symmetry};
 use crate::budget::{Budget, Exhausted};
 use crate::certificate::{Interpretation, Proof, Rule, StepId};
-use crate::logic::Problem;
+use crate::logic::{Problem, Sort, Term};
+
+/// A problem that search decides in so many steps is not examined for symmetry.
+const STEPS_BEFORE_SYMMETRY: u64 = 2000;
 
 pub(crate) enum Decision {
     Sat(Interpretation),
@@ -12,7 +16,7 @@ pub(crate) enum Decision {
     Unsat(Option<StepId>),
 }
 
-/// A model is evaluated against the assertions before it is returned.
+/// A model is evaluated against the assertions before it is returned. A refutation may rest on `Entailed` steps.
 pub(crate) fn decide(
     problem: &Problem,
     laziness: Laziness,
@@ -20,16 +24,39 @@ pub(crate) fn decide(
     seed: u64,
     budget: &Budget,
 ) -> Result<Decision, Exhausted> {
-    let mut solver = Solver::configured(&problem.terms, proof, laziness, seed);
-    for assertion in &problem.assertions {
-        solver.add_clause(&[assertion.formula], proof.map(|proof| proof.add([assertion.formula], Rule::Input)));
-    }
-    Ok(match solver.check(&[], budget)? {
-        true => {
-            let satisfied = problem.assertions.iter().all(|assertion| solver.holds(assertion.formula));
-            assert!(satisfied, "the solution satisfies the assertions");
-            Decision::Sat(solver.interpretation(problem))
+    let terms = &*problem.terms;
+    let inputs: Vec<Term> = problem.assertions.iter().map(|assertion| assertion.formula).collect();
+    let has_opaque_sort = problem.sorts.iter().any(|sort| matches!(sort, Sort::Opaque(_)));
+    let mut solver = Solver::configured(terms, proof, laziness, seed);
+    let mut steps = Vec::new();
+    for &input in &inputs {
+        let step = proof.map(|proof| proof.add([input], Rule::Input));
+        steps.extend(step);
+        solver.add_clause(&[input], step);
+        if has_opaque_sort {
+            diamonds::add_lemmas(&mut solver, terms, proof, input, budget)?;
         }
-        false => Decision::Unsat(proof.map(|_| solver.refutation())),
-    })
+    }
+    solver.prepare(budget)?;
+    let mut restrictions = Vec::new();
+    let mut verdict = None;
+    if has_opaque_sort {
+        verdict = budget.within(STEPS_BEFORE_SYMMETRY, || solver.check(&[], budget))?;
+        if verdict.is_none() {
+            restrictions = symmetry::restrictions(terms, &inputs, budget)?;
+        }
+    }
+    // A proof has to know what rests on the restrictions. Without one they are facts, which is faster.
+    let mut assumptions: Vec<Term> = restrictions.iter().map(|restriction| restriction.formula).collect();
+    if proof.is_none() {
+        assumptions.drain(..).for_each(|restriction| solver.assert(restriction));
+    }
+    if verdict.map_or_else(|| solver.check(&assumptions, budget), Ok)? {
+        assert!(inputs.iter().all(|&input| solver.holds(input)), "the solution satisfies the assertions");
+        return Ok(Decision::Sat(solver.interpretation(problem)));
+    }
+    Ok(Decision::Unsat(proof.map(|proof| match solver.core() {
+        [] => solver.refutation(),
+        _ => symmetry::lift(terms, proof, &steps, &restrictions, solver.refutation()),
+    })))
 }

@@ -1,15 +1,21 @@
 //! The ground engine: formulas over arithmetic and uninterpreted symbols, with models and proofs.
 
 mod arithmetic;
+mod arrays;
 mod cdcl;
-mod congruence;
+mod combine;
 mod decide;
+mod diamonds;
+mod difference;
+mod egraph;
 mod encode;
 pub(crate) mod mcsat;
 mod model;
 mod solver;
+mod symmetry;
 #[cfg(test)]
 mod tests;
+mod theories;
 
 pub(crate) use arithmetic::Laziness;
 pub(crate) use decide::{Decision, decide};

@@ -1,74 +1,163 @@
 //! The values of terms in a solution.
 //!
-//! Nothing is copied out of the solver: values are read on demand, and those of compound terms are
-//! remembered until the next check.
+//! Nothing is copied out of the tableau: its values are read on demand, and those of compound terms
+//! are remembered until the next check. Each class of the e-graph has one value: that of its number,
+//! or that of a member which arithmetic knows, or else one that no other class has.
 
 use std::cell::{OnceCell, RefCell};
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
+use super::egraph::NodeId;
 use super::encode::Encoder;
 use crate::arith::Rational;
 use crate::certificate::Interpretation;
-use crate::logic::{Evaluator, Node, Problem, Sort, SortId, Symbol, Term};
+use crate::logic::{ArrayOperation, ArraySort, Evaluator, Node, Problem, Sort, SortId, Symbol, Term};
+
+type Arguments = SmallVec<[Rational; 2]>;
 
 #[derive(Default)]
 pub(super) struct Valuation {
     delta: OnceCell<Rational>,
+    /// By root. An applied predicate without a truth value has none, nor has an array until it is set.
+    classes: Vec<Option<Rational>>,
+    /// The number of classes of each uninterpreted sort. They have the values from 0 up.
+    universes: BTreeMap<SortId, u32>,
     /// For each symbol with arguments, an application at each point where there is one.
-    tables: BTreeMap<Symbol, BTreeMap<Vec<Rational>, Term>>,
+    tables: FxHashMap<Symbol, FxHashMap<Arguments, NodeId>>,
     known: RefCell<FxHashMap<Term, Rational>>,
 }
 
 impl Valuation {
-    /// Reads the encoder's solution. Also returns pairs of applications that have equal arguments
-    /// and different values; it is a model just if there are none.
-    pub fn read(encoder: &Encoder) -> (Valuation, Vec<(Term, Term)>) {
-        let (mut model, mut clashes) = (Valuation::default(), Vec::new());
-        for &application in &encoder.applications {
-            let Node::Apply(symbol, arguments) = encoder.terms.node(application) else { continue };
-            let point = arguments.iter().map(|&argument| model.observed(encoder, argument)).collect();
-            let first = *model.tables.entry(*symbol).or_default().entry(point).or_insert(application);
-            if first != application && model.leaf(encoder, first) != model.leaf(encoder, application) {
-                clashes.push((first, application));
+    /// Gives values to the classes other than arrays. Also returns the pairs of nodes that are in one
+    /// class although arithmetic gives them different values.
+    pub fn read(encoder: &Encoder) -> (Valuation, Vec<[NodeId; 2]>) {
+        let egraph = &encoder.egraph;
+        let mut model = Valuation { classes: vec![None; egraph.nodes().len()], ..Valuation::default() };
+        // By root, the member that its value comes from.
+        let mut sources: Vec<NodeId> = egraph.nodes().collect();
+        let mut disagreements = Vec::new();
+        for node in egraph.nodes().filter(|&node| egraph.is_number(node)) {
+            model.classes[node.index()] = encoder.terms.as_number(egraph.term(node)).cloned();
+        }
+        for node in egraph.nodes() {
+            let Some(value) = model.by_arithmetic(encoder, egraph.term(node)) else { continue };
+            let root = egraph.root(node).index();
+            match &model.classes[root] {
+                Some(first) if *first != value => disagreements.push([sources[root], node]),
+                Some(_) => {}
+                None => {
+                    model.classes[root] = Some(value);
+                    sources[root] = node;
+                }
             }
         }
-        (model, clashes)
+        model.choose_free_values(encoder);
+        (model, disagreements)
     }
 
-    /// The value of an application or of one of its arguments.
-    pub fn observed(&self, encoder: &Encoder, term: Term) -> Rational {
-        match encoder.terms.node(term) {
-            Node::Number(value) => value.clone(),
-            Node::Sum(sum) => sum.evaluate(|leaf| self.leaf(encoder, leaf)),
-            Node::Truth(formula) => self.leaf(encoder, *formula),
-            _ => self.leaf(encoder, term),
+    /// Each class without a value gets the least natural number that is still free in its sort.
+    fn choose_free_values(&mut self, encoder: &Encoder) {
+        let egraph = &encoder.egraph;
+        let universe = |sort| if let Some(Sort::Opaque(id)) = sort { Some(id) } else { None };
+        let sort = |node: NodeId| encoder.terms.sort(egraph.term(node));
+        let natural = |root: NodeId| Some((universe(sort(root)), self.classes[root.index()].as_ref()?.to_i64()?));
+        let taken: FxHashSet<(Option<SortId>, i64)> = egraph.nodes().filter_map(natural).collect();
+        let mut next: FxHashMap<Option<SortId>, i64> = FxHashMap::default();
+        for node in egraph.nodes() {
+            let value = &mut self.classes[egraph.root(node).index()];
+            if value.is_none() && !sort(node).is_some_and(|sort| sort == Sort::Bool || sort.is_array()) {
+                let id = universe(sort(node));
+                let next = next.entry(id).or_default();
+                while taken.contains(&(id, *next)) {
+                    *next += 1;
+                }
+                *value = Some((*next).into());
+                *next += 1;
+            }
         }
+        self.universes = next.into_iter().filter_map(|(id, size)| Some((id?, size as u32))).collect();
     }
 
-    /// What the trail or the tableau says of a term, and 0 if neither knows it.
+    /// The value of a node's class.
+    pub fn of(&self, encoder: &Encoder, node: NodeId) -> Option<&Rational> {
+        self.classes.get(encoder.egraph.root(node).index())?.as_ref()
+    }
+
+    pub fn set_array(&mut self, root: NodeId, handle: Rational) {
+        self.classes[root.index()] = Some(handle);
+    }
+
+    /// Fills the tables. Returns the pairs of applications that have equal arguments and different
+    /// values; it is a model just if there are none.
+    pub fn tabulate(&mut self, encoder: &Encoder) -> Vec<[NodeId; 2]> {
+        let egraph = &encoder.egraph;
+        let mut clashes = Vec::new();
+        for &application in &encoder.applications {
+            let (Some(symbol), Some(_)) = (egraph.symbol(application), self.of(encoder, application)) else { continue };
+            let value = |&argument: &NodeId| self.of(encoder, argument).cloned().unwrap_or_default();
+            let point = egraph.arguments(application).iter().map(value).collect();
+            let first = *self.tables.entry(symbol).or_default().entry(point).or_insert(application);
+            if self.of(encoder, first) != self.of(encoder, application) {
+                clashes.push([first, application]);
+            }
+        }
+        clashes
+    }
+
+    /// The value of a leaf or a sum, if the tableau has variables for it.
+    fn by_arithmetic(&self, encoder: &Encoder, term: Term) -> Option<Rational> {
+        if let Node::Sum(sum) = encoder.terms.node(term) {
+            let add = |total: Rational, (leaf, factor): &(Term, Rational)| {
+                Some(total + self.by_arithmetic(encoder, *leaf)? * factor)
+            };
+            return sum.monomials().iter().try_fold(sum.constant.clone(), add);
+        }
+        let tableau = &encoder.arithmetic.tableau;
+        let value = tableau.value(encoder.arithmetic.variable(term)?);
+        if value.infinitesimal.is_zero() {
+            return Some(value.real.clone());
+        }
+        Some(value.at(self.delta.get_or_init(|| tableau.concrete_delta())))
+    }
+
+    /// What the tableau, the e-graph or the trail says of a term, and 0 if none of them knows it.
     fn leaf(&self, encoder: &Encoder, term: Term) -> Rational {
         if let Some(solution) = encoder.solution(term) {
             return solution.evaluate(|leaf| self.leaf(encoder, leaf));
         }
-        let tableau = &encoder.arithmetic.tableau;
-        let Some(variable) = encoder.arithmetic.variable(term) else {
-            return i64::from(encoder.find(term).is_some_and(|literal| encoder.sat.trail().is_true(literal))).into();
+        let by_class = || self.of(encoder, encoder.egraph.find(term)?).cloned();
+        self.by_arithmetic(encoder, term).or_else(by_class).unwrap_or_else(|| {
+            i64::from(encoder.find(term).is_some_and(|literal| encoder.sat.trail().is_true(literal))).into()
+        })
+    }
+
+    /// An operation on arrays at values.
+    pub fn operate(
+        &self,
+        encoder: &Encoder,
+        array: &ArraySort,
+        operation: ArrayOperation,
+        point: &[Rational],
+    ) -> Rational {
+        let indices = match array.index {
+            Sort::Opaque(id) => Some(self.universes.get(&id).copied().unwrap_or(1)),
+            sort => sort.size(),
         };
-        let value = tableau.value(variable);
-        if value.infinitesimal.is_zero() {
-            return value.real.clone();
-        }
-        value.at(self.delta.get_or_init(|| tableau.concrete_delta()))
+        encoder.terms.array_value(array, operation, point, indices)
     }
 
     pub fn value(&self, encoder: &Encoder, term: Term) -> Rational {
         let valuation = |term: Term, point: &[Rational]| match encoder.terms.node(term) {
-            Node::Apply(symbol, _) if !point.is_empty() => {
-                let application = self.tables.get(symbol).and_then(|table| table.get(point));
-                application.map_or(Rational::ZERO, |&application| self.leaf(encoder, application))
-            }
+            Node::Apply(symbol, _) if !point.is_empty() => match encoder.terms.array_operation(*symbol) {
+                Some((operation, array)) => self.operate(encoder, array, operation, point),
+                None => {
+                    let application = self.tables.get(symbol).and_then(|table| table.get(point));
+                    application.and_then(|&node| self.of(encoder, node)).cloned().unwrap_or_default()
+                }
+            },
             _ => self.leaf(encoder, term),
         };
         let mut evaluator = Evaluator::resume(encoder.terms, valuation, self.known.take());
@@ -80,40 +169,31 @@ impl Valuation {
     /// A definition of each of the problem's symbols.
     pub fn interpretation(&self, encoder: &Encoder, problem: &Problem) -> Interpretation {
         let terms = encoder.terms;
-        let mut elements: BTreeMap<SortId, BTreeMap<Rational, i64>> = BTreeMap::new();
-        let mut rename = |value: Rational, sort: Option<Sort>| match sort {
+        let spelt = |value: &Rational, sort: Option<Sort>| match sort {
             None => Term::from_bool(value.is_one()),
-            Some(Sort::Opaque(id)) => {
-                let universe = elements.entry(id).or_default();
-                let next = universe.len() as i64;
-                terms.number((*universe.entry(value).or_insert(next)).into())
-            }
-            Some(_) => terms.number(value),
+            Some(sort) => terms.value_term(value, sort),
         };
-        let mut interpretation = Interpretation::default();
-        let mut graphs = Vec::new();
+        let mut interpretation = Interpretation { universes: self.universes.clone(), ..Interpretation::default() };
         for &symbol in &problem.symbols {
             let info = terms.symbol(symbol);
             if info.arguments.is_empty() {
                 let value = self.leaf(encoder, terms.apply(symbol, []));
-                interpretation.definitions.insert(symbol, rename(value, info.result));
+                interpretation.definitions.insert(symbol, spelt(&value, info.result));
                 continue;
             }
-            let rows = self.tables.get(&symbol).into_iter().flatten().map(|(point, &application)| {
-                let point = point.iter().zip(&info.arguments).map(|(value, &sort)| rename(value.clone(), Some(sort)));
-                (point.collect::<Vec<_>>(), rename(self.leaf(encoder, application), info.result))
-            });
-            graphs.push((symbol, rows.collect::<Vec<_>>()));
-        }
-        interpretation.universes = elements.iter().map(|(id, universe)| (*id, universe.len() as u32)).collect();
-        for (symbol, rows) in graphs {
+            let table = self.tables.get(&symbol).into_iter().flatten();
+            let mut rows: Vec<_> = table.filter_map(|(point, &node)| Some((point, self.of(encoder, node)?))).collect();
+            rows.retain(|row| !row.1.is_zero());
+            rows.sort_unstable();
             let formals = interpretation.formals(terms, symbol);
-            let at = |point: &[Term]| terms.and(formals.iter().zip(point).map(|(&x, &value)| terms.equal(x, value)));
-            let default = interpretation.definition(terms, symbol);
-            let rows = rows.iter().filter(|row| row.1 != default);
-            let body = match terms.symbol(symbol).result {
-                None => terms.or(rows.map(|(point, _)| at(point))),
-                Some(_) => rows.rev().fold(default, |rest, (point, value)| terms.ite(at(point), *value, rest)),
+            let at = |point: &Arguments| {
+                terms.and(formals.iter().zip(point).map(|(&x, value)| terms.equal(x, spelt(value, terms.sort(x)))))
+            };
+            let body = match info.result {
+                None => terms.or(rows.iter().map(|(point, _)| at(point))),
+                sort => rows.iter().rev().fold(spelt(&Rational::ZERO, sort), |rest, (point, value)| {
+                    terms.ite(at(point), spelt(value, sort), rest)
+                }),
             };
             interpretation.definitions.insert(symbol, body);
         }

@@ -1,31 +1,28 @@
 //! The incremental solver for quantifier-free formulas.
 //!
-//! The propositional core and the simplex find a solution over the rationals. Integers and congruence
-//! then either accept it, or add a split or lemmas that exclude it, and the search goes on from where
-//! it stood.
-
-use rustc_hash::FxHashSet;
+//! The propositional core, the e-graph and the simplex find a solution over the rationals. Integers and
+//! the combination of the theories then either accept it, or add a split or lemmas that exclude it, and
+//! the search goes on from where it stood.
 
 use super::arithmetic::Laziness;
-use super::congruence::Closure;
+use super::combine::Combination;
 use super::encode::{Encoder, Integers};
 use super::model::Valuation;
 use crate::arith::Rational;
 use crate::budget::{Budget, Exhausted};
-use crate::certificate::{Interpretation, Proof, Rule, StepId, congruence_clause};
+use crate::certificate::{Interpretation, Proof, StepId};
 use crate::logic::{Problem, Term, Terms};
 
 /// Search does this many times the work of a sweep between two sweeps.
 const SWEEP_INTERVAL: u64 = 32;
 
-/// Variables, witnesses and constants are all unknowns; functions and predicates are uninterpreted;
-/// quantified formulas are opaque. Proof steps are never `Entailed`.
+/// Variables, witnesses and constants are all unknowns; functions and predicates are uninterpreted,
+/// apart from those of arrays; quantified formulas are opaque. Proof steps are never `Entailed`.
 pub(crate) struct Solver<'a> {
     encoder: Encoder<'a>,
     integers: Integers,
     model: Valuation,
-    /// The pairs of applications that have their lemma.
-    congruences: FxHashSet<(Term, Term)>,
+    combination: Combination,
     core: Vec<Term>,
     refutation: Option<StepId>,
     /// The work of the propositional core at the last sweep.
@@ -45,7 +42,7 @@ impl<'a> Solver<'a> {
             encoder,
             integers: Integers::default(),
             model: Valuation::default(),
-            congruences: FxHashSet::default(),
+            combination: Combination::default(),
             core: Vec::new(),
             refutation: None,
             swept_at: 0,
@@ -63,6 +60,13 @@ impl<'a> Solver<'a> {
         self.encoder.add_clause(literals, self.encoder.proof.and(step));
     }
 
+    /// Encodes the clauses ahead of a long search, and chooses the solver for their arithmetic.
+    pub(super) fn prepare(&mut self, budget: &Budget) -> Result<(), Exhausted> {
+        self.encoder.finish(budget)?;
+        self.encoder.arithmetic.consider_graph();
+        Ok(())
+    }
+
     /// Whether the clauses and the assumptions have a model. After an error it can be called again.
     pub fn check(&mut self, assumptions: &[Term], budget: &Budget) -> Result<bool, Exhausted> {
         let encoder = &mut self.encoder;
@@ -72,41 +76,22 @@ impl<'a> Solver<'a> {
             self.swept_at = encoder.sat.work();
         }
         encoder.finish(budget)?;
-        let assumptions = assumptions.iter().map(|&assumption| encoder.require(assumption)).collect();
+        let assumptions = assumptions.iter().map(|&assumption| encoder.admit(assumption)).collect();
         encoder.sat.assume(assumptions);
         loop {
             self.encoder.finish(budget)?;
-            let Encoder { sat, arithmetic, .. } = &mut self.encoder;
-            if let Some(failure) = sat.search(arithmetic, budget)? {
-                self.core = failure.core.iter().map(|&literal| sat.formula(literal)).collect();
+            if let Some(failure) = self.encoder.search(budget)? {
+                self.core = failure.core.iter().map(|&literal| self.encoder.sat.formula(literal)).collect();
                 self.refutation = failure.step;
                 return Ok(false);
             }
-            if self.integers.settle(&mut self.encoder, budget)? && self.settle_applications(budget)? {
+            if self.integers.settle(&mut self.encoder, budget)?
+                && let Some(model) = self.combination.settle(&mut self.encoder, budget)?
+            {
+                self.model = model;
                 return Ok(true);
             }
         }
-    }
-
-    fn settle_applications(&mut self, budget: &Budget) -> Result<bool, Exhausted> {
-        budget.spend(self.encoder.applications.len() as u64 / 2)?;
-        let clashes;
-        (self.model, clashes) = Valuation::read(&self.encoder);
-        if clashes.is_empty() {
-            return Ok(true);
-        }
-        budget.spend(self.encoder.applications.len() as u64 + self.encoder.arithmetic.tableau.mark() as u64 / 8)?;
-        let value = |term| self.model.observed(&self.encoder, term);
-        let forced = Closure::new(&self.encoder, value).violations(value);
-        // Arguments that merely happen to be equal get interface equalities, which search splits on.
-        for (a, b) in if forced.is_empty() { clashes } else { forced } {
-            let directions = if self.encoder.terms.is_formula(a) { &[(a, b), (b, a)][..] } else { &[(a, b)] };
-            for &(a, b) in directions.iter().filter(|&&pair| self.congruences.insert(pair)) {
-                let clause = congruence_clause(self.encoder.terms, a, b).expect("both apply one symbol");
-                self.encoder.add_axiom(&clause, Rule::Congruence(a, b));
-            }
-        }
-        Ok(false)
     }
 
     /// After `check` gave true: the value of any term. Leaves that the solver has not met are 0.
@@ -119,7 +104,7 @@ impl<'a> Solver<'a> {
         self.value(formula).is_one()
     }
 
-    /// After `check` gave true. The elements of uninterpreted sorts are renumbered from 0.
+    /// After `check` gave true.
     pub fn interpretation(&self, problem: &Problem) -> Interpretation {
         self.model.interpretation(&self.encoder, problem)
     }

@@ -10,6 +10,7 @@ use crate::certificate::kernel::{check_derivation, check_refutation};
 use crate::certificate::{Proof, Rule};
 use crate::logic::{Assertion, Evaluator, Node, Problem, Sort, SortInfo, Symbol, SymbolInfo, Term};
 use crate::read::{Encoding, Format, Source, read};
+use crate::verify::elaborate;
 
 fn budget() -> Budget {
     Budget::new(Limits { steps: Some(20_000_000), ..Limits::default() })
@@ -104,7 +105,8 @@ pub(super) fn certified(problem: &Problem, laziness: Laziness, seed: u64) -> boo
             true
         }
         Decision::Unsat(root) => {
-            check_refutation(terms, &inputs, &proof, root.unwrap()).unwrap();
+            let root = elaborate(terms, &proof, root.unwrap(), &budget()).unwrap();
+            check_refutation(terms, &inputs, &proof, root).unwrap();
             false
         }
     }

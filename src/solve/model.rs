@@ -21,6 +21,7 @@ pub enum Value {
     /// A value of Bool.
     Bool(bool),
     /// A value of an enumeration by its name. Those of an uninterpreted sort `S` are `@S_0`, `@S_1`, ….
+    /// An array is given as its SMT-LIB text.
     Element(String),
 }
 
@@ -168,6 +169,9 @@ impl Model {
         match sort {
             Sort::Real | Sort::Int => Value::Number(value),
             Sort::Bool => Value::Bool(value.is_one()),
+            _ if sort.is_array() => {
+                Value::Element(print::value(&self.declarations.terms, &value, sort, Format::SmtLib))
+            }
             Sort::Finite { id, .. } | Sort::Opaque(id) => {
                 let info = self.declarations.terms.sort_info(id);
                 let name = value.to_i64().and_then(|index| info.elements.get(usize::try_from(index).ok()?));

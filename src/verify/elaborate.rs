@@ -59,6 +59,7 @@ pub(super) fn elaborate_all(
             Rule::Induction { base, step, variable, formula } => {
                 Rule::Induction { base: new(base), step: new(step), variable: *variable, formula: *formula }
             }
+            Rule::Symmetry(premise, a, b) => Rule::Symmetry(new(premise), *a, *b),
             Rule::Propagation(hints) => Rule::Propagation(hints.iter().map(new).collect()),
             other => other.clone(),
         };

@@ -2,8 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::arith::Rational;
 use crate::certificate::Interpretation;
-use crate::logic::{Node, Problem, Symbol, SymbolInfo, Term, Terms};
+use crate::logic::{ArrayOperation, Node, Problem, Symbol, SymbolInfo, Term, Terms};
 
 /// A clause that must be valid. Its only symbols are predicates that carry their definition.
 pub(crate) struct Obligation {
@@ -34,6 +35,7 @@ pub(crate) fn obligations(problem: &Problem, model: &Interpretation) -> Result<V
             Node::Apply(symbol, arguments) => {
                 let arguments: Vec<Term> = arguments.iter().map(|&argument| image(&images, argument)).collect();
                 match defined.get(symbol) {
+                    _ if terms.symbol(*symbol).has_array() => evaluated(terms, model, *symbol, arguments),
                     Some(&predicate) => terms.apply(predicate, arguments),
                     None => model.applied(terms, *symbol, &arguments),
                 }
@@ -56,13 +58,33 @@ pub(crate) fn obligations(problem: &Problem, model: &Interpretation) -> Result<V
     Ok(found)
 }
 
+/// The value of an application to values, where an array is its handle. At any other arguments it
+/// stays as it is, and the obligation has to hold whatever it means.
+fn evaluated(terms: &Terms, model: &Interpretation, symbol: Symbol, arguments: Vec<Term>) -> Term {
+    let point: Option<Vec<Rational>> = arguments.iter().map(|&argument| terms.as_number(argument).cloned()).collect();
+    match point.map(|point| model.value(terms, symbol, &point)) {
+        None => terms.apply(symbol, arguments),
+        Some(value) if terms.symbol(symbol).result.is_none() => Term::from_bool(value.is_one()),
+        Some(value) => terms.number(value),
+    }
+}
+
 fn is_proper(terms: &Terms, model: &Interpretation, symbol: Symbol, body: Term) -> bool {
     let formals = model.formals(terms, symbol);
     let is_formal = |v: &Term| terms.as_variable(*v).and_then(|index| formals.get(index as usize)) == Some(v);
     let well_sorted = match terms.symbol(symbol).result {
         None => terms.is_formula(body),
+        Some(sort) if sort.is_array() && terms.as_number(body).is_some_and(Rational::is_zero) => true,
         Some(sort) => terms.fits(body, model.closed(sort)),
     };
-    let has_symbol = terms.has_predicate(body) || terms.has_constant(body) || terms.has_function(body);
+    let spells_array = |term: Term| {
+        let Node::Apply(inner, arguments) = terms.node(term) else { return true };
+        let fits = |(&argument, sort)| terms.fits(argument, sort);
+        matches!(terms.array_operation(*inner), Some((ArrayOperation::Store | ArrayOperation::Constant, _)))
+            && arguments.iter().zip(model.argument_sorts(terms, *inner)).all(fits)
+    };
+    let functions = terms.subterms([body], |term| terms.has_function(term));
+    let has_function = !functions.into_iter().all(|term| terms.symbol(symbol).has_array() && spells_array(term));
+    let has_symbol = terms.has_predicate(body) || terms.has_constant(body) || has_function;
     well_sorted && !has_symbol && !terms.has_quantifier(body) && terms.free_variables(body).iter().all(is_formal)
 }

@@ -4,6 +4,7 @@
 //! what the step carries and never searches.
 
 mod assumptions;
+mod equality;
 mod interpret;
 #[cfg(test)]
 mod tests;
@@ -16,7 +17,9 @@ pub(crate) use assumptions::{Assumptions, Effect};
 pub(crate) use interpret::{Obligation, obligations};
 
 use crate::arith::{Linear, Rational, Relation};
-use crate::certificate::{Instance, Proof, Rule, Step, StepId, congruence_clause, defining_clauses};
+use crate::certificate::{
+    Instance, Proof, Rule, Step, StepId, congruence_clause, defining_clauses, exchanged, flattened,
+};
 use crate::logic::{Node, Sort, Term, Terms};
 
 /// Why a step does not follow.
@@ -28,6 +31,10 @@ pub(crate) enum Flaw {
     NotADefinition,
     #[error("the clause does not contain the congruence of the two applications")]
     NotACongruence,
+    #[error("a pair is not equal by the clause or by congruence, or the last one does not make the clause true")]
+    NotAnEquality,
+    #[error("the clause is not the premise under an exchange of constants that leaves the assertions as they are")]
+    NotASymmetry,
     #[error("each literal must be an inequality with a positive factor")]
     NotInequalities,
     #[error("the weighted sum of the negated literals is no contradiction")]
@@ -80,6 +87,8 @@ pub(crate) struct Kernel<'a> {
     /// By step. A step that has not passed is the clause `true`, which helps no other step.
     derived: Vec<Cow<'a, [Term]>>,
     assumptions: Assumptions<'a>,
+    /// The pairs of constants whose exchange has been seen to leave the inputs as they are.
+    symmetries: FxHashSet<(Term, Term)>,
 }
 
 const UNCHECKED: Cow<'_, [Term]> = Cow::Borrowed(&[Term::TRUE]);
@@ -100,7 +109,14 @@ fn contains_all(clause: &[Term], part: impl IntoIterator<Item = Term>) -> bool {
 impl<'a> Kernel<'a> {
     pub fn new(terms: &'a Terms, inputs: &[Term], proof: &'a Proof) -> Self {
         let inputs = inputs.iter().copied().collect();
-        Kernel { terms, inputs, proof, derived: Vec::new(), assumptions: Assumptions::new(terms) }
+        Kernel {
+            terms,
+            inputs,
+            proof,
+            derived: Vec::new(),
+            assumptions: Assumptions::new(terms),
+            symmetries: FxHashSet::default(),
+        }
     }
 
     pub fn check_steps(&mut self, steps: impl IntoIterator<Item = StepId>) -> Result<(), Rejection> {
@@ -126,6 +142,8 @@ impl<'a> Kernel<'a> {
             Rule::Input => self.input(clause),
             Rule::Definition(term) => self.definition(clause, *term),
             Rule::Congruence(a, b) => self.congruence(clause, *a, *b),
+            Rule::Equality(pairs) => require(equality::shows(self.terms, pairs, clause), Flaw::NotAnEquality),
+            Rule::Symmetry(premise, a, b) => self.symmetry(clause, *premise, *a, *b),
             Rule::Farkas(factors) => self.farkas(clause, factors),
             Rule::Instantiate(instance) => return self.instantiate(instance).map(Cow::Owned),
             Rule::Generalize(premise) => self.generalize(clause, *premise),
@@ -159,6 +177,17 @@ impl<'a> Kernel<'a> {
             congruence_clause(self.terms, a, b).is_some_and(|part| contains_all(clause, part)),
             Flaw::NotACongruence,
         )
+    }
+
+    fn symmetry(&mut self, clause: &[Term], premise: StepId, a: Term, b: Term) -> Result<(), Flaw> {
+        if !self.symmetries.contains(&(a, b)) {
+            let inputs = flattened(self.terms, self.inputs.iter().copied());
+            require(exchanged(self.terms, inputs, a, b) == Some(inputs), Flaw::NotASymmetry)?;
+            self.symmetries.insert((a, b));
+        }
+        let images = clause_of(&self.derived, premise).iter().map(|&literal| exchanged(self.terms, literal, a, b));
+        let images: Option<Vec<Term>> = images.collect();
+        require(images.is_some_and(|images| contains_all(clause, images)), Flaw::NotASymmetry)
     }
 
     fn farkas(&self, clause: &[Term], factors: &[Rational]) -> Result<(), Flaw> {

@@ -139,7 +139,7 @@ impl Tableau {
 
     /// Empty for a structural variable.
     #[inline]
-    pub(super) fn monomials(&self, slack: Variable) -> &[(Variable, Rational)] {
+    pub fn monomials(&self, slack: Variable) -> &[(Variable, Rational)] {
         &self.forms[slack.index()].monomials
     }
 
@@ -274,7 +274,7 @@ impl Tableau {
     }
 
     /// Takes other values for the structural variables, which must satisfy all bounds.
-    pub(super) fn adopt(&mut self, mut value: impl FnMut(Variable) -> Delta) {
+    pub fn adopt(&mut self, mut value: impl FnMut(Variable) -> Delta) {
         // A form is younger than its variables.
         for variable in (0..self.states.len() as u32).map(Variable) {
             self.states[variable.index()].value = match self.monomials(variable) {

@@ -33,6 +33,9 @@ impl CommandReader<'_> {
             "declare-var" => {
                 let name = items.expect("a name")?;
                 let sort = context.sort(items.expect_last("a sort")?)?;
+                if sort.is_array() {
+                    return Err(Fault::unsupported(name.at(), "an array under a quantifier"));
+                }
                 let variable = context.problem.terms.fresh_variable(sort);
                 context.rule_variables.insert(variable, name.symbol("a name")?.to_owned());
                 context.define(name, Denotation::RuleVariable(variable))

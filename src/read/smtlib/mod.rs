@@ -1,5 +1,6 @@
 //! SMT-LIB 2.6 scripts, with z3's rules and queries.
 
+mod arrays;
 mod command;
 mod context;
 mod declaration;

@@ -29,6 +29,8 @@ pub(super) enum SortPart {
         number: usize,
     },
     Parameter(usize),
+    /// Its index and its element follow.
+    Array,
 }
 
 pub(super) enum SortMeaning {
@@ -92,15 +94,35 @@ impl SortTable {
     }
 
     pub fn resolve(&self, terms: &Terms, sort: Sexp) -> Result<Sort> {
-        let parts = self.parts(sort, &[])?;
-        if let [SortPart::Plain(sort)] = parts[..] {
-            return Ok(sort);
+        let mut done: Vec<Sort> = Vec::new();
+        for part in self.parts(sort, &[])?.into_iter().rev() {
+            let resolved = match part {
+                SortPart::Plain(plain) => plain,
+                SortPart::Parameter(_) => unreachable!("parameters occur in definitions only"),
+                SortPart::Array => {
+                    let [index, element] = [(); 2].map(|()| self.note_use(done.pop().expect("the arity was checked")));
+                    let refusal = || Fault::unsupported(sort.at(), "an array indexed by arrays, or nested 100 deep,");
+                    terms.array_sort(index, element).ok_or_else(refusal)?
+                }
+                SortPart::Family { arity, .. } => {
+                    let arguments = done.drain(done.len() - arity..).rev().map(SortPart::Plain);
+                    let declare = |parts: &Vec<SortPart>| {
+                        terms.add_sort(SortInfo { name: written(terms, parts), elements: Vec::new() })
+                    };
+                    let parts = [part].into_iter().chain(arguments).collect();
+                    *self.instances.borrow_mut().entry(parts).or_insert_with_key(declare)
+                }
+            };
+            done.push(resolved);
         }
-        let declare =
-            |parts: &Vec<SortPart>| terms.add_sort(SortInfo { name: written(terms, parts), elements: Vec::new() });
-        let instance = *self.instances.borrow_mut().entry(parts).or_insert_with_key(declare);
-        self.used.borrow_mut().push(instance);
-        Ok(instance)
+        Ok(self.note_use(done[0]))
+    }
+
+    fn note_use(&self, sort: Sort) -> Sort {
+        if self.instances.borrow().values().any(|&instance| instance == sort) {
+            self.used.borrow_mut().push(sort);
+        }
+        sort
     }
 
     /// The sort with its definitions expanded.
@@ -109,7 +131,9 @@ impl SortTable {
         let mut next = sort;
         loop {
             if let Some(mut unread) = next.as_list() {
-                let head = unread.next().filter(|head| head.as_symbol().is_some_and(|name| self.contains(name)));
+                let head = unread
+                    .next()
+                    .filter(|head| head.as_symbol().is_some_and(|name| self.contains(name) || name == "Array"));
                 let head = head.ok_or_else(|| theory::unknown_sort(next))?;
                 let first = unread.expect("a sort")?;
                 open.push(OpenSort { whole: next, head, unread, arguments: Vec::new() });
@@ -136,7 +160,7 @@ impl SortTable {
     fn applied(&self, whole: Sexp, head: Sexp, arguments: &[Vec<SortPart>]) -> Result<Vec<SortPart>> {
         let name = head.as_symbol().ok_or_else(|| theory::unknown_sort(whole))?;
         let template = match (self.names.get(name), name) {
-            (Some(SortMeaning::Template { arity, parts }), _) if *arity == arguments.len() => parts,
+            (Some(SortMeaning::Template { arity, parts }), _) if *arity == arguments.len() => &parts[..],
             (Some(SortMeaning::Template { arity, .. }), _) => {
                 let wanted = counted(*arity, "sort");
                 let message = format!("expected {wanted} after {}, found {}", shown(name), arguments.len());
@@ -148,6 +172,10 @@ impl SortTable {
                     format!("polymorphism (the sort parameter {})", shown(name)),
                 ));
             }
+            (None, "Array") if arguments.len() == 2 => {
+                &[SortPart::Array, SortPart::Parameter(0), SortPart::Parameter(1)]
+            }
+            (None, "Array") => return Err(whole.unexpected("`Array` with two sorts, as in `(Array Int Real)`")),
             (None, "Bool") => return Ok(vec![SortPart::Plain(Sort::Bool)]),
             (None, "Int") => return Ok(vec![SortPart::Plain(Sort::Int)]),
             (None, "Real") => return Ok(vec![SortPart::Plain(Sort::Real)]),
@@ -178,30 +206,15 @@ pub(crate) fn is_written_sort(name: &str) -> bool {
 }
 
 fn written(terms: &Terms, parts: &[SortPart]) -> String {
-    let mut text = String::new();
-    // How many arguments each open parenthesis still lacks.
-    let mut missing: Vec<usize> = Vec::new();
-    for part in parts {
-        if let Some(count) = missing.last_mut() {
-            *count -= 1;
-            text.push(' ');
-        }
-        match part {
-            SortPart::Family { name, arity, .. } => {
-                text += &format!("({name}");
-                missing.push(*arity);
-            }
-            SortPart::Plain(sort) => match sort_name(terms, *sort) {
-                name if theory::is_simple_symbol(name) || is_written_sort(name) => text += name,
-                name => text += &format!("|{name}|"),
-            },
-            SortPart::Parameter(_) => unreachable!("parameters occur in definitions only"),
-        }
-        while missing.pop_if(|count| *count == 0).is_some() {
-            text.push(')');
-        }
-    }
-    text
+    let word = |part: &SortPart| match part {
+        SortPart::Family { name, .. } => name.to_string(),
+        SortPart::Plain(sort) => match sort_name(terms, *sort) {
+            name if theory::is_simple_symbol(name) || is_written_sort(name) => name.to_owned(),
+            name => format!("|{name}|"),
+        },
+        SortPart::Parameter(_) | SortPart::Array => unreachable!("the arguments are resolved"),
+    };
+    format!("({})", parts.iter().map(word).collect::<Vec<_>>().join(" "))
 }
 
 fn too_large(sort: Sexp) -> Fault {

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::arrays;
 use super::context::{Context, Denotation, Macro};
 use super::postponed::may_be_postponed;
 use super::theory;
@@ -146,6 +147,9 @@ impl<'t, 'c> TermReader<'t, 'c> {
             TermTask::Quantify { variables, is_universal, at } => {
                 let body = self.pop();
                 let body = self.builder.formula(&body)?.negated_if(!is_universal);
+                if terms.has_array(body) {
+                    return Err(Fault::unsupported(at, "an array under a quantifier"));
+                }
                 self.values.push(Typed::formula(terms.forall(&variables, body).negated_if(!is_universal)).at(at));
             }
             TermTask::Name(name) => {
@@ -224,6 +228,9 @@ impl<'t, 'c> TermReader<'t, 'c> {
     fn unqualified(&mut self, head: Sexp<'t>) -> Result<Sexp<'t>> {
         let Some(mut items) = head.after_head("as") else { return Ok(head) };
         let function = items.expect("a name")?;
+        if function.as_symbol() == Some("const") && self.context.lookup("const").is_none() {
+            return items.expect_last("an array sort").map(|_| head);
+        }
         self.tasks.push(TermTask::Ascribe(self.context.sort(items.expect_last("a sort")?)?));
         Ok(function)
     }
@@ -278,6 +285,10 @@ impl<'t, 'c> TermReader<'t, 'c> {
 
     fn apply(&mut self, head: Sexp<'t>, base: usize, at: usize) -> Result<Operand> {
         let builder = self.builder;
+        if let Some(mut items) = head.after_head("as") {
+            let sort = items.nth(1).expect("`unqualified` has left only `const`, with its sort");
+            return arrays::constant(builder, self.context.sort(sort)?, at, &self.values[base..]);
+        }
         let Some(name) = head.as_symbol() else { return self.apply_indexed(head, &self.values[base..]) };
         if let Some(operator) = self.context.numbers.fixed_operator(name) {
             return self.operate(operator, name, base, at);
@@ -293,6 +304,7 @@ impl<'t, 'c> TermReader<'t, 'c> {
             (None, None) => match (theory::optional_operator(name), name.strip_prefix("is-")) {
                 (Some(operator), _) => self.operate(operator, name, base, at),
                 (_, Some(constructor)) => self.test(constructor, head, arguments),
+                _ if matches!(name, "select" | "store") => arrays::access(builder, name, at, arguments),
                 _ => Err(theory::unknown_name(head)),
             },
             _ if arguments.is_empty() => self.leaf(head),

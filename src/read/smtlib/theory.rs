@@ -90,7 +90,8 @@ pub(crate) fn is_predefined(name: &str) -> bool {
     let is_binder = matches!(name, "_" | "!" | "as" | "let" | "forall" | "exists" | "match" | "par");
     let is_own = Numbers::default().reserves(name) || optional_operator(name).is_some();
     let is_elsewhere = foreign_theory(name).is_some()
-        || matches!(name, "is" | "divisible" | "update" | "member" | "div_total" | "mod_total" | "/_total");
+        || matches!(name, "is" | "divisible" | "update" | "member" | "div_total" | "mod_total" | "/_total")
+        || matches!(name, "Array" | "select" | "store" | "const");
     is_binder || is_own || is_elsewhere || name.starts_with(['@', '.'])
 }
 
@@ -110,7 +111,7 @@ pub(crate) fn is_simple_symbol(name: &str) -> bool {
 fn foreign_theory(name: &str) -> Option<&'static str> {
     let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| name.starts_with(prefix));
     Some(match name {
-        "Array" | "select" | "store" | "const" | "lambda" | "eqrange" | "as-array" => "arrays",
+        "lambda" | "eqrange" | "as-array" => "arrays as functions",
         "BitVec" | "concat" | "extract" | "repeat" | "zero_extend" | "sign_extend" => "bit-vectors",
         "int2bv" | "nat2bv" | "int_to_bv" | "ubv_to_int" | "sbv_to_int" => "bit-vectors",
         "String" | "RegLan" | "RegEx" | "Seq" | "char" | "Unicode" => "strings and sequences",

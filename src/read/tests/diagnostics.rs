@@ -153,7 +153,11 @@ fn constructs_outside_the_logic_are_named() {
             ("(declare-const x Real) (assert (> (* ‸x x) 0))", &["product of variables"]),
             ("(declare-const x Int) (assert (> (div 1 ‸x) 0))", &["division by a variable"]),
             ("(assert (> (/ 1 ‸0) 0))", &["division by zero"]),
-            ("(declare-const x ‸(Array Int Int))", &["arrays"]),
+            ("(declare-const x ‸(Array (Array Int Int) Int))", &["indexed by arrays"]),
+            (
+                "(declare-const a (Array Int Int)) (assert ‸(forall ((i Int)) (= (select a i) 0)))",
+                &["array under a quantifier"],
+            ),
             ("(declare-const x ‸(_ BitVec 8))", &["bit-vectors"]),
             ("(assert (= ‸\"a\" \"b\"))", &["strings"]),
             ("(declare-datatype L ((nil) ‸(cons (head Int))))", &["fields"]),

@@ -15,14 +15,14 @@ impl Signed for GroundLiteral {
     }
 }
 
-impl ImplicationGraph for State {
+impl ImplicationGraph for &State {
     #[inline]
     fn level(&self, atom: Proposition) -> u32 {
         self.trail.place(AtomId::from_index(atom.index())).level
     }
 
     #[inline]
-    fn reason(&self, atom: Proposition) -> Option<&[impl Signed]> {
+    fn reason(&mut self, atom: Proposition) -> Option<&[impl Signed]> {
         Some(self.closures.literals(self.trail.reason(AtomId::from_index(atom.index()))?))
     }
 }
@@ -39,7 +39,7 @@ impl State {
         }
         let is_implied = |literal: &mut GroundLiteral| {
             level(literal) < self.trail.level()
-                && (level(literal) == 0 || marks.is_redundant(literal.lit().proposition(), self))
+                && (level(literal) == 0 || marks.is_redundant(literal.lit().proposition(), &mut &*self))
         };
         let mut resolved: Vec<GroundLiteral> = conflict.literals.extract_if(.., is_implied).collect();
         marks.clear();

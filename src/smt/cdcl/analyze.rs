@@ -3,25 +3,27 @@
 //! Invariant: between two analyses no proposition is marked.
 
 use super::arena::{Arena, ClauseRef, Header, Standing};
-use super::trail::{Antecedent, BooleanTrail};
+use super::trail::{Antecedent, BooleanTrail, Explainer};
 use crate::sat::{ImplicationGraph, Lit, Marks, Order, Proposition, Signed, is_lasting};
 
 /// A proposition met in analysis costs about as much as this many visits to a watch.
 const VISITS_PER_MARK: u64 = 8;
 
-struct Antecedents<'a> {
-    trail: &'a BooleanTrail,
+struct Antecedents<'a, T> {
+    theory: &'a mut T,
+    trail: &'a mut BooleanTrail,
     clauses: &'a Arena,
 }
 
-impl ImplicationGraph for Antecedents<'_> {
+impl<T: Explainer> ImplicationGraph for Antecedents<'_, T> {
     #[inline]
     fn level(&self, proposition: Proposition) -> u32 {
         self.trail.level_of(proposition.literal(true))
     }
 
     #[inline]
-    fn reason(&self, proposition: Proposition) -> Option<&[impl Signed]> {
+    fn reason(&mut self, proposition: Proposition) -> Option<&[impl Signed]> {
+        self.trail.explain(proposition, self.theory);
         let reason = self.trail.reason(proposition.literal(true));
         (*reason != Antecedent::None).then(|| self.trail.clause(reason, self.clauses))
     }
@@ -40,14 +42,15 @@ impl Analysis {
         &mut self,
         conflict: Antecedent,
         level: u32,
-        trail: &BooleanTrail,
+        trail: &mut BooleanTrail,
+        theory: &mut impl Explainer,
         clauses: &mut Arena,
         order: &mut Order,
     ) -> u16 {
         let mut learned = std::mem::take(&mut self.learned);
         learned.clear();
         learned.push(Lit(0));
-        let mut earlier = trail.literals().iter().rev();
+        let mut position = trail.literals().len();
         let mut reason = conflict;
         let mut open = 0;
         loop {
@@ -60,19 +63,21 @@ impl Analysis {
                     if trail.level_of(literal) == level { open += 1 } else { learned.push(literal) }
                 }
             }
-            let latest =
-                *earlier.find(|literal| self.marks.is_implied(literal.proposition())).expect("an open literal");
+            let is_marked = |literal: &Lit| self.marks.is_implied(literal.proposition());
+            position = trail.literals()[..position].iter().rposition(is_marked).expect("an open literal");
+            let latest = trail.literals()[position];
             open -= 1;
             if open == 0 {
                 learned[0] = !latest;
                 break;
             }
+            trail.explain(latest.proposition(), theory);
             reason = *trail.reason(latest);
         }
         self.count_levels(&learned, trail);
         let implied = learned[0];
-        let graph = Antecedents { trail, clauses };
-        learned.retain(|&literal| literal == implied || !self.marks.is_redundant(literal.proposition(), &graph));
+        let mut graph = Antecedents { theory, trail, clauses };
+        learned.retain(|&literal| literal == implied || !self.marks.is_redundant(literal.proposition(), &mut graph));
         if let Some(second) = (1..learned.len()).max_by_key(|&position| trail.level_of(learned[position])) {
             learned.swap(1, second);
         }
@@ -96,11 +101,18 @@ impl Analysis {
     }
 
     /// The decisions that make an assigned literal true.
-    pub fn decisions_behind(&mut self, literal: Lit, trail: &BooleanTrail, clauses: &Arena) -> Vec<Lit> {
+    pub fn decisions_behind(
+        &mut self,
+        literal: Lit,
+        trail: &mut BooleanTrail,
+        theory: &mut impl Explainer,
+        clauses: &Arena,
+    ) -> Vec<Lit> {
         let mut pending = vec![!literal];
         let mut decisions = Vec::new();
         while let Some(literal) = pending.pop() {
             if trail.level_of(literal) > 0 && self.marks.insert(literal.proposition()) {
+                trail.explain(literal.proposition(), theory);
                 match trail.reason(literal) {
                     Antecedent::None => decisions.push(!literal),
                     reason => pending.extend(trail.clause(reason, clauses)),

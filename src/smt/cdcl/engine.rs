@@ -163,8 +163,14 @@ impl<'a> Cdcl<'a> {
                 self.trail.assign(first, Antecedent::Clause(id));
             }
             _ if level > 0 => self.backtrack(level - 1),
-            _ => self.resolve(Antecedent::Clause(id)),
+            _ => self.refute(Antecedent::Clause(id)),
         }
+    }
+
+    /// The clause is false at level 0.
+    pub(super) fn refute(&mut self, conflict: Antecedent) {
+        let step = self.log.derive(&[], &conflict, &self.trail, &self.clauses);
+        self.contradiction = Some(FailedCheck { core: Vec::new(), step });
     }
 
     pub(super) fn backtrack(&mut self, level: u32) {

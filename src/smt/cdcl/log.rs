@@ -94,8 +94,9 @@ impl<'a> SearchLog<'a> {
                     let literals = self.formulas(trail.clause(reason, clauses));
                     Some(proof.add(literals, Rule::Farkas(trail.factors(lemma).into())))
                 }
+                Antecedent::Explained(slot) => trail.explained_step(slot),
                 // The checker compares bounds on one form by itself.
-                Antecedent::Bound(_) | Antecedent::None => None,
+                Antecedent::Bound(_) | Antecedent::None | Antecedent::Deferred => None,
             });
             pending.pop();
         }

@@ -10,6 +10,6 @@ mod search;
 mod trail;
 
 pub(super) use arena::Standing;
-pub(super) use engine::Cdcl;
+pub(super) use engine::{Cdcl, FailedCheck};
 pub(super) use search::Theory;
-pub(super) use trail::{Antecedent, BooleanTrail, Relevance};
+pub(super) use trail::{Antecedent, BooleanTrail, Explainer, Explanation, Relevance};

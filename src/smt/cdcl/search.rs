@@ -4,7 +4,7 @@
 
 use super::arena::Header;
 use super::engine::{Cdcl, FailedCheck};
-use super::trail::{Antecedent, BooleanTrail};
+use super::trail::{Antecedent, BooleanTrail, Explainer};
 use crate::budget::{Budget, Exhausted};
 use crate::sat::{Lit, Proposition};
 
@@ -13,7 +13,7 @@ const VISITS_PER_STEP: u64 = 128;
 /// What one turn of the loop costs by itself.
 const VISITS_PER_ROUND: u64 = 8;
 
-pub(crate) trait Theory {
+pub(crate) trait Theory: Explainer {
     /// Catches up with the trail, and may add implied literals to it. `complete` says that nothing is
     /// left to decide. Returns a lemma that is false.
     fn propagate(
@@ -47,7 +47,7 @@ impl Cdcl<'_> {
                 None => theory.propagate(&mut self.trail, complete, budget)?,
             };
             if let Some(conflict) = conflict {
-                self.resolve(conflict);
+                self.resolve(conflict, theory);
             } else if !self.trail.is_propagated() {
                 // The theory has implied something.
             } else if complete {
@@ -56,7 +56,7 @@ impl Cdcl<'_> {
                 // Back at level 0.
             } else if let Some(&assumption) = self.assumptions.get(self.trail.level() as usize) {
                 if self.trail.is_true(!assumption) {
-                    return Ok(Some(self.blame(assumption)));
+                    return Ok(Some(self.blame(assumption, theory)));
                 }
                 self.decide(assumption);
             } else if let Some(decision) = self.choose(theory) {
@@ -119,14 +119,12 @@ impl Cdcl<'_> {
     }
 
     /// Learns from a false clause and jumps back.
-    pub(super) fn resolve(&mut self, conflict: Antecedent) {
+    fn resolve(&mut self, conflict: Antecedent, theory: &mut impl Theory) {
         let levels = self.trail.clause(&conflict, &self.clauses).iter().map(|&literal| self.trail.level_of(literal));
         let Some(level) = levels.max().filter(|&level| level > 0) else {
-            let step = self.log.derive(&[], &conflict, &self.trail, &self.clauses);
-            self.contradiction = Some(FailedCheck { core: Vec::new(), step });
-            return;
+            return self.refute(conflict);
         };
-        let glue = self.analysis.learn(conflict, level, &self.trail, &mut self.clauses, &mut self.order);
+        let glue = self.analysis.learn(conflict, level, &mut self.trail, theory, &mut self.clauses, &mut self.order);
         let learned = &self.analysis.learned;
         let step = self.log.derive(learned, &conflict, &self.trail, &self.clauses);
         let clause = self.clauses.add(learned, Header::learned(glue), step);
@@ -138,8 +136,8 @@ impl Cdcl<'_> {
     }
 
     /// Finds the earlier assumptions that make this one false.
-    fn blame(&mut self, assumption: Lit) -> FailedCheck {
-        let mut core = self.analysis.decisions_behind(!assumption, &self.trail, &self.clauses);
+    fn blame(&mut self, assumption: Lit, theory: &mut impl Theory) -> FailedCheck {
+        let mut core = self.analysis.decisions_behind(!assumption, &mut self.trail, theory, &self.clauses);
         core.push(assumption);
         let clause: Vec<Lit> = core.iter().map(|&literal| !literal).collect();
         let step = if self.trail.is_fact(!assumption) {

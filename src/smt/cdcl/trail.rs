@@ -5,6 +5,7 @@
 
 use super::arena::{Arena, ClauseRef, Reorderable};
 use crate::arith::Rational;
+use crate::certificate::StepId;
 use crate::sat::{ClauseView, Lit, Propagator, Proposition};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,6 +17,10 @@ pub(crate) enum Antecedent {
     Bound(Lit),
     /// A position among the theory lemmas.
     Lemma(u32),
+    /// The theory gives the clause when it is asked, which makes it `Explained`.
+    Deferred,
+    /// A position among the explanations.
+    Explained(u32),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -55,6 +60,19 @@ impl TheoryLemmas {
     }
 }
 
+/// A valid clause from the theory, with its step if a proof is kept.
+#[derive(Default)]
+pub(crate) struct Explanation {
+    pub literals: Vec<Lit>,
+    pub step: Option<StepId>,
+}
+
+/// Gives the reasons that were deferred.
+pub(crate) trait Explainer {
+    /// Fills in a clause whose other literals were false when the proposition was assigned.
+    fn explain(&mut self, proposition: Proposition, explanation: &mut Explanation);
+}
+
 #[derive(Default)]
 pub(crate) struct BooleanTrail {
     /// By literal, whether it is true.
@@ -65,9 +83,13 @@ pub(crate) struct BooleanTrail {
     literals: Vec<Lit>,
     levels: Vec<LevelStart>,
     lemmas: TheoryLemmas,
+    /// That of the latest conflict, and then by proposition.
+    explanations: Vec<Explanation>,
     propagated: usize,
     /// The shortest that the trail has been since the theory last asked.
     low_water: usize,
+    /// The lowest level that it has been at since the e-graph last asked.
+    lowest_level: u32,
 }
 
 impl BooleanTrail {
@@ -146,10 +168,39 @@ impl BooleanTrail {
     pub(super) fn clause<'a>(&'a self, reason: &'a Antecedent, clauses: &'a Arena) -> &'a [Lit] {
         match reason {
             Antecedent::None => &[],
+            Antecedent::Deferred => unreachable!("a reason is explained before it is read"),
+            Antecedent::Explained(slot) => &self.explanations[*slot as usize].literals,
             Antecedent::Clause(id) => clauses.literals(*id),
             Antecedent::Bound(literal) => std::slice::from_ref(literal),
             Antecedent::Lemma(lemma) => &self.lemmas.literals[self.lemmas.range(*lemma)],
         }
+    }
+
+    pub(super) fn explained_step(&self, slot: u32) -> Option<StepId> {
+        self.explanations[slot as usize].step
+    }
+
+    /// Sees to it that the reason of an assigned proposition can be read.
+    #[inline]
+    pub fn explain(&mut self, proposition: Proposition, theory: &mut impl Explainer) {
+        if self.origins[proposition.index()].reason == Antecedent::Deferred {
+            let reason = self.fill(proposition.index() + 1, |explanation| theory.explain(proposition, explanation));
+            self.origins[proposition.index()].reason = reason;
+        }
+    }
+
+    /// Stores a false clause that `explain` fills in.
+    pub fn conflict(&mut self, explain: impl FnOnce(&mut Explanation)) -> Antecedent {
+        self.fill(0, explain)
+    }
+
+    fn fill(&mut self, slot: usize, explain: impl FnOnce(&mut Explanation)) -> Antecedent {
+        if self.explanations.len() <= slot {
+            self.explanations.resize_with(slot + 1, Explanation::default);
+        }
+        self.explanations[slot].literals.clear();
+        explain(&mut self.explanations[slot]);
+        Antecedent::Explained(slot as u32)
     }
 
     pub(super) fn factors(&self, lemma: u32) -> &[Rational] {
@@ -212,11 +263,17 @@ impl BooleanTrail {
         }
         self.propagated = self.propagated.min(literals);
         self.low_water = self.low_water.min(literals);
+        self.lowest_level = self.lowest_level.min(level);
     }
 
     /// Has the theory read the trail again from the start.
     pub(super) fn reset_low_water(&mut self) {
         self.low_water = 0;
+    }
+
+    /// This level and those below it have stood since the last call.
+    pub fn take_lowest_level(&mut self) -> u32 {
+        std::mem::replace(&mut self.lowest_level, u32::MAX)
     }
 
     /// No literal before this position has been unassigned since the last call.

@@ -10,15 +10,18 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::bridges::Bridges;
 use super::consequences::for_each_consequence;
 use super::rewriter::Rewriter;
 use super::sharing::Sharing;
 use crate::budget::{Budget, Exhausted};
 use crate::certificate::{Proof, Rule, StepId};
-use crate::logic::{Comparison, Node, Term, Terms};
+use crate::logic::{ArrayOperation, Comparison, Node, Term, Terms};
 use crate::sat::{Lit, Proposition};
 use crate::smt::arithmetic::Arithmetic;
-use crate::smt::cdcl::{Cdcl, Relevance, Standing};
+use crate::smt::cdcl::{Cdcl, FailedCheck, Relevance, Standing};
+use crate::smt::egraph::{Egraph, NodeId};
+use crate::smt::theories::Theories;
 
 /// A clause on its way to the propositional core.
 pub(super) struct QueuedClause {
@@ -35,6 +38,10 @@ pub(super) enum Chore {
     Define(Lit),
     /// Define a new arithmetic leaf, or an applied predicate.
     Leaf(Term),
+    /// Equate a node that has solved unknowns with what it is without them.
+    Image(Term),
+    /// Let arithmetic know an equation that only the e-graph has known.
+    Bridge(Proposition),
 }
 
 pub(crate) struct Encoder<'a> {
@@ -42,8 +49,12 @@ pub(crate) struct Encoder<'a> {
     pub proof: Option<&'a Proof>,
     pub sat: Cdcl<'a>,
     pub arithmetic: Arithmetic,
-    /// The functions and predicates that are applied to arguments. These all have values in a solution.
-    pub applications: Vec<Term>,
+    pub egraph: Egraph<'a>,
+    /// The nodes of the declared functions and predicates that are applied to arguments.
+    pub applications: Vec<NodeId>,
+    /// The nodes of `select`, `store` and constant arrays.
+    pub array_terms: Vec<(ArrayOperation, NodeId)>,
+    pub(super) bridges: Bridges,
     /// Takes every leaf of a sum for an unknown, whatever it is made of.
     pub shallow: bool,
     pub(super) rewriter: Rewriter,
@@ -68,7 +79,10 @@ impl<'a> Encoder<'a> {
             proof,
             sat: Cdcl::new(proof, seed),
             arithmetic: Arithmetic::default(),
+            egraph: Egraph::new(proof),
             applications: Vec::new(),
+            array_terms: Vec::new(),
+            bridges: Bridges::default(),
             shallow: false,
             rewriter: Default::default(),
             sharing: Default::default(),
@@ -90,6 +104,7 @@ impl<'a> Encoder<'a> {
     /// Queues a clause for `finish`.
     pub fn add_clause(&mut self, formulas: &[Term], step: Option<StepId>) {
         formulas.iter().for_each(|&formula| self.sharing.note(self.terms, formula, false));
+        self.bridges.has_functions |= formulas.iter().any(|&formula| self.terms.has_function(formula));
         self.arrivals.push_back(QueuedClause { owner: None, formulas: formulas.into(), step });
     }
 
@@ -98,6 +113,17 @@ impl<'a> Encoder<'a> {
         formulas.iter().for_each(|&formula| self.sharing.note(self.terms, formula, false));
         let step = self.proof.map(|proof| proof.add(formulas, rule));
         self.tasks.push(Chore::Clause(QueuedClause { owner: None, formulas: formulas.into(), step }));
+    }
+
+    /// Has the propositional core search beside the theories.
+    pub fn search(&mut self, budget: &Budget) -> Result<Option<FailedCheck>, Exhausted> {
+        self.sat.search(&mut Theories { egraph: &mut self.egraph, arithmetic: &mut self.arithmetic }, budget)
+    }
+
+    /// The literal of a formula that is to be assumed.
+    pub fn admit(&mut self, formula: Term) -> Lit {
+        self.bridges.has_functions |= self.terms.has_function(formula);
+        self.require(formula)
     }
 
     /// The literal of a formula, made relevant.
@@ -131,7 +157,7 @@ impl<'a> Encoder<'a> {
         }
     }
 
-    fn require_literal(&mut self, literal: Lit) {
+    pub(super) fn require_literal(&mut self, literal: Lit) {
         if !self.sat.trail().is_relevant(literal) {
             self.sat.set_relevance(literal, Relevance::Full);
             match self.arithmetic.is_inequality(literal) {
@@ -156,6 +182,8 @@ impl<'a> Encoder<'a> {
                 Chore::Clause(clause) => self.inline(clause),
                 Chore::Define(literal) => self.define(literal),
                 Chore::Leaf(leaf) => self.define_leaf(leaf),
+                Chore::Image(term) => self.equate_with_image(term),
+                Chore::Bridge(proposition) => self.bridge(proposition),
             }
             budget.spend(1)?;
         }
@@ -189,13 +217,25 @@ impl<'a> Encoder<'a> {
         }
     }
 
-    fn add_proposition(&mut self, formula: Term) -> Lit {
+    /// A new proposition, which no theory knows yet.
+    pub(super) fn add_bare_proposition(&mut self, formula: Term) -> Lit {
         let proposition = self.sat.add_proposition(formula.positive());
         self.propositions.insert(formula.positive(), proposition);
         self.parts.extend([None, None]);
+        let literal = proposition.literal(!formula.is_negated());
+        // The side that nothing has asked for brings no obligations.
+        self.sat.set_phase(!literal);
+        literal
+    }
+
+    pub(super) fn add_proposition(&mut self, formula: Term) -> Lit {
+        let literal = self.add_bare_proposition(formula);
+        let proposition = literal.proposition();
         match self.terms.node(formula) {
             Node::Compare { form, comparison, bound } => {
-                if let Some(variable) = self.variable(*form).filter(|_| *comparison != Comparison::Equal) {
+                if let Some(sides) = self.sides(formula) {
+                    self.link_written(sides, proposition);
+                } else if let Some(variable) = self.variable(*form).filter(|_| *comparison != Comparison::Equal) {
                     self.arithmetic.add_inequality(proposition, variable, *comparison, bound);
                 }
             }
@@ -203,13 +243,13 @@ impl<'a> Encoder<'a> {
             Node::Apply(_, arguments) if !arguments.is_empty() => self.tasks.push(Chore::Leaf(formula.positive())),
             _ => self.sharing.note(self.terms, formula, true),
         }
-        let literal = proposition.literal(!formula.is_negated());
-        // The side that nothing has asked for brings no obligations.
-        self.sat.set_phase(!literal);
         literal
     }
 
     fn define(&mut self, literal: Lit) {
+        if self.bridges.is_missing(literal.proposition()) {
+            return;
+        }
         if let Some(parts) = self.parts[literal.index()].take() {
             parts.iter().for_each(|&part| self.require_literal(part));
             self.parts[literal.index()] = Some(parts);

@@ -19,7 +19,12 @@ impl Encoder<'_> {
         }
         let QueuedClause { owner, formulas, step } = &mut clause;
         let short = formulas.len() + usize::from(owner.is_some()) <= DISTRIBUTION_LIMIT;
-        let multiplies = |formula| short && is_conjunctive(self.terms, formula) && self.sharing.is_private(formula);
+        let multiplies = |formula| {
+            short
+                && is_conjunctive(self.terms, formula)
+                && self.sharing.is_private(formula)
+                && self.sides(formula).is_none()
+        };
         let mut candidates = (0..formulas.len()).filter(|&position| multiplies(formulas[position]));
         let (Some(position), None) = (candidates.next(), candidates.next()) else { return self.emit(&clause) };
         let formula = formulas.swap_remove(position);

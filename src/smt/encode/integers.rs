@@ -72,7 +72,7 @@ pub(super) fn linear_lemma(terms: &Terms, proof: &Proof, comparisons: &[Term]) -
     let mut integers = Integers::default();
     let mut refute = || loop {
         encoder.finish(&budget)?;
-        if let Some(failure) = encoder.sat.search(&mut encoder.arithmetic, &budget)? {
+        if let Some(failure) = encoder.search(&budget)? {
             return Ok(failure.step);
         } else if integers.settle(&mut encoder, &budget)? {
             return Ok::<_, Exhausted>(None);

@@ -19,9 +19,17 @@ impl Encoder<'_> {
             return Some(self.arithmetic.add_form(term, &sum));
         }
         self.solution(term).is_none().then(|| {
-            self.tasks.extend((!self.shallow).then_some(Chore::Leaf(term)));
+            // A node has its clauses already, apart from those that make a Boolean a number.
+            let is_defined = self.egraph.find(term).is_some() && self.terms.sort(term) != Some(Sort::Bool);
+            self.tasks.extend((!self.shallow && !is_defined).then_some(Chore::Leaf(term)));
+            self.tasks.extend(self.bridges.take_waiting(term).map(Chore::Bridge));
             self.arithmetic.add_leaf(term, self.terms.is_integral(term))
         })
+    }
+
+    /// Whether a theory knows the leaf, so that it can no longer be solved for or lifted out.
+    pub(super) fn is_in_use(&self, leaf: Term) -> bool {
+        self.arithmetic.variable(leaf).is_some() || self.egraph.find(leaf).is_some()
     }
 
     pub(super) fn define_leaf(&mut self, leaf: Term) {
@@ -29,14 +37,12 @@ impl Encoder<'_> {
         let at_least = |bound: i64| terms.bound(leaf, Comparison::AtLeast, bound.into());
         let mut clauses = Vec::new();
         match terms.node(leaf) {
-            Node::Apply(_, arguments) if !arguments.is_empty() => {
-                self.applications.push(leaf);
-                arguments.iter().chain([&leaf]).for_each(|&term| self.observe(term));
-            }
+            Node::Apply(symbol, arguments) if !arguments.is_empty() => self.add_application(leaf, *symbol, arguments),
             Node::Ite(..) | Node::Floor(_) => clauses = defining_clauses(terms, leaf),
             _ => {}
         }
         if let Node::Ite(_, then, otherwise) = terms.node(leaf)
+            && self.arithmetic.variable(leaf).is_some()
             && let (Some(a), Some(b)) = (terms.as_number(*then), terms.as_number(*otherwise))
         {
             // The range bounds the relaxation before the condition is known.
@@ -53,17 +59,5 @@ impl Encoder<'_> {
             clauses.extend([vec![!terms.holds(leaf), at_least(1)], vec![terms.holds(leaf), !at_least(1)]]);
         }
         clauses.iter().for_each(|clause| self.add_axiom(clause, Rule::Definition(leaf)));
-    }
-
-    /// Sees to it that every solution gives the term a value.
-    fn observe(&mut self, term: Term) {
-        let formula = match self.terms.sort(term) {
-            None => term,
-            Some(Sort::Bool) => self.terms.holds(term),
-            Some(_) => return self.terms.linear(term).variables().for_each(|leaf| _ = self.variable(leaf)),
-        };
-        let literals = [self.require(formula), self.require(!formula)];
-        self.sat.add_goal(None, &literals);
-        self.observed.extend(literals);
     }
 }

@@ -1,10 +1,12 @@
 //! From formulas to clauses, bounds and applications.
 
+mod bridges;
 mod consequences;
 mod encoder;
 mod inline;
 mod integers;
 mod leaves;
+mod nodes;
 mod rewrite;
 mod rewriter;
 mod sharing;

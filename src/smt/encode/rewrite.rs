@@ -1,8 +1,8 @@
 //! Rewriting comparisons: solved unknowns are replaced, and a small `ite` is lifted out.
 //!
 //! A comparison is rewritten when a clause that has it is encoded, so no formula is ever rebuilt and
-//! all sharing stays. Invariant: a leaf with a variable in the tableau is never rewritten, and the
-//! leaves of a solution all have variables. So rewriting ends, and no definition is circular.
+//! all sharing stays. Invariant: a leaf that is in use is never rewritten, and the leaves of a
+//! solution are all in use. So rewriting ends, and no definition is circular.
 
 use super::consequences::for_each_consequence;
 use super::encoder::Encoder;
@@ -53,9 +53,9 @@ impl Encoder<'_> {
         let free = |(leaf, coefficient): &&(Term, Rational)| {
             let fits = match terms.sort(*leaf) {
                 Some(Sort::Int) => terms.is_integral(form) && coefficient.abs().is_one(),
-                sort => matches!(sort, Some(Sort::Real | Sort::Opaque(_))),
+                sort => sort == Some(Sort::Real),
             };
-            fits && is_unknown(terms, *leaf) && self.arithmetic.variable(*leaf).is_none()
+            fits && is_unknown(terms, *leaf) && !self.is_in_use(*leaf)
         };
         let monomials = atom.lhs.monomials();
         let Some(&(unknown, _)) = monomials.iter().rev().find(free).filter(|_| monomials.len() <= SOLUTION_LIMIT)
@@ -63,7 +63,11 @@ impl Encoder<'_> {
             return false;
         };
         let value = atom.lhs.solved_for(unknown).expect("it occurs");
-        value.variables().for_each(|leaf| _ = self.variable(leaf));
+        match value.monomials() {
+            // Another name for a leaf is no reason for arithmetic to know that leaf.
+            [(leaf, _)] if self.bridges.has_functions && value == Linear::variable(*leaf) => _ = self.node(*leaf),
+            _ => value.variables().for_each(|leaf| _ = self.variable(leaf)),
+        }
         self.rewriter.solutions.insert(unknown, Solution { value, equation, step });
         true
     }
@@ -104,8 +108,7 @@ impl Encoder<'_> {
     /// The only `ite` of a form that has no variable, if it has few cases.
     fn liftable(&mut self, form: Term) -> Option<Term> {
         let terms = self.terms;
-        let open =
-            |leaf: &Term| matches!(terms.node(*leaf), Node::Ite(..)) && self.arithmetic.variable(*leaf).is_none();
+        let open = |leaf: &Term| matches!(terms.node(*leaf), Node::Ite(..)) && !self.is_in_use(*leaf);
         let mut candidates = leaves(terms, form).filter(open);
         let (Some(ite), None) = (candidates.next(), candidates.next()) else { return None };
         drop(candidates);
@@ -149,7 +152,7 @@ fn is_unknown(terms: &Terms, leaf: Term) -> bool {
     }
 }
 
-fn leaves(terms: &Terms, form: Term) -> impl Iterator<Item = Term> + '_ {
+pub(super) fn leaves(terms: &Terms, form: Term) -> impl Iterator<Item = Term> + '_ {
     let sum = match terms.node(form) {
         Node::Sum(sum) => Some(sum),
         _ => None,

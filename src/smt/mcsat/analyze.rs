@@ -19,7 +19,7 @@ impl ImplicationGraph for Justifications<'_> {
         self.trail.origin(variable).level
     }
 
-    fn reason(&self, variable: Proposition) -> Option<&[impl Signed]> {
+    fn reason(&mut self, variable: Proposition) -> Option<&[impl Signed]> {
         match self.trail.origin(variable).reason {
             Justification::Clause(reason) => Some(&*self.clauses.get(reason).literals),
             _ => None,
@@ -67,15 +67,17 @@ impl Resolvent {
                 _ => self.learned.push(!literal),
             }
         }
-        self.minimise(top, &Justifications { trail, clauses });
+        self.minimise(top, Justifications { trail, clauses });
     }
 
-    fn minimise(&mut self, top: u32, graph: &Justifications) {
+    fn minimise(&mut self, top: u32, mut graph: Justifications) {
         let Resolvent { marks, learned, resolved, .. } = self;
-        let level = |literal: &Lit| graph.level(literal.proposition());
+        let trail = graph.trail;
+        let level = |literal: &Lit| trail.origin(literal.proposition()).level;
         let known = marks.marked().len();
         marks.glue(learned.iter().map(level));
-        let is_redundant = |literal: &mut Lit| level(literal) < top && marks.is_redundant(literal.proposition(), graph);
+        let is_redundant =
+            |literal: &mut Lit| level(literal) < top && marks.is_redundant(literal.proposition(), &mut graph);
         resolved.extend(learned.extract_if(.., is_redundant).map(Lit::proposition));
         resolved.extend(marks.marked()[known..].iter().filter(|&&variable| marks.is_implied(variable)));
         learned.sort_by_key(|literal| std::cmp::Reverse(level(literal)));

@@ -74,6 +74,7 @@ fn unsupported(terms: &Terms, term: Term) -> Option<&'static str> {
     let is_boolean = |leaf| terms.sort(leaf) == Some(Sort::Bool);
     match terms.node(term) {
         Node::Forall(..) => Some("quantifiers"),
+        _ if terms.has_array(term) => Some("arrays"),
         Node::Apply(_, arguments) if !arguments.is_empty() => Some("uninterpreted functions and predicates"),
         Node::Sum(sum) if sum.variables().any(is_boolean) => Some("Booleans as numbers"),
         _ if matches!(terms.sort(term), Some(Sort::Opaque(_))) => Some("uninterpreted sorts"),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::types::{Answer, Engine, Reason, Refuted, Settings, Use};
 use crate::budget::Budget;
 use crate::certificate::{Proof, Rule, StepId};
-use crate::logic::Problem;
+use crate::logic::{Node, Problem};
 use crate::quantifiers;
 use crate::smt::{self, Decision, Laziness, mcsat};
 
@@ -13,6 +13,9 @@ pub(super) fn decide(problem: &Problem, settings: &Settings, budget: &Budget) ->
     let proof = (settings.proof || settings.explain).then(Arc::<Proof>::default);
     let (log, seed) = (proof.as_deref(), settings.seed);
     let decision = match settings.engine {
+        _ if has_quantified_index(problem) => {
+            Err(Reason::Unsupported("a quantifier inside an operation on arrays".into()))?
+        }
         Engine::Mcsat if has_quantifier(problem) => Err(Reason::Unsupported("mcsat does not read quantifiers".into()))?,
         Engine::Mcsat => mcsat::decide(problem, log, seed, budget).map_err(|undecided| match undecided {
             mcsat::Undecided::Exhausted(exhausted) => exhausted.into(),
@@ -41,6 +44,14 @@ pub(super) fn decide(problem: &Problem, settings: &Settings, budget: &Budget) ->
 
 pub(super) fn has_quantifier(problem: &Problem) -> bool {
     problem.assertions.iter().any(|assertion| problem.terms.has_quantifier(assertion.formula))
+}
+
+/// The checker evaluates the operations on arrays, which it cannot do over a quantifier.
+fn has_quantified_index(problem: &Problem) -> bool {
+    let terms = &*problem.terms;
+    let roots = problem.assertions.iter().map(|assertion| assertion.formula);
+    let is_operation = |term| matches!(terms.node(term), Node::Apply(symbol, _) if terms.symbol(*symbol).has_array());
+    terms.subterms(roots, |term| terms.has_array(term) && terms.has_quantifier(term)).into_iter().any(is_operation)
 }
 
 /// The assertions that a proof starts from.
