@@ -93,5 +93,5 @@ pub use scl::{
 };
 pub use solve::{
     BuildError, Builder, Cancel, CertificateError, Engine, EvaluationError, Formula, IntoTerm, Model, Options, Outcome,
-    Predicate, Premise, Reason, Refutation, Rejection, Sort, Statistics, Synthesis, Term, Value, Verdict,
+    Predicate, Premise, Reason, Refutation, Rejection, Remark, Sort, Statistics, Synthesis, Term, Value, Verdict,
 };

@@ -10,7 +10,7 @@ const LAYERS: &str = "budget arith logic read certificate print lra sat smt quan
     scl solve report campaign cli";
 
 /// Folders that still have a circle among their files.
-const FOLDERS_WITH_CIRCLES: &[&str] = &["clausify", "horn", "logic", "scl", "solve"];
+const FOLDERS_WITH_CIRCLES: &[&str] = &["clausify", "logic", "scl", "solve"];
 
 /// A path from the root of the crate, such as `["read", "smtlib", "term"]`.
 type ModulePath = Vec<String>;

@@ -8,8 +8,9 @@ use serde_json::json;
 
 use super::console;
 use super::failure::CommandError;
+use crate::arith::Rational;
 use crate::read::{ErrorKind, Format, Machine, Mistake};
-use crate::solve::{Outcome, Reason, Verdict};
+use crate::solve::{Outcome, Reason, Remark, Verdict};
 
 /// What is asked, as far as the wording of the answer depends on it.
 #[derive(Clone)]
@@ -53,10 +54,9 @@ impl Subject {
         match (outcome.model(), outcome.refutation(), machine) {
             (Some(_), _, Some(machine)) => Some(machine.describe_sat()),
             (_, Some(refutation), Some(machine)) => {
-                let known = refutation.path.as_ref().and_then(|path| {
-                    Some(machine.describe_unsat(usize::try_from(path.length.to_i64()?).ok()?, &path.goal))
-                });
-                Some(known.unwrap_or_else(|| machine.describe_unsat(0, &[])))
+                let (length, goal) =
+                    refutation.path.as_ref().map_or((&Rational::ZERO, &[][..]), |path| (&path.length, &path.goal));
+                Some(machine.describe_unsat(length, goal))
             }
             _ if !self.has_conjecture => None,
             (Some(model), ..) => {
@@ -212,6 +212,8 @@ struct Json<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     failed_candidate: Option<serde_json::Value>,
     explanation: Option<Vec<JsonPremise<'a>>>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    explanation_is_cut_short: bool,
     engine: Option<&'a str>,
     method: Option<&'a str>,
     fragment: Option<&'a str>,
@@ -224,11 +226,16 @@ struct JsonPremise<'a> {
     statement: &'a str,
     values: Object<String>,
     instance: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    depth: Option<usize>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    remarks: Vec<serde_json::Value>,
 }
 
 fn json(question: &Subject, outcome: &Outcome, words: Option<&str>, parts: Sections) -> String {
     let failure = outcome.model().filter(|_| question.has_conjecture);
     let premises = outcome.refutation().filter(|_| parts.explanation).map(|refutation| refutation.premises().iter());
+    let remark = |remark: &Remark| json!({ "depth": remark.depth, "text": remark.text, "laps": remark.laps });
     let explanation = premises.map(|premises| {
         premises
             .map(|premise| JsonPremise {
@@ -236,6 +243,8 @@ fn json(question: &Subject, outcome: &Outcome, words: Option<&str>, parts: Secti
                 statement: &premise.statement,
                 values: Object(premise.values.clone()),
                 instance: premise.instance.as_deref(),
+                depth: Some(premise.depth).filter(|&depth| depth > 0),
+                remarks: premise.remarks.iter().map(remark).collect(),
             })
             .collect()
     });
@@ -253,6 +262,7 @@ fn json(question: &Subject, outcome: &Outcome, words: Option<&str>, parts: Secti
             .as_ref()
             .map(|c| json!({"definitions": c.definitions, "falsifies": c.failure})),
         explanation,
+        explanation_is_cut_short: parts.explanation && outcome.refutation().is_some_and(|own| own.is_cut_short()),
         engine: outcome.engine,
         method: outcome.method.as_deref(),
         fragment: outcome.fragment.as_deref(),

@@ -10,6 +10,10 @@ pub(crate) enum Argument {
 }
 
 impl Argument {
+    pub fn as_variable(&self) -> Option<u32> {
+        if let Argument::Variable(index) = self { Some(*index) } else { None }
+    }
+
     pub fn value<'a>(&'a self, values: &'a [Rational]) -> &'a Rational {
         match self {
             Argument::Variable(index) => &values[*index as usize],
@@ -23,6 +27,18 @@ pub(crate) struct Literal {
     pub positive: bool,
     pub predicate: Symbol,
     pub arguments: Vec<Argument>,
+}
+
+impl Literal {
+    /// The arguments under values for the variables.
+    pub fn tuple(&self, values: &[Rational]) -> Vec<Rational> {
+        self.arguments.iter().map(|argument| argument.value(values).clone()).collect()
+    }
+
+    pub fn renamed(&self, image: impl Fn(u32) -> Argument) -> Literal {
+        let rename = |argument: &Argument| argument.as_variable().map_or_else(|| argument.clone(), &image);
+        Literal { arguments: self.arguments.iter().map(rename).collect(), ..*self }
+    }
 }
 
 /// For all values of the variables, the constraint implies one of the literals.
@@ -63,6 +79,12 @@ impl Clause {
             Argument::Variable(index) => terms.variable(*index, self.sorts[*index as usize]),
             Argument::Value(value) => terms.number(value.clone()),
         }
+    }
+
+    /// Terms over the variables of the clause, with an image in the place of each variable.
+    pub fn terms_at(&self, terms: &Terms, roots: &[Term], images: &[Term]) -> Vec<Term> {
+        let substitution: Vec<_> = terms.formals(&self.sorts).into_iter().zip(images.iter().copied()).collect();
+        terms.substitute_all(roots, &substitution).expect("a clause has no quantifier")
     }
 
     /// An argument that stands for the term at a place of this sort, with a new variable if need be.

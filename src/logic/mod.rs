@@ -10,6 +10,7 @@ mod substitute;
 mod system;
 mod term;
 mod traverse;
+mod unify;
 
 pub(crate) use clause::{Argument, Clause, Literal};
 pub(crate) use evaluate::Evaluator;
@@ -17,4 +18,5 @@ pub use problem::Problem;
 pub(crate) use problem::{Assertion, Conjecture};
 pub(crate) use signature::{ArrayOperation, ArraySort, Sort, SortId, SortInfo, Symbol, SymbolInfo};
 pub(crate) use system::{Assignment, ClauseSystem, Definitions, GroundInstance};
-pub(crate) use term::{Comparison, Node, Term, Terms};
+pub(crate) use term::{Comparison, Node, Term, Terms, spread};
+pub(crate) use unify::Unifier;

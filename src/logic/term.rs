@@ -125,6 +125,12 @@ struct Entry {
     contents: u8,
 }
 
+/// A stored hash as a `HashTable` wants it, which reads both the lowest and the highest bits.
+#[inline]
+pub(crate) fn spread(hash: u32) -> u64 {
+    u64::from(hash) * 0x1_0000_0001
+}
+
 /// Variables below this index are numbered by their assertion, clause or definition.
 const FIRST_FRESH_VARIABLE: u32 = 1 << 28;
 
@@ -268,7 +274,6 @@ impl Terms {
 
     pub(super) fn intern(&self, node: Node) -> Term {
         let hash = FxBuildHasher.hash_one(&node) as u32;
-        let spread = |hash: u32| u64::from(hash) * 0x1_0000_0001;
         let mut table = self.table.lock().unwrap_or_else(PoisonError::into_inner);
         let same = |entry: &(Term, u32)| entry.1 == hash && *self.node(entry.0) == node;
         if let Some(found) = table.find(spread(hash), same) {

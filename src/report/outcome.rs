@@ -28,6 +28,7 @@ struct Data<'a> {
     statistics: Vec<(String, u64)>,
     regions: Option<RegionPicture>,
     derivation: Vec<DerivationLine<'a>>,
+    is_cut_short: bool,
     method: Option<&'a str>,
     trails: Vec<RecordedTrail>,
 }
@@ -39,6 +40,9 @@ struct DerivationLine<'a> {
     statement: &'a str,
     values: &'a [(String, String)],
     instance: Option<&'a str>,
+    depth: usize,
+    /// The headings of the loops and cases that begin here, each with its depth.
+    remarks: Vec<(usize, &'a str)>,
 }
 
 pub(crate) fn outcome_page(heading: &Heading, outcome: &Outcome, trails: &Trails) -> String {
@@ -65,6 +69,7 @@ pub(crate) fn outcome_page(heading: &Heading, outcome: &Outcome, trails: &Trails
         statistics: outcome.statistics.named_counts().collect(),
         regions: outcome.model().map(RegionPicture::new),
         derivation: outcome.refutation().map(|refutation| derivation(refutation.premises())).unwrap_or_default(),
+        is_cut_short: outcome.refutation().is_some_and(|refutation| refutation.is_cut_short()),
         method: outcome.method.as_deref(),
         trails: trails.take(),
     };
@@ -97,12 +102,14 @@ fn drawn(data: &Data) -> String {
 fn derivation(premises: &[Premise]) -> Vec<DerivationLine<'_>> {
     let is_kept = |&(step, _): &(usize, _)| step <= PREMISES / 2 || step + PREMISES / 2 > premises.len();
     let kept = (1..).zip(premises).filter(is_kept);
-    kept.map(|(step, Premise { line, statement, values, instance, .. })| DerivationLine {
+    kept.map(|(step, Premise { line, statement, values, instance, depth, remarks, .. })| DerivationLine {
         step,
         line: *line,
         statement,
         values,
         instance: instance.as_deref(),
+        depth: *depth,
+        remarks: remarks.iter().map(|remark| (remark.depth, &*remark.text)).collect(),
     })
     .collect()
 }

@@ -5,11 +5,12 @@ use std::cell::RefCell;
 use std::sync::Arc;
 
 use super::state::{ClosureId, ConstId, GroundLiteral, Origin, Unknown};
-use super::{Grow, Job, Outcome, Rule, Shared, State, by_growing, by_regions, by_shortcuts};
-use crate::arith::{Rational, Relation};
+use super::{Grow, Job, Outcome, Rule, Shared, State, by_growing, replay};
+use crate::arith::Relation;
 use crate::budget::{Budget, Limits};
 use crate::certificate::Proof;
 use crate::certificate::kernel;
+use crate::horn::{Learning, ProofLog, RegionTask};
 use crate::logic::{Assignment, Clause, Sort, Term};
 use crate::read::{self, Encoding, Format, Source};
 use crate::smt::Solver;
@@ -214,15 +215,24 @@ fn both_runs_keep_to_the_rules() {
 
 #[test]
 fn horn_refutations_come_out_of_the_rules() {
-    let (_, rules) = audited("P(0).  P(x) -> P(x + 1).  P(5) -> false.", |job| by_regions(job).unwrap());
+    let rules_for = |text: &str, learning: Learning| {
+        let run = |job: &Job| {
+            let set = &job.shared.set;
+            let system = &set.system;
+            let log = job.shared.proof.as_deref().map(|proof| ProofLog { set, proof });
+            let task = RegionTask { system, acyclic: &[], log, explain: false, budget: job.budget, focus: &|| {} };
+            let mut replayed = None;
+            task.run(learning, |values, derivation| replayed = replay(job, values, derivation).ok()).unwrap();
+            Outcome::Refuted(replayed.unwrap())
+        };
+        audited(text, run).1
+    };
+    let rules = rules_for("P(0).  P(x) -> P(x + 1).  P(5) -> false.", Learning::Nothing);
     let count = |rule: Rule| rules.iter().filter(|&&other| other == rule).count();
     assert_eq!((count(Rule::Propagate), count(Rule::Conflict), count(Rule::Resolve)), (6, 1, 6));
 
-    let far = "P(0).  P(x) -> P(x + 1).  x >= 1000000 || P(x) -> false.";
-    let (outcome, rules) =
-        audited(far, |job| Outcome::Refuted(by_shortcuts(job, &Assignment::new()).unwrap().unwrap()));
-    assert!(
-        matches!(outcome, Outcome::Refuted(refutation) if refutation.path.as_ref().unwrap().0 >= Rational::from(1_000_002))
-    );
-    assert!(rules.len() < 500);
+    for learning in [Learning::Closures, Learning::ShortCuts] {
+        let rules = rules_for("P(0).  P(x) -> P(x + 1).  x >= 1000000 || P(x) -> false.", learning);
+        assert!(rules.contains(&Rule::Learn) && rules.len() < 500);
+    }
 }

@@ -9,7 +9,7 @@ use super::{ClauseId, Shared, State};
 use crate::arith::Rational;
 use crate::budget::{Budget, Exhausted};
 use crate::certificate::{Instance, StepId};
-use crate::logic::{Argument, Clause, Evaluator, GroundInstance, Literal, Sort, Term};
+use crate::logic::{Argument, Clause, Evaluator, GroundInstance, Sort, Term, Unifier};
 use crate::lra::eliminate_variables;
 
 #[derive(Clone, Debug)]
@@ -51,56 +51,18 @@ impl Lifted {
     }
 }
 
-/// The most general unifier of some literals, over variables that are numbered apart.
-struct Unifier {
-    bindings: Vec<Option<Argument>>,
-}
-
-impl Unifier {
-    fn walk(&self, mut argument: Argument) -> Argument {
-        while let Argument::Variable(variable) = argument
-            && let Some(next) = &self.bindings[variable as usize]
-        {
-            argument = next.clone();
-        }
-        argument
-    }
-
-    /// A Real variable is bound to an Int one, never the reverse.
-    fn unify(&mut self, a: &Argument, b: &Argument, sorts: &[Sort]) {
-        let (variable, image) = match (self.walk(a.clone()), self.walk(b.clone())) {
-            (Argument::Variable(x), Argument::Variable(y)) if x == y => return,
-            (Argument::Variable(x), Argument::Variable(y)) if sorts[y as usize] == Sort::Real => {
-                (y, Argument::Variable(x))
-            }
-            (Argument::Variable(x), other) | (other, Argument::Variable(x)) => (x, other),
-            (Argument::Value(_), Argument::Value(_)) => return,
-        };
-        self.bindings[variable as usize] = Some(image);
-    }
-}
-
-fn renamed(literal: &Literal, image: impl Fn(u32) -> Argument) -> Literal {
-    let rename = |argument: &Argument| match argument {
-        Argument::Variable(variable) => image(*variable),
-        Argument::Value(_) => argument.clone(),
-    };
-    Literal { arguments: literal.arguments.iter().map(rename).collect(), ..*literal }
-}
-
 /// Joins closures renamed apart, unifies the literals at some positions of the join and drops those
 /// at others.
 fn infer(shared: &Shared, parts: Vec<Lifted>, unified: &[usize], dropped: &[usize]) -> Lifted {
     let (mut sorts, mut constants, mut literals, mut ground) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
     for part in &parts {
         let offset = sorts.len() as u32;
-        literals
-            .extend(part.clause.literals.iter().map(|literal| renamed(literal, |v| Argument::Variable(v + offset))));
+        literals.extend(part.clause.literals.iter().map(|literal| literal.renamed(|v| Argument::Variable(v + offset))));
         sorts.extend(&part.clause.sorts);
         constants.extend(&part.grounding);
         ground.extend(&part.ground);
     }
-    let mut unifier = Unifier { bindings: vec![None; sorts.len()] };
+    let mut unifier = Unifier::new(sorts.len());
     for pair in unified.windows(2) {
         literals[pair[0]]
             .arguments
@@ -108,7 +70,7 @@ fn infer(shared: &Shared, parts: Vec<Lifted>, unified: &[usize], dropped: &[usiz
             .zip(&literals[pair[1]].arguments)
             .for_each(|(a, b)| unifier.unify(a, b, &sorts));
     }
-    let survivors: Vec<usize> = (0..sorts.len()).filter(|&variable| unifier.bindings[variable].is_none()).collect();
+    let survivors: Vec<usize> = (0..sorts.len()).filter(|&variable| !unifier.is_bound(variable)).collect();
     let image = |variable: u32| match unifier.walk(Argument::Variable(variable)) {
         Argument::Variable(root) => Argument::Variable(survivors.partition_point(|&v| v < root as usize) as u32),
         value => value,
@@ -117,14 +79,13 @@ fn infer(shared: &Shared, parts: Vec<Lifted>, unified: &[usize], dropped: &[usiz
     let mut clause = Clause {
         sorts: survivors.iter().map(|&variable| sorts[variable]).collect(),
         constraint: Vec::new(),
-        literals: kept().map(|position| renamed(&literals[position], image)).collect(),
+        literals: kept().map(|position| literals[position].renamed(image)).collect(),
     };
     let (terms, mut instances, mut offset) = (shared.terms(), Vec::new(), 0);
     for part in &parts {
         let images: Vec<Term> =
             (0..part.clause.sorts.len() as u32).map(|v| clause.argument_term(terms, &image(v + offset))).collect();
-        let substitution: Vec<_> = terms.formals(&part.clause.sorts).into_iter().zip(images.iter().copied()).collect();
-        clause.constraint.extend(terms.substitute_all(&part.clause.constraint, &substitution).into_iter().flatten());
+        clause.constraint.extend(part.clause.terms_at(terms, &part.clause.constraint, &images));
         instances.push((part, images));
         offset += part.clause.sorts.len() as u32;
     }
@@ -224,7 +185,7 @@ impl State {
         let position = |variable: u32| Argument::Variable(kept.partition_point(|&v| v < variable as usize) as u32);
         let clause = Clause {
             constraint: terms.substitute_all(&eliminated.conjuncts, &renaming).unwrap_or_default(),
-            literals: old.literals.iter().map(|literal| renamed(literal, position)).collect(),
+            literals: old.literals.iter().map(|literal| literal.renamed(position)).collect(),
             sorts,
         };
         let step = self.shared.justify(&clause, || {

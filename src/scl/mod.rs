@@ -4,12 +4,12 @@
 mod audit;
 mod extract;
 mod grow;
-mod horn;
 mod job;
 mod lift;
 mod monitor;
 mod notation;
 mod refutation;
+mod replay;
 mod rules;
 mod run;
 mod shared;
@@ -18,11 +18,11 @@ mod stepping;
 
 pub(crate) use extract::{Classes, Fragment};
 pub use grow::{Grow, GrowStrategy, Growth, ParseGrowError, Stuck};
-pub(crate) use horn::{by_larger_regions, by_regions, by_shortcuts, replay};
 pub(crate) use job::{Job, Outcome};
 pub use monitor::Rule;
 pub(crate) use monitor::{Event, FailedCandidate, Monitor, Note, Tracer};
 pub(crate) use refutation::Refutation;
+pub(crate) use replay::replay;
 pub(crate) use rules::Halt;
 use rules::Keep;
 pub use rules::SideCondition;

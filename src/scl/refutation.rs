@@ -5,16 +5,19 @@ use super::state::{Chain, ClosureId, GroundLiteral, Origin};
 use crate::arith::Rational;
 use crate::budget::{Budget, Exhausted};
 use crate::certificate::{Proof, Rule, StepId};
+use crate::horn::story::Story;
 use crate::logic::{GroundInstance, Term};
 
 /// `Λ(parameters) ‖ ⊥`.
-#[derive(Clone, Debug, Default)]
+#[derive(Default)]
 pub(crate) struct Refutation {
     /// The parameter values that are refuted: all of them if it is empty.
     pub condition: Vec<Term>,
     /// Derives the negated conjuncts of the condition.
     pub step: Option<StepId>,
     pub uses: Vec<GroundInstance>,
+    /// It takes the place of `uses`.
+    pub story: Option<Story>,
     /// For a derivation from Horn clauses: its number of instances, and the arguments of the goal.
     pub path: Option<(Rational, Vec<Rational>)>,
 }
@@ -34,7 +37,7 @@ impl State {
             condition: lifted.clause.constraint,
             step: lifted.step,
             uses: shared.uses(lifted.premises),
-            path: None,
+            ..Refutation::default()
         })
     }
 
@@ -51,7 +54,6 @@ impl State {
             Rule::Propagation(chain.closures().rev().map(step).collect())
         };
         for &closure in &used {
-            budget.spend(1)?;
             let origin = self.closures.origin(closure);
             let values =
                 |grounding: &[_]| grounding.iter().flat_map(|&c| self.constants.value(c)).cloned().collect::<Vec<_>>();
@@ -59,6 +61,7 @@ impl State {
                 premises.push(shared.premise(*clause, || values(grounding)));
             }
             let Some(proof) = &shared.proof else { continue };
+            budget.spend(1)?;
             let rule = match origin {
                 Origin::Resolvent(chain) => hints(chain, &steps),
                 Origin::Instance { clause, grounding } => {

@@ -11,7 +11,7 @@ mod refutation;
 pub(crate) mod synthesize;
 
 pub use builder::{BuildError, Builder, Sort};
-pub use decide::Engine;
+pub use decide::{Engine, Remark};
 pub use expression::{Formula, IntoTerm, Predicate, Term};
 pub use model::{EvaluationError, Model, Value};
 pub use options::{Cancel, Options};

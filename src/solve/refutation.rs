@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::Reason;
-use super::decide::{Path, Refuted, Use};
+use super::decide::{Path, Refuted, Remark, Use};
 use super::problem::declarations;
 use crate::budget::Budget;
 use crate::certificate::{self, Proof, Rule, StepId};
@@ -42,23 +42,35 @@ pub struct Premise {
     pub line: usize,
     /// The statement as it was written, cut short if it is long.
     pub statement: String,
-    /// Its variables by name, with their values. Empty if it is used as a whole.
+    /// Its variables by name, with their values. Empty if it is used as a whole, or in every lap of a loop.
     pub values: Vec<(String, String)>,
     /// The clause at those values, as in `P(1) -> Q(2)`.
     pub instance: Option<String>,
     /// The position of the statement among the assertions.
     pub(crate) position: usize,
+    /// In how many loops and cases it lies.
+    pub depth: usize,
+    /// The lines that come before it.
+    pub remarks: Vec<Remark>,
+    /// Where the values may mention constants: the same at some values of those.
+    pub(crate) example: Option<Vec<(String, String)>>,
 }
 
 impl fmt::Display for Premise {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "line {}: {}", self.line, self.statement)?;
+        let indent = |depth: usize| "    ".repeat(depth);
+        self.remarks.iter().try_for_each(|remark| writeln!(f, "{}{}", indent(remark.depth), remark.text))?;
+        write!(f, "{}line {}: {}", indent(self.depth), self.line, self.statement)?;
+        let deeper = indent(self.depth + 1);
         for (position, (name, value)) in self.values.iter().enumerate() {
-            write!(f, "{}{name} = {value}", if position == 0 { "\n    with " } else { ", " })?;
+            match position {
+                0 => write!(f, "\n{deeper}with {name} = {value}")?,
+                _ => write!(f, ", {name} = {value}")?,
+            }
         }
         match &self.instance {
             Some(instance) if !self.values.is_empty() => write!(f, ":  {instance}"),
-            Some(instance) if !self.statement.starts_with(instance) => write!(f, "\n    as {instance}"),
+            Some(instance) if !self.statement.starts_with(instance) => write!(f, "\n{deeper}as {instance}"),
             _ => Ok(()),
         }
     }
@@ -69,23 +81,36 @@ pub struct Refutation {
     declarations: Problem,
     proof: Option<(Arc<Proof>, StepId)>,
     premises: Vec<Premise>,
+    is_cut_short: bool,
     pub(crate) path: Option<Path>,
 }
 
 impl Refutation {
-    pub(super) fn new(problem: &Problem, Refuted { proof, mut uses, path }: Refuted) -> Refutation {
+    pub(super) fn new(problem: &Problem, Refuted { proof, mut uses, is_cut_short, path }: Refuted) -> Refutation {
         // A use that shows nothing but its statement is worth a line only if no other has that statement.
-        let is_bare = |used: &Use| used.values.is_empty() && used.instance.is_none();
+        let is_bare = |used: &Use| {
+            used.values.is_empty() && used.instance.is_none() && used.depth == 0 && used.remarks.is_empty()
+        };
         let mut shown: FxHashSet<_> = uses.iter().filter(|used| !is_bare(used)).map(|used| used.assertion).collect();
         uses.retain(|used| !is_bare(used) || shown.insert(used.assertion));
-        let premise = |Use { assertion: position, values, instance }| {
+        let premise = |Use { assertion: position, values, instance, example, depth, remarks }| {
             let assertion = &problem.assertions[position];
-            Premise { line: assertion.line, statement: assertion.text.clone(), values, instance, position }
+            Premise {
+                line: assertion.line,
+                statement: assertion.text.clone(),
+                values,
+                instance,
+                depth,
+                remarks,
+                example,
+                position,
+            }
         };
         Refutation {
             declarations: declarations(problem),
             proof,
             premises: uses.into_iter().map(premise).collect(),
+            is_cut_short,
             path,
         }
     }
@@ -94,6 +119,11 @@ impl Refutation {
     /// facts to `false`.
     pub fn premises(&self) -> &[Premise] {
         &self.premises
+    }
+
+    /// Whether a limit was reached after the verdict, so that some premises are missing.
+    pub fn is_cut_short(&self) -> bool {
+        self.is_cut_short
     }
 
     /// The positions of assertions that are unsatisfiable together; `None` if no proof was kept. Of
@@ -132,7 +162,12 @@ impl Refutation {
 
 impl fmt::Display for Refutation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.premises.iter().try_for_each(|premise| writeln!(f, "{premise}"))
+        self.premises.iter().try_for_each(|premise| writeln!(f, "{premise}"))?;
+        if self.is_cut_short {
+            writeln!(f, "the explanation is incomplete: a limit was reached after the verdict")
+        } else {
+            Ok(())
+        }
     }
 }
 

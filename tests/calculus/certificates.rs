@@ -113,3 +113,15 @@ fn certificates_of_format_1_stay_valid() {
     }
     assert!(count >= 30);
 }
+
+#[test]
+fn induction_is_checked_and_needs_format_2() {
+    let problem = include_str!("../certificates-2/loop-parameter.smt2");
+    let stored = include_str!("../certificates-2/loop-parameter.smt2.certificate");
+    let check = |problem: &str, text: &str| {
+        sclt::Problem::parse(problem, sclt::Format::SmtLib).unwrap().check(text, &Options::default()).is_ok()
+    };
+    assert!(stored.contains(" induction ") && check(problem, stored));
+    assert!(!check(problem, &stored.replace("sclt-certificate 2", "sclt-certificate 1")));
+    assert!(!check(&problem.replace("(+ fuel 3)", "(+ fuel 4)"), stored));
+}

@@ -4,6 +4,7 @@ mod answers;
 mod bench;
 mod formulas;
 mod limits;
+mod loops;
 mod machines;
 mod outputs;
 mod scripts;

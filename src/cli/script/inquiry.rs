@@ -149,7 +149,7 @@ impl Session {
         let goal = check.extra.last().expect("a query has a goal");
         let position = self.script.problem().assertions.len() + check.extra.len() - 1;
         let used = refutation.premises().iter().rfind(|premise| premise.position == position);
-        let values = used.map_or(&[][..], |premise| &premise.values);
+        let values = used.map_or(&[][..], |premise| premise.example.as_ref().unwrap_or(&premise.values));
         let terms = &self.script.problem().terms;
         let equations: Vec<String> =
             values.iter().filter_map(|(name, value)| equation(terms, goal, name, value)).collect();

@@ -9,9 +9,9 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use super::domain::{Join, Sample, Shapes, Template, Value};
-use super::facts::{Fact, Facts};
-use super::graph::{Graph, LocationId, Occurrence, Rule};
+use super::domain::{AbstractValue, ClaimShapes, ClaimTemplate, Derivable, JoinMode};
+use super::facts::{Fact, LocationFacts};
+use super::graph::{Graph, LocatedAtom, LocationId, Transfer};
 use super::image::path_image;
 use super::queries::Queries;
 use crate::arith::{Rational, Relation};
@@ -26,7 +26,7 @@ const MAX_EXACT_JOINS: usize = 32;
 /// One analysis.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Stage {
-    pub shapes: Shapes,
+    pub shapes: ClaimShapes,
     /// Formulas whose truth values tell the cells of a location apart.
     pub splitters: Vec<(LocationId, Term)>,
 }
@@ -49,9 +49,9 @@ struct Edge {
     path: Vec<Term>,
 }
 
-struct Cell<'a> {
+struct LocationCell<'a> {
     guard: Term,
-    value: Value<'a>,
+    value: AbstractValue<'a>,
     claims: Vec<Term>,
     /// Cells are numbered as they are reached, so every loop has an edge into an older cell.
     number: usize,
@@ -64,35 +64,44 @@ struct Cell<'a> {
 struct Ascent<'a> {
     graph: &'a Graph<'a>,
     stage: &'a Stage,
-    known: &'a Facts,
-    templates: &'a [Template],
-    cells: Vec<Vec<Cell<'a>>>,
+    known: &'a LocationFacts,
+    templates: &'a [ClaimTemplate],
+    cells: Vec<Vec<LocationCell<'a>>>,
     /// For each location, the union of its cells.
     unions: Vec<Term>,
     reached: usize,
 }
 
-/// Facts that are inductive relative to the known ones; `None` if there would be too many cells.
+/// Facts that are inductive relative to the known ones. A location that would have too many cells is not
+/// split; `None` if that leaves no location split.
 pub(super) fn ascend(
     graph: &Graph,
     stage: &Stage,
     mined: &[Vec<Term>],
-    known: &Facts,
+    known: &LocationFacts,
     budget: &Budget,
-) -> Result<Option<Facts>, Exhausted> {
+) -> Result<Option<LocationFacts>, Exhausted> {
     let mut templates = Vec::new();
     for (location, mined) in graph.locations.iter().zip(mined) {
         budget.spend((5 + 4 * location.formals.len() + 2 * mined.len()) as u64)?;
-        templates.push(Template::new(graph.terms, location, stage.shapes, mined));
+        templates.push(ClaimTemplate::new(graph.terms, location, stage.shapes, mined));
     }
-    let cells = graph.locations.iter().map(|_| Vec::new()).collect();
-    let unions = vec![Term::FALSE; graph.locations.len()];
-    let mut ascent = Ascent { graph, stage, known, templates: &templates, cells, unions, reached: 0 };
-    Ok(ascent.run(budget)?.then(|| ascent.facts()))
+    let mut stage = stage.clone();
+    loop {
+        let cells = graph.locations.iter().map(|_| Vec::new()).collect();
+        let unions = vec![Term::FALSE; graph.locations.len()];
+        let mut ascent = Ascent { graph, stage: &stage, known, templates: &templates, cells, unions, reached: 0 };
+        let Some(crowded) = ascent.run(budget)? else { return Ok(Some(ascent.facts())) };
+        stage.splitters.retain(|splitter| splitter.0 != crowded);
+        if stage.splitters.is_empty() {
+            return Ok(None);
+        }
+    }
 }
 
 impl Ascent<'_> {
-    fn run(&mut self, budget: &Budget) -> Result<bool, Exhausted> {
+    /// Stops early with a location that has too many cells.
+    fn run(&mut self, budget: &Budget) -> Result<Option<LocationId>, Exhausted> {
         let (graph, terms) = (self.graph, self.graph.terms);
         let mut queries = Queries::new(graph);
         let mut pending: BTreeSet<usize> = (0..graph.rules.len()).collect();
@@ -109,13 +118,13 @@ impl Ascent<'_> {
             let mut values = FxHashMap::default();
             let mut value = |term: Term| values.entry(term).or_insert_with(|| solver.value(term)).clone();
             let mut point =
-                |occurrence: &Occurrence| occurrence.arguments.iter().map(|&a| value(a)).collect::<Vec<_>>();
+                |occurrence: &LocatedAtom| occurrence.arguments.iter().map(|&a| value(a)).collect::<Vec<_>>();
             let newest_source =
                 rule.body.iter().filter_map(|source| self.cell_number(source.location, &point(source))).max();
-            let mut sample = Sample { point: point(head), region: None };
+            let mut sample = Derivable { point: point(head), region: None };
             let guard = self.guard(head.location, &sample.point);
             let mut edge = Edge { source: newest_source, rule: index, path: Vec::new() };
-            if self.stage.shapes.polyhedra.is_some() {
+            if self.templates[head.location.0].shapes.polyhedra.is_some() {
                 budget.spend(rule.size as u64 / 4)?;
                 edge.path = implicant(terms, &[rule.constraint], &mut value);
                 assumptions.pop();
@@ -124,17 +133,17 @@ impl Ascent<'_> {
             }
             self.join(head.location, guard, &sample, edge, budget)?;
             if self.cells[head.location.0].len() > MAX_CELLS {
-                return Ok(false);
+                return Ok(Some(head.location));
             }
             // Cells only grow, so the other rules that lead here stay satisfied.
             let reads = |rule: &usize| graph.rules[*rule].body.iter().any(|source| source.location == head.location);
             pending.extend(graph.mentions[head.location.0].iter().copied().filter(reads).chain([index]));
         }
-        Ok(true)
+        Ok(None)
     }
 
     /// What holds of the body of a rule; `None` if it has not been reached.
-    fn premises(&self, rule: &Rule) -> Option<Vec<Term>> {
+    fn premises(&self, rule: &Transfer) -> Option<Vec<Term>> {
         let terms = self.graph.terms;
         let mut premises = Vec::new();
         for source in &rule.body {
@@ -170,7 +179,7 @@ impl Ascent<'_> {
         &mut self,
         id: LocationId,
         guard: Term,
-        sample: &Sample,
+        sample: &Derivable,
         edge: Edge,
         budget: &Budget,
     ) -> Result<(), Exhausted> {
@@ -182,14 +191,21 @@ impl Ascent<'_> {
             } else if !cell.value.gains_dimension(&sample.point) {
                 cell.laps += 1;
             }
-            let exact = cell.edges.len() < MAX_EXACT_JOINS && Some(cell.laps) <= self.stage.shapes.polyhedra;
+            let exact = cell.edges.len() < MAX_EXACT_JOINS && Some(cell.laps) <= self.templates[id.0].shapes.polyhedra;
             cell.edges.extend(exact.then_some(edge));
-            cell.value.join(sample, if exact { Join::Exact } else { Join::Widening }, budget)?;
+            cell.value.join(sample, if exact { JoinMode::Exact } else { JoinMode::Widening }, budget)?;
             cell.claims = cell.value.claims();
             budget.spend(2 * cell.claims.len() as u64)?;
         } else {
-            let value = Value::new(terms, self.graph.location(id), &self.templates[id.0], sample, budget)?;
-            cells.push(Cell { guard, claims: value.claims(), value, number: self.reached, laps: 0, edges: Vec::new() });
+            let value = AbstractValue::new(terms, self.graph.location(id), &self.templates[id.0], sample, budget)?;
+            cells.push(LocationCell {
+                guard,
+                claims: value.claims(),
+                value,
+                number: self.reached,
+                laps: 0,
+                edges: Vec::new(),
+            });
             self.reached += 1;
         }
         self.unions[id.0] =
@@ -197,8 +213,8 @@ impl Ascent<'_> {
         Ok(())
     }
 
-    fn facts(&self) -> Facts {
-        let mut facts = Facts::new(self.graph);
+    fn facts(&self) -> LocationFacts {
+        let mut facts = LocationFacts::new(self.graph);
         for (id, cells) in self.graph.location_ids().zip(&self.cells) {
             facts.add(id, Fact { guard: Term::TRUE, claim: self.graph.terms.or(cells.iter().map(|cell| cell.guard)) });
             for cell in cells {

@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::graph::{Graph, LocationId};
-use crate::logic::{Definitions, Symbol, Term, Terms};
+use crate::horn::system::{Horn, PredicateId};
+use crate::logic::{Term, Terms};
 
 /// Every derivable point that satisfies the guard satisfies the claim.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -20,11 +21,11 @@ impl Fact {
 
 /// For each location, distinct facts over its formals.
 #[derive(Clone)]
-pub(super) struct Facts(Vec<Vec<Fact>>);
+pub(super) struct LocationFacts(Vec<Vec<Fact>>);
 
-impl Facts {
-    pub fn new(graph: &Graph) -> Facts {
-        Facts(vec![Vec::new(); graph.locations.len()])
+impl LocationFacts {
+    pub fn new(graph: &Graph) -> LocationFacts {
+        LocationFacts(vec![Vec::new(); graph.locations.len()])
     }
 
     pub fn at(&self, location: LocationId) -> &[Fact] {
@@ -41,14 +42,14 @@ impl Facts {
         }
     }
 
-    pub fn extend(&mut self, other: &Facts) {
+    pub fn extend(&mut self, other: &LocationFacts) {
         for (location, facts) in other.0.iter().enumerate() {
             facts.iter().for_each(|&fact| self.add(LocationId(location), fact));
         }
     }
 
     /// The facts as separate statements about predicates, without those in `older`.
-    pub fn lemmas(&self, graph: &Graph, older: &Facts) -> Vec<(Symbol, Term)> {
+    pub fn lemmas(&self, graph: &Graph, older: &LocationFacts) -> Vec<(PredicateId, Term)> {
         let mut lemmas = Vec::new();
         for (id, location) in graph.location_ids().zip(&graph.locations) {
             let fresh = self.at(id).iter().filter(|fact| !older.at(id).contains(fact));
@@ -58,18 +59,18 @@ impl Facts {
         lemmas
     }
 
-    /// The predicates as large as the facts allow.
-    pub fn definitions(&self, graph: &Graph) -> Definitions {
+    /// For each predicate, the largest set that the facts allow.
+    pub fn model(&self, horn: &Horn, graph: &Graph) -> Vec<Term> {
         let terms = graph.terms;
-        let mut cases: BTreeMap<Symbol, Vec<Term>> = BTreeMap::new();
+        let mut cases: Vec<Vec<Term>> = horn.predicates().map(|_| Vec::new()).collect();
         for (location, facts) in graph.locations.iter().zip(&self.0) {
             let mut by_guard: BTreeMap<Term, Vec<Term>> = BTreeMap::new();
             facts.iter().for_each(|fact| by_guard.entry(fact.guard).or_default().push(fact.claim));
             let mut conjuncts = by_guard.remove(&Term::TRUE).unwrap_or_default();
             conjuncts.extend(by_guard.into_iter().map(|(guard, claims)| terms.implies(guard, terms.and(claims))));
             conjuncts.push(location.selector);
-            cases.entry(location.predicate).or_default().push(terms.and(conjuncts));
+            cases[location.predicate.index()].push(terms.and(conjuncts));
         }
-        cases.into_iter().map(|(predicate, cases)| (predicate, terms.or(cases))).collect()
+        cases.into_iter().map(|cases| terms.or(cases)).collect()
     }
 }

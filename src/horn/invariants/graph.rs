@@ -7,16 +7,17 @@
 //! a predicate is false wherever no location selects it.
 
 use std::cell::RefCell;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
 use crate::arith::{Linear, Rational, Relation};
 use crate::budget::{Budget, Exhausted};
-use crate::logic::{Clause, ClauseSystem, Evaluator, Literal, Node, Sort, Symbol, Term, Terms};
+use crate::horn::system::{Application, Horn, HornRule, PredicateId, Substitution, equations, pairs, solve_for};
+use crate::logic::{Evaluator, Sort, Term, Terms};
 
-/// Solving equations takes quadratic time, so longer constraints are left as they are.
-const MAX_SOLVED_CONJUNCTS: usize = 48;
+/// A location with more numeric arguments is wide.
+const MAX_RELATIONAL_ARITY: usize = 12;
 /// A clause that leaves a program counter open is copied for each value, at most this often.
 const MAX_COPIES: usize = 256;
 
@@ -24,7 +25,7 @@ const MAX_COPIES: usize = 256;
 pub(super) struct LocationId(pub usize);
 
 pub(super) struct Location {
-    pub predicate: Symbol,
+    pub predicate: PredicateId,
     /// Gives the program counters their values.
     pub selector: Term,
     /// The other formals of the predicate, in order. A point has one value for each.
@@ -55,6 +56,11 @@ impl Location {
         terms.atom(lhs.renamed(|position| self.formals[position]), relation)
     }
 
+    /// Whether it has too many arguments for shapes of more than linear size.
+    pub fn is_wide(&self, terms: &Terms) -> bool {
+        self.numeric(terms).len() > MAX_RELATIONAL_ARITY
+    }
+
     /// The coordinates that are not Boolean.
     pub fn numeric(&self, terms: &Terms) -> Vec<usize> {
         (0..self.formals.len()).filter(|&position| terms.sort(self.formals[position]) != Some(Sort::Bool)).collect()
@@ -62,91 +68,60 @@ impl Location {
 }
 
 /// A location applied to linear terms over the variables of a rule.
-pub(super) struct Occurrence {
+pub(super) struct LocatedAtom {
     pub location: LocationId,
     pub arguments: Vec<Term>,
     images: RefCell<FxHashMap<Term, Term>>,
 }
 
-impl Occurrence {
+impl LocatedAtom {
     /// A formula over the location's formals, at these arguments.
     pub fn instance(&self, terms: &Terms, formula: Term) -> Term {
         terms.rewrite(formula, &mut self.images.borrow_mut(), |_| None)
     }
 }
 
-pub(super) struct Rule {
+/// A rule at one choice of locations.
+pub(super) struct Transfer {
     pub constraint: Term,
     /// The number of subterms of the constraint.
     pub size: usize,
-    pub body: Vec<Occurrence>,
+    pub body: Vec<LocatedAtom>,
     /// `None` for a goal.
-    pub head: Option<Occurrence>,
+    pub head: Option<LocatedAtom>,
 }
 
 pub(super) struct Graph<'a> {
     pub terms: &'a Terms,
     pub locations: Vec<Location>,
     /// A loop comes after the rules that enter it, and as far as possible before those that leave it.
-    pub rules: Vec<Rule>,
+    pub rules: Vec<Transfer>,
     /// For each location, the rules that mention it.
     pub mentions: Vec<Vec<usize>>,
 }
 
-/// A clause over terms.
-#[derive(Clone)]
-struct Draft {
-    conjuncts: Vec<Term>,
-    /// Each with its sign, which is positive for the head.
-    literals: Vec<(bool, Symbol, Vec<Term>)>,
+/// A rule in which every argument is linear, and a program counter that is tested is a numeral.
+fn flattened(horn: &Horn, mut rule: HornRule, guards: &[Vec<Term>], budget: &Budget) -> Result<HornRule, Exhausted> {
+    let terms = horn.terms();
+    // The simplifier drops guards that are invariants, but the shapes may not be able to express them.
+    let mut conjuncts = terms.conjuncts(rule.constraint);
+    for atom in &rule.body {
+        let mut actuals = Substitution::new(terms, pairs(horn.formals(atom.predicate), &atom.arguments));
+        conjuncts.extend(actuals.apply_all(&guards[atom.predicate.index()]));
+    }
+    rule.constraint = terms.and(conjuncts);
+    let is_linear = |term: Term| terms.linear(term).variables().all(|leaf| terms.as_variable(leaf).is_some());
+    solve_for(terms, &mut rule, |_, image| is_linear(image), budget)?;
+    rule.name_outputs(terms, horn.formals(rule.head.predicate), is_linear);
+    Ok(rule)
 }
 
-impl Draft {
-    fn new(terms: &Terms, clause: &Clause) -> Draft {
-        let literal = |literal: &Literal| {
-            let arguments = literal.arguments.iter().map(|argument| clause.argument_term(terms, argument));
-            (literal.positive, literal.predicate, arguments.collect())
-        };
-        let conjuncts = terms.conjuncts(terms.and(clause.constraint.iter().copied()));
-        Draft { conjuncts, literals: clause.literals.iter().map(literal).collect() }.solved(terms)
-    }
-
-    /// Eliminates the variables that a conjunct defines, those outside the body first.
-    fn solved(mut self, terms: &Terms) -> Draft {
-        while self.conjuncts.len() <= MAX_SOLVED_CONJUNCTS {
-            let in_body =
-                |variable: Term| self.literals.iter().any(|literal| !literal.0 && literal.2.contains(&variable));
-            let definitions = self.conjuncts.iter().flat_map(|&conjunct| definitions(terms, conjunct));
-            let Some(definition) = definitions.min_by_key(|definition| in_body(definition.0)) else { break };
-            let mut images = FxHashMap::from_iter([definition]);
-            let arguments = self.literals.iter_mut().flat_map(|literal| &mut literal.2);
-            for term in self.conjuncts.iter_mut().chain(arguments) {
-                *term = terms.rewrite(*term, &mut images, |_| None);
-            }
-            self.conjuncts.retain(|&conjunct| conjunct != Term::TRUE);
-        }
-        self
-    }
-}
-
-/// The ways to read a conjunct as giving a variable a linear value of its sort.
-fn definitions(terms: &Terms, conjunct: Term) -> Vec<(Term, Term)> {
-    if let Node::Holds(variable) = terms.node(conjunct) {
-        return vec![(*variable, terms.truth(Term::from_bool(!conjunct.is_negated())))];
-    }
-    let plain = |leaf| terms.as_variable(leaf).is_some() && terms.sort(leaf) != Some(Sort::Bool);
-    let equation =
-        terms.as_atom(conjunct).filter(|atom| atom.relation == Relation::Eq && atom.lhs.variables().all(plain));
-    let Some(equation) = equation else { return Vec::new() };
-    let solution = |variable| {
-        let value = terms.sum(equation.lhs.solved_for(variable)?);
-        terms.fits(value, terms.sort(variable)?).then_some((variable, value))
-    };
-    equation.lhs.variables().filter_map(solution).collect()
+/// The body, and then the head unless it is the goal.
+fn atoms(rule: &HornRule) -> impl Iterator<Item = &Application> {
+    rule.body.iter().chain([&rule.head]).filter(|atom| atom.predicate != PredicateId::GOAL)
 }
 
 /// The program counters of a predicate, and the location for each tuple of their values.
-#[derive(Default)]
 struct Control {
     positions: Vec<usize>,
     locations: BTreeMap<Vec<Term>, LocationId>,
@@ -163,59 +138,62 @@ impl Control {
 }
 
 impl<'a> Graph<'a> {
-    pub fn new(system: &'a ClauseSystem, budget: &Budget) -> Result<Graph<'a>, Exhausted> {
-        let mut drafts = Vec::new();
-        for clause in &system.clauses {
-            budget.spend(10 + 5 * clause.constraint.len() as u64)?;
-            drafts.push(Draft::new(&system.terms, clause));
+    pub fn new(horn: &'a Horn, budget: &Budget) -> Result<Graph<'a>, Exhausted> {
+        let mut guards: Vec<Vec<Term>> = horn.predicates().map(|_| Vec::new()).collect();
+        for (predicate, guard) in horn.invariants.iter().flat_map(|&(symbol, guard)| horn.import(symbol, guard)) {
+            guards[predicate.index()].push(guard);
         }
-        let mut counters = program_counters(&system.terms, &drafts);
+        let rules = horn.rules.iter().map(|rule| flattened(horn, rule.clone(), &guards, budget));
+        let rules: Vec<HornRule> = rules.collect::<Result<_, _>>()?;
+        let mut counters = program_counters(horn, &rules);
         loop {
-            match Graph::with_counters(system, &drafts, &counters, budget)? {
+            match Graph::with_counters(horn, &rules, &counters, budget)? {
                 Ok(graph) => return Ok(graph),
-                Err(too_open) => counters.remove(&too_open),
+                Err(too_open) => counters[too_open.index()].clear(),
             };
         }
     }
 
-    /// Fails with a predicate whose counters would need too many copies of a clause.
+    /// Fails with a predicate whose counters would need too many copies of a rule.
     fn with_counters(
-        system: &'a ClauseSystem,
-        drafts: &[Draft],
-        counters: &BTreeMap<Symbol, Vec<usize>>,
+        horn: &'a Horn,
+        rules: &[HornRule],
+        counters: &[Vec<usize>],
         budget: &Budget,
-    ) -> Result<Result<Graph<'a>, Symbol>, Exhausted> {
-        let terms = &*system.terms;
+    ) -> Result<Result<Graph<'a>, PredicateId>, Exhausted> {
+        let terms = horn.terms();
         let mut graph = Graph { terms, locations: Vec::new(), rules: Vec::new(), mentions: Vec::new() };
-        let mut controls: BTreeMap<Symbol, Control> = BTreeMap::new();
-        for &predicate in system.predicates.keys() {
-            controls.entry(predicate).or_default().positions = counters.get(&predicate).cloned().unwrap_or_default();
-        }
-        for (_, predicate, arguments) in drafts.iter().flat_map(|draft| &draft.literals).filter(|literal| literal.0) {
-            let control = controls.entry(*predicate).or_default();
-            let key = control.key(arguments);
+        let control = |positions: &Vec<usize>| Control { positions: positions.clone(), locations: BTreeMap::new() };
+        let mut controls: Vec<Control> = counters.iter().map(control).collect();
+        for head in rules.iter().map(|rule| &rule.head).filter(|head| head.predicate != PredicateId::GOAL) {
+            let control = &mut controls[head.predicate.index()];
+            let key = control.key(&head.arguments);
             if !control.locations.contains_key(&key) {
-                let formals = system.formals(*predicate);
-                let selector = all_equal(terms, &control.key(&formals), &key);
+                let formals = horn.formals(head.predicate);
+                let selector = equations(terms, &control.key(formals), &key);
                 control.locations.insert(key, LocationId(graph.locations.len()));
-                graph.locations.push(Location { predicate: *predicate, selector, formals: control.others(&formals) });
+                graph.locations.push(Location {
+                    predicate: head.predicate,
+                    selector,
+                    formals: control.others(formals),
+                });
             }
         }
-        for draft in drafts {
-            let mut copies = vec![(draft.conjuncts.clone(), Vec::new())];
-            for (_, predicate, arguments) in &draft.literals {
-                let control = &controls[predicate];
-                let key = control.key(arguments);
+        for rule in rules {
+            let mut copies = vec![(terms.conjuncts(rule.constraint), Vec::new())];
+            for atom in atoms(rule) {
+                let control = &controls[atom.predicate.index()];
+                let key = control.key(&atom.arguments);
                 let choices: Vec<_> = if key.iter().all(|&value| terms.as_number(value).is_some()) {
                     control.locations.get_key_value(&key).into_iter().collect()
                 } else {
                     control.locations.iter().collect()
                 };
                 if copies.len() * choices.len() > MAX_COPIES {
-                    return Ok(Err(*predicate));
+                    return Ok(Err(atom.predicate));
                 }
                 let extend = |(conjuncts, places): &(Vec<Term>, Vec<LocationId>), values: &[Term], place| {
-                    let selected = all_equal(terms, &key, values);
+                    let selected = equations(terms, &key, values);
                     ([&conjuncts[..], &[selected]].concat(), [&places[..], &[place]].concat())
                 };
                 let extended =
@@ -223,36 +201,24 @@ impl<'a> Graph<'a> {
                 copies = extended.collect();
             }
             for (conjuncts, places) in copies {
-                let size = graph.add_rule(terms.and(conjuncts), draft, &places, &controls);
-                budget.spend(5 + size as u64 / 8)?;
+                let transfer = graph.transfer(terms.and(conjuncts), rule, &places, &controls);
+                budget.spend(5 + transfer.size as u64 / 8)?;
+                graph.rules.push(transfer);
             }
         }
         graph.order_rules();
         Ok(Ok(graph))
     }
 
-    /// Returns the size of the constraint.
-    fn add_rule(
-        &mut self,
-        constraint: Term,
-        draft: &Draft,
-        places: &[LocationId],
-        controls: &BTreeMap<Symbol, Control>,
-    ) -> usize {
-        let size = self.terms.subterms([constraint], |_| true).len();
-        let mut rule = Rule { constraint, size, body: Vec::new(), head: None };
-        for ((positive, predicate, arguments), &location) in draft.literals.iter().zip(places) {
-            let arguments = controls[predicate].others(arguments);
-            let images = self.location(location).formals.iter().copied().zip(arguments.iter().copied()).collect();
-            let occurrence = Occurrence { location, arguments, images: RefCell::new(images) };
-            if *positive {
-                rule.head = Some(occurrence);
-            } else {
-                rule.body.push(occurrence);
-            }
-        }
-        self.rules.push(rule);
-        size
+    fn transfer(&self, constraint: Term, rule: &HornRule, places: &[LocationId], controls: &[Control]) -> Transfer {
+        let occurrence = |(atom, &location): (&Application, &LocationId)| {
+            let arguments = controls[atom.predicate.index()].others(&atom.arguments);
+            let images = pairs(&self.location(location).formals, &arguments).collect();
+            LocatedAtom { location, arguments, images: RefCell::new(images) }
+        };
+        let mut body: Vec<LocatedAtom> = atoms(rule).zip(places).map(occurrence).collect();
+        let head = body.drain(rule.body.len()..).next();
+        Transfer { constraint, size: self.terms.subterms([constraint], |_| true).len(), body, head }
     }
 
     /// Sorts the rules by the last of their locations in reverse postorder, and indexes them.
@@ -307,27 +273,23 @@ impl<'a> Graph<'a> {
     }
 }
 
-fn all_equal(terms: &Terms, left: &[Term], right: &[Term]) -> Term {
-    terms.and(left.iter().zip(right).map(|(&a, &b)| terms.equal(a, b)))
-}
-
 /// For each predicate, the positions that hold a numeral in every head and in some body.
-fn program_counters(terms: &Terms, drafts: &[Draft]) -> BTreeMap<Symbol, Vec<usize>> {
-    let mut usage: BTreeMap<(Symbol, usize), (bool, bool)> = BTreeMap::new();
-    for draft in drafts {
-        let is_goal = draft.literals.iter().all(|literal| !literal.0);
-        for (positive, predicate, arguments) in &draft.literals {
-            for (position, &argument) in arguments.iter().enumerate() {
-                let (always_set, tested) = usage.entry((*predicate, position)).or_insert((true, false));
-                let is_numeral = terms.as_number(argument).is_some();
-                *always_set &= is_numeral || !positive;
-                *tested |= is_numeral && !positive && !is_goal;
-            }
+fn program_counters(horn: &Horn, rules: &[HornRule]) -> Vec<Vec<usize>> {
+    let mut always_set: Vec<Vec<bool>> = horn.predicates().map(|id| vec![true; horn.formals(id).len()]).collect();
+    let mut tested = BTreeSet::new();
+    let is_numeral = |&argument: &Term| horn.terms().as_number(argument).is_some();
+    for rule in rules {
+        for (is_set, argument) in always_set[rule.head.predicate.index()].iter_mut().zip(&rule.head.arguments) {
+            *is_set &= is_numeral(argument);
+        }
+        for atom in rule.body.iter().filter(|_| rule.head.predicate != PredicateId::GOAL) {
+            let numerals = (0..atom.arguments.len()).filter(|&position| is_numeral(&atom.arguments[position]));
+            tested.extend(numerals.map(|position| (atom.predicate.index(), position)));
         }
     }
-    let mut counters: BTreeMap<Symbol, Vec<usize>> = BTreeMap::new();
-    for ((predicate, position), _) in usage.into_iter().filter(|entry| entry.1 == (true, true)) {
-        counters.entry(predicate).or_default().push(position);
+    let mut counters = vec![Vec::new(); always_set.len()];
+    for (predicate, position) in tested.into_iter().filter(|&(predicate, position)| always_set[predicate][position]) {
+        counters[predicate].push(position);
     }
     counters
 }

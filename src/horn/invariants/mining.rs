@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, VecDeque};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::graph::{Graph, LocationId, Occurrence};
+use super::graph::{Graph, LocatedAtom, LocationId};
 use crate::arith::{Linear, Rational, Relation};
 use crate::budget::{Budget, Exhausted};
 use crate::logic::{Comparison, Node, Sort, Term, Terms};
@@ -20,7 +20,7 @@ const MAX_INHERITED: usize = 48;
 const MAX_BRANCHES: usize = 64;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Unknown {
+enum InverseUnknown {
     Variable(Term),
     Formal(Term),
 }
@@ -35,19 +35,23 @@ struct Inverse {
 
 impl Inverse {
     /// Solves `arguments = formals` by Gauss.
-    fn new(graph: &Graph, occurrence: &Occurrence) -> Inverse {
+    fn new(graph: &Graph, occurrence: &LocatedAtom) -> Inverse {
         let terms = graph.terms;
-        let over_formals = |term: &Linear<Unknown>| {
-            let closed = term.variables().all(|unknown| matches!(unknown, Unknown::Formal(_)));
-            closed.then(|| term.renamed(|(Unknown::Variable(leaf) | Unknown::Formal(leaf))| leaf))
+        let over_formals = |term: &Linear<InverseUnknown>| {
+            let closed = term.variables().all(|unknown| matches!(unknown, InverseUnknown::Formal(_)));
+            closed.then(|| term.renamed(|(InverseUnknown::Variable(leaf) | InverseUnknown::Formal(leaf))| leaf))
         };
-        let mut solutions: Vec<(Term, Linear<Unknown>)> = Vec::new();
+        let mut solutions: Vec<(Term, Linear<InverseUnknown>)> = Vec::new();
         let mut equations = Vec::new();
         for (&argument, &formal) in occurrence.arguments.iter().zip(&graph.location(occurrence.location).formals) {
-            let mut equation =
-                terms.linear(argument).renamed(Unknown::Variable).minus(&Linear::variable(Unknown::Formal(formal)));
-            solutions.iter().for_each(|(variable, value)| equation.substitute(Unknown::Variable(*variable), value));
-            if let Some(&(pivot @ Unknown::Variable(variable), _)) = equation.monomials().first()
+            let mut equation = terms
+                .linear(argument)
+                .renamed(InverseUnknown::Variable)
+                .minus(&Linear::variable(InverseUnknown::Formal(formal)));
+            solutions
+                .iter()
+                .for_each(|(variable, value)| equation.substitute(InverseUnknown::Variable(*variable), value));
+            if let Some(&(pivot @ InverseUnknown::Variable(variable), _)) = equation.monomials().first()
                 && let Some(value) = equation.solved_for(pivot)
             {
                 solutions.iter_mut().for_each(|solution| solution.1.substitute(pivot, &value));
@@ -56,7 +60,7 @@ impl Inverse {
                 equations.extend(over_formals(&equation).map(|lhs| terms.atom(lhs, Relation::Eq)));
             }
         }
-        let image = |(variable, value): &(Term, Linear<Unknown>)| {
+        let image = |(variable, value): &(Term, Linear<InverseUnknown>)| {
             let image = terms.sum(over_formals(value)?);
             let boolean = |term| terms.sort(term) == Some(Sort::Bool);
             (boolean(*variable) == boolean(image)).then_some((*variable, image))

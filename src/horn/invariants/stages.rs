@@ -1,22 +1,20 @@
 //! The analyses to try, from cheap to expensive.
 
 use super::ascent::Stage;
-use super::domain::Shapes;
+use super::domain::ClaimShapes;
 use super::graph::{Graph, LocationId};
 use super::mining::{Family, Mined, Miner};
 use crate::arith::Rational;
 use crate::budget::{Budget, Exhausted};
 use crate::logic::{Comparison, Node, Sort, Term, Terms};
 
-/// With more numeric arguments than this, only shapes of linear size are used.
-const MAX_RELATIONAL_ARITY: usize = 12;
 const MAX_FAMILIES: usize = 24;
 /// The first families are also tried in pairs.
 const PAIRED_FAMILIES: usize = 6;
 /// When a location is split by all its conditions at once, only the first ones count.
 const MAX_JOINT_SPLITTERS: usize = 8;
 
-const EQUALITIES: Shapes = Shapes {
+const EQUALITIES: ClaimShapes = ClaimShapes {
     affine: false,
     intervals: false,
     mined: false,
@@ -26,16 +24,19 @@ const EQUALITIES: Shapes = Shapes {
     grids: false,
     polyhedra: None,
 };
-const INTERVALS: Shapes = Shapes { intervals: true, ..EQUALITIES };
-const BOUNDS: Shapes = Shapes { mined: true, ..INTERVALS };
-const AFFINE: Shapes = Shapes { affine: true, ..EQUALITIES };
-const AFFINE_BOUNDS: Shapes = Shapes { affine: true, thorough: true, ..BOUNDS };
-const CONGRUENCES: Shapes = Shapes { congruences: true, ..AFFINE_BOUNDS };
-const POLYHEDRA: Shapes = Shapes { octagons: true, polyhedra: Some(2), ..AFFINE_BOUNDS };
-const EVERYTHING: Shapes = Shapes { congruences: true, ..POLYHEDRA };
+const INTERVALS: ClaimShapes = ClaimShapes { intervals: true, ..EQUALITIES };
+const BOUNDS: ClaimShapes = ClaimShapes { mined: true, ..INTERVALS };
+const AFFINE: ClaimShapes = ClaimShapes { affine: true, ..EQUALITIES };
+const AFFINE_BOUNDS: ClaimShapes = ClaimShapes { affine: true, thorough: true, ..BOUNDS };
+const CONGRUENCES: ClaimShapes = ClaimShapes { congruences: true, ..AFFINE_BOUNDS };
+const POLYHEDRA: ClaimShapes = ClaimShapes { octagons: true, polyhedra: Some(2), ..AFFINE_BOUNDS };
+const EVERYTHING: ClaimShapes = ClaimShapes { congruences: true, ..POLYHEDRA };
 
-fn is_wide(graph: &Graph) -> bool {
-    graph.locations.iter().any(|location| location.numeric(graph.terms).len() > MAX_RELATIONAL_ARITY)
+/// Whether some location is wide, and whether some is not. One without arguments counts as neither.
+fn widths(graph: &Graph) -> (bool, bool) {
+    let with_arguments = || graph.locations.iter().filter(|location| !location.numeric(graph.terms).is_empty());
+    let has_wide = with_arguments().any(|location| location.is_wide(graph.terms));
+    (has_wide, !has_wide || with_arguments().any(|location| !location.is_wide(graph.terms)))
 }
 
 fn formals(graph: &Graph, sort: Sort) -> impl Iterator<Item = (LocationId, Term)> {
@@ -49,14 +50,14 @@ fn has_formal(graph: &Graph, sort: Sort) -> bool {
 
 /// The stages with one cell for each location.
 pub(super) fn convex(graph: &Graph) -> Vec<Stage> {
-    let mut shapes = vec![EQUALITIES, INTERVALS, BOUNDS];
-    if !is_wide(graph) {
-        let has_integers = has_formal(graph, Sort::Int);
-        shapes = vec![AFFINE, AFFINE_BOUNDS];
-        shapes.extend(has_integers.then_some(CONGRUENCES));
+    let (has_wide, has_narrow) = widths(graph);
+    let mut shapes = if has_wide { vec![EQUALITIES, INTERVALS, BOUNDS] } else { Vec::new() };
+    if has_narrow {
+        shapes.extend([AFFINE, AFFINE_BOUNDS]);
+        shapes.extend(has_formal(graph, Sort::Int).then_some(CONGRUENCES));
         shapes.push(POLYHEDRA);
         // A second ascent assumes the result of the first, and so wins back what widening lost.
-        shapes.push(Shapes { polyhedra: Some(4), ..EVERYTHING });
+        shapes.push(ClaimShapes { polyhedra: Some(4), ..EVERYTHING });
     }
     shapes.into_iter().map(|shapes| Stage { shapes, splitters: Vec::new() }).collect()
 }
@@ -81,14 +82,17 @@ pub(super) fn disjunctive(
             stages.push(stage);
         }
     };
-    if is_wide(graph) {
+    let (has_wide, has_narrow) = widths(graph);
+    if has_wide {
         let booleans = booleans(graph);
         add(BOUNDS, booleans.clone());
-        for family in by_value.into_iter().take(PAIRED_FAMILIES) {
+        for family in by_value.iter().take(PAIRED_FAMILIES) {
             add(BOUNDS, [&family[..], &booleans].concat());
-            add(BOUNDS, family);
+            add(BOUNDS, family.clone());
         }
         add(AFFINE, Vec::new());
+    }
+    if !has_narrow {
         return Ok(stages);
     }
     let mut families = |seeds: &[(LocationId, Term)]| {
@@ -121,7 +125,7 @@ pub(super) fn disjunctive(
         conditions.iter().for_each(|family| add(EVERYTHING, family.clone()));
         add(EVERYTHING, joint.clone());
     }
-    let grids = Shapes { grids: true, ..CONGRUENCES };
+    let grids = ClaimShapes { grids: true, ..CONGRUENCES };
     if has_formal(graph, Sort::Real) {
         add(grids, Vec::new());
     }
@@ -135,7 +139,7 @@ pub(super) fn disjunctive(
     if has_formal(graph, Sort::Real) {
         add(grids, joint.clone());
     }
-    add(Shapes { polyhedra: Some(8), ..EVERYTHING }, joint);
+    add(ClaimShapes { polyhedra: Some(8), ..EVERYTHING }, joint);
     Ok(stages)
 }
 
@@ -159,7 +163,7 @@ fn parities(graph: &Graph) -> Family {
     formals(graph, Sort::Int).map(|(location, formal)| (location, even(formal))).collect()
 }
 
-/// The Boolean arguments, which may encode a program counter; none if there are many.
+/// The Boolean arguments, which may encode a program counter; none of a location that has many.
 fn booleans(graph: &Graph) -> Family {
     let terms = graph.terms;
     let booleans: Family =

@@ -4,7 +4,7 @@
 //! fact that is kept becomes an obligation of the rules that lead to its location. So what is kept
 //! is inductive by itself.
 
-use super::facts::{Fact, Facts};
+use super::facts::{Fact, LocationFacts};
 use super::graph::{Graph, LocationId};
 use super::queries::Queries;
 use crate::budget::{Budget, Exhausted};
@@ -15,9 +15,9 @@ use crate::smt::Solver;
 const MAX_MINIMISED_CORE: usize = 24;
 
 /// A fact about a body literal, and its instance there.
-type Premise = (LocationId, Fact, Term);
+type BodyFact = (LocationId, Fact, Term);
 
-fn premises(graph: &Graph, rule: usize, facts: &Facts) -> Vec<Premise> {
+fn premises(graph: &Graph, rule: usize, facts: &LocationFacts) -> Vec<BodyFact> {
     let terms = graph.terms;
     let mut premises = Vec::new();
     for source in &graph.rules[rule].body {
@@ -27,7 +27,7 @@ fn premises(graph: &Graph, rule: usize, facts: &Facts) -> Vec<Premise> {
     premises
 }
 
-pub(super) fn excludes_goals(graph: &Graph, facts: &Facts, budget: &Budget) -> Result<bool, Exhausted> {
+pub(super) fn excludes_goals(graph: &Graph, facts: &LocationFacts, budget: &Budget) -> Result<bool, Exhausted> {
     let mut queries = Queries::new(graph);
     for goal in graph.goals() {
         let assumptions: Vec<Term> = premises(graph, goal, facts).iter().map(|premise| premise.2).collect();
@@ -39,21 +39,21 @@ pub(super) fn excludes_goals(graph: &Graph, facts: &Facts, budget: &Budget) -> R
 }
 
 /// A part of the facts that is still inductive and excludes the goals, as the whole must be and do.
-pub(super) fn needed(graph: &Graph, facts: &Facts, budget: &Budget) -> Result<Facts, Exhausted> {
+pub(super) fn needed(graph: &Graph, facts: &LocationFacts, budget: &Budget) -> Result<LocationFacts, Exhausted> {
     let terms = graph.terms;
     let mut queries = Queries::new(graph);
-    let mut kept = Facts::new(graph);
+    let mut kept = LocationFacts::new(graph);
     let mut obligations: Vec<(usize, Term)> = graph.goals().map(|goal| (goal, Term::FALSE)).collect();
     while let Some((rule, conclusion)) = obligations.pop() {
         let (free, mut optional): (Vec<_>, Vec<_>) =
             premises(graph, rule, facts).into_iter().partition(|premise| kept.at(premise.0).contains(&premise.1));
         let given: Vec<Term> = free.iter().map(|premise| premise.2).chain([!conclusion]).collect();
         // The premises in the core, if they suffice.
-        let mut sufficient = |premises: &[Premise]| {
+        let mut sufficient = |premises: &[BodyFact]| {
             let assumptions: Vec<Term> =
                 given.iter().copied().chain(premises.iter().map(|premise| premise.2)).collect();
             let (satisfiable, solver) = queries.check(rule, &assumptions, budget)?;
-            let used = |premise: &&Premise| solver.core().contains(&premise.2);
+            let used = |premise: &&BodyFact| solver.core().contains(&premise.2);
             Ok((!satisfiable).then(|| premises.iter().filter(used).copied().collect::<Vec<_>>()))
         };
         // Older facts come from cheaper stages and read better, so short prefixes are tried first.
@@ -67,7 +67,7 @@ pub(super) fn needed(graph: &Graph, facts: &Facts, budget: &Budget) -> Result<Fa
         };
         if (2..=MAX_MINIMISED_CORE).contains(&core.len()) {
             for candidate in core.clone().into_iter().rev() {
-                let others: Vec<Premise> = core.iter().copied().filter(|&premise| premise != candidate).collect();
+                let others: Vec<BodyFact> = core.iter().copied().filter(|&premise| premise != candidate).collect();
                 if others.len() < core.len() {
                     core = sufficient(&others)?.unwrap_or(core);
                 }
@@ -86,9 +86,9 @@ pub(super) fn needed(graph: &Graph, facts: &Facts, budget: &Budget) -> Result<Fa
 }
 
 /// The same sets with fewer facts: one that was kept early may follow from later ones.
-fn without_implied(graph: &Graph, facts: &Facts, budget: &Budget) -> Result<Facts, Exhausted> {
+fn without_implied(graph: &Graph, facts: &LocationFacts, budget: &Budget) -> Result<LocationFacts, Exhausted> {
     let terms = graph.terms;
-    let mut kept = Facts::new(graph);
+    let mut kept = LocationFacts::new(graph);
     for location in graph.location_ids() {
         let (all, mut solver) = (facts.at(location), Solver::new(terms, None));
         for (index, &fact) in all.iter().enumerate() {

@@ -132,6 +132,15 @@ fn many_arguments_get_equalities_and_bounds() {
 }
 
 #[test]
+fn a_wide_predicate_leaves_the_others_their_relations() {
+    let declarations = format!("{P2} (declare-fun W ({}) Bool)", "Int ".repeat(13));
+    let wide = format!("(W {})", "x ".repeat(13));
+    let step = ("(P x y)", "(P (+ x 2) (+ y 6))");
+    let goal = format!("(P x y) {wide} (or (distinct y (* 3 x)) (= x 1001))");
+    proven("Int", &declarations, &[("", "(P 0 0)"), step, ("", &wide), (&goal, "false")]);
+}
+
+#[test]
 fn random_programs_stay_within_their_lemmas() {
     let mut models = 0;
     for seed in 0..40 {

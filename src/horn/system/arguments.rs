@@ -2,25 +2,27 @@
 
 use rustc_hash::FxHashSet;
 
+use super::horn::Horn;
+use super::rule::{Application, HornRule};
+use super::substitution::Substitution;
 use super::unconstrained::relax;
-use super::{Application, Horn, Rule, Substitution};
 use crate::budget::{Budget, Exhausted};
 use crate::logic::{Term, Terms};
 
 /// For each argument its number, if it has had only one.
-type Constants = Vec<Option<Term>>;
+type FixedArguments = Vec<Option<Term>>;
 
-impl Horn<'_> {
+impl Horn {
     /// Also drops the rules that use a predicate which nothing derives.
     pub(super) fn propagate_constants(&mut self, budget: &Budget) -> Result<(), Exhausted> {
-        let terms = self.terms;
-        let mut known: Vec<Option<Constants>> = vec![None; self.formals.len()];
+        let terms = &*self.system.terms;
+        let mut known: Vec<Option<FixedArguments>> = vec![None; self.formals.len()];
         let mut changed = true;
         while std::mem::take(&mut changed) {
             for rule in &self.rules {
                 let Some(rule) = specialised(terms, rule, &known, budget)? else { continue };
                 let number = |&argument: &Term| terms.as_number(argument).map(|_| argument);
-                let mut values: Constants = rule.head.arguments.iter().map(number).collect();
+                let mut values: FixedArguments = rule.head.arguments.iter().map(number).collect();
                 let entry = &mut known[rule.head.predicate.index()];
                 for (value, earlier) in values.iter_mut().zip(entry.iter().flatten()) {
                     *value = value.filter(|_| value == earlier);
@@ -37,14 +39,14 @@ impl Horn<'_> {
             let values = known[view.predicate.index()].iter().flatten();
             view.fixed.extend(view.slots.iter().zip(values).filter_map(|(slot, value)| Some((*slot, (*value)?))));
         }
-        let varying = |values: &Option<Constants>| values.iter().flatten().map(Option::is_none).collect();
+        let varying = |values: &Option<FixedArguments>| values.iter().flatten().map(Option::is_none).collect();
         self.keep_arguments(&known.iter().map(varying).collect::<Vec<_>>());
         Ok(())
     }
 
     /// Starts from no argument, and takes in those that the rules still read, until none is new.
     pub(super) fn slice(&mut self, budget: &Budget) -> Result<(), Exhausted> {
-        let terms = self.terms;
+        let terms = &*self.system.terms;
         let mut needed: Vec<Vec<bool>> = self.formals.iter().map(|formals| vec![false; formals.len()]).collect();
         let mut constraints = vec![Term::TRUE; self.rules.len()];
         let mut changed = true;
@@ -86,10 +88,10 @@ fn keep(items: &mut Vec<Term>, kept: &[bool]) {
 /// The rule at the constants of its body; `None` if it cannot apply.
 fn specialised(
     terms: &Terms,
-    rule: &Rule,
-    known: &[Option<Constants>],
+    rule: &HornRule,
+    known: &[Option<FixedArguments>],
     budget: &Budget,
-) -> Result<Option<Rule>, Exhausted> {
+) -> Result<Option<HornRule>, Exhausted> {
     let mut images = Vec::new();
     budget.spend(1)?;
     for Application { predicate, arguments } in &rule.body {

@@ -3,12 +3,13 @@
 //! Nothing is simplified here, so a solution of a composite's constraint gives a ground instance of
 //! each of its clauses.
 
-use super::{Substitution, equations};
+use super::substitution::{Substitution, equations};
 use crate::budget::{Budget, Exhausted};
 use crate::logic::{ClauseSystem, Literal, Symbol, Term, Terms};
 
-#[derive(Clone, Debug)]
-pub(super) struct Call {
+/// A predicate as given, applied to terms.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Call {
     pub symbol: Symbol,
     pub arguments: Vec<Term>,
 }

@@ -5,22 +5,36 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Rule, Substitution};
+use super::rule::HornRule;
+use super::substitution::Substitution;
 use crate::budget::{Budget, Exhausted};
 use crate::logic::{Comparison, Node, Term, Terms};
 
 /// A subformula passes on no more implied literals than this, which keeps deep nesting linear.
 const MAX_IMPLIED: usize = 1024;
 
-pub(super) fn solve(terms: &Terms, rule: &mut Rule, budget: &Budget) -> Result<(), Exhausted> {
+/// A long equation offers only so many of its variables, since each image is as long.
+const MAX_OFFERED: usize = 8;
+
+pub(in crate::horn) fn solve_equalities(terms: &Terms, rule: &mut HornRule, budget: &Budget) -> Result<(), Exhausted> {
     let inputs: FxHashSet<Term> = rule.inputs().collect();
+    solve_for(terms, rule, |variable, _| !inputs.contains(&variable), budget)
+}
+
+/// Removes the variables that are wanted at their images. Arguments of the body need not stay variables.
+pub(in crate::horn) fn solve_for(
+    terms: &Terms,
+    rule: &mut HornRule,
+    is_wanted: impl Fn(Term, Term) -> bool,
+    budget: &Budget,
+) -> Result<(), Exhausted> {
     loop {
         let outputs: FxHashSet<Term> = rule.head.arguments.iter().copied().collect();
         // One simultaneous substitution a round: no image mentions a variable that is replaced.
         let (mut images, mut mentioned) = (FxHashMap::default(), FxHashSet::default());
         for literal in implied_literals(terms, rule.constraint, budget)? {
             let mut solutions = solutions(terms, literal);
-            solutions.retain(|(variable, _)| !inputs.contains(variable));
+            solutions.retain(|&(variable, image)| is_wanted(variable, image));
             solutions.sort_by_key(|(variable, _)| outputs.contains(variable));
             for (variable, image) in solutions {
                 let variables = terms.free_variables(image);
@@ -38,6 +52,9 @@ pub(super) fn solve(terms: &Terms, rule: &mut Rule, budget: &Budget) -> Result<(
         }
         let mut substitution = Substitution::new(terms, images);
         rule.substitute(&mut substitution);
+        for atom in &mut rule.body {
+            atom.arguments = substitution.apply_all(&atom.arguments);
+        }
         budget.spend(substitution.cost())?;
     }
 }
@@ -58,8 +75,7 @@ fn solutions(terms: &Terms, literal: Term) -> Vec<(Term, Term)> {
             let mut lhs = terms.linear(*form);
             lhs.constant = -bound;
             let variables = lhs.variables().filter(|&leaf| terms.as_variable(leaf).is_some());
-            // A long equation offers a few of its variables, since each image is as long.
-            variables.take(8).filter_map(|leaf| Some((leaf, terms.sum(lhs.solved_for(leaf)?)))).collect()
+            variables.take(MAX_OFFERED).filter_map(|leaf| Some((leaf, terms.sum(lhs.solved_for(leaf)?)))).collect()
         }
         _ => Vec::new(),
     };

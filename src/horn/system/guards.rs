@@ -5,16 +5,17 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Horn, Substitution, pairs};
+use super::horn::Horn;
+use super::substitution::{Substitution, pairs};
 use crate::budget::{Budget, Exhausted};
 use crate::logic::Term;
 
 /// The steps that the search for such guards may take.
 const ALLOWANCE: u64 = 100_000;
 
-impl Horn<'_> {
+impl Horn {
     pub(super) fn discharge_guards(&mut self, budget: &Budget) -> Result<(), Exhausted> {
-        let terms = self.terms;
+        let terms = &*self.system.terms;
         let mut guards = vec![Vec::new(); self.formals.len()];
         for rule in &self.rules {
             let conjuncts = terms.conjuncts(rule.constraint);

@@ -1,7 +1,9 @@
 //! The largest inductive subset of some formulas: all are assumed, and those that a rule does not
 //! preserve are dropped until none is.
 
-use super::{Application, Horn, Rule, Substitution, pairs};
+use super::horn::Horn;
+use super::rule::{Application, HornRule};
+use super::substitution::{Substitution, pairs};
 use crate::budget::{Budget, Exhausted};
 use crate::logic::Term;
 use crate::smt::Solver;
@@ -11,7 +13,7 @@ const JOINT_ALLOWANCE: u64 = 60_000;
 /// A candidate that needs more steps than this is dropped.
 const SINGLE_ALLOWANCE: u64 = 3_000;
 
-impl Horn<'_> {
+impl Horn {
     /// The candidates are listed by predicate and written over its formals.
     pub fn inductive_subset(
         &self,
@@ -22,7 +24,7 @@ impl Horn<'_> {
             own.sort_unstable();
             own.dedup();
         }
-        let mut rules: Vec<&Rule> =
+        let mut rules: Vec<&HornRule> =
             self.rules.iter().filter(|rule| !candidates[rule.head.predicate.index()].is_empty()).collect();
         rules.sort_by_key(|rule| rule.body.len());
         let mut filters: Vec<Filter> = rules.into_iter().map(|rule| Filter::new(self, rule)).collect();
@@ -38,7 +40,7 @@ impl Horn<'_> {
 
 /// One rule in a solver.
 struct Filter<'a> {
-    rule: &'a Rule,
+    rule: &'a HornRule,
     solver: Solver<'a>,
     head: Substitution<'a>,
     body: Vec<Substitution<'a>>,
@@ -47,10 +49,10 @@ struct Filter<'a> {
 }
 
 impl<'a> Filter<'a> {
-    fn new(horn: &Horn<'a>, rule: &'a Rule) -> Self {
+    fn new(horn: &'a Horn, rule: &'a HornRule) -> Self {
         let actuals =
-            |atom: &Application| Substitution::new(horn.terms, pairs(horn.formals(atom.predicate), &atom.arguments));
-        let mut solver = Solver::new(horn.terms, None);
+            |atom: &Application| Substitution::new(horn.terms(), pairs(horn.formals(atom.predicate), &atom.arguments));
+        let mut solver = Solver::new(horn.terms(), None);
         solver.assert(rule.constraint);
         Filter { rule, solver, head: actuals(&rule.head), body: rule.body.iter().map(actuals).collect(), passed: None }
     }
@@ -93,7 +95,7 @@ impl<'a> Filter<'a> {
         allowance: u64,
         budget: &Budget,
     ) -> Result<Option<bool>, Exhausted> {
-        let assumptions = [assumptions, &[!horn.terms.and(self.head.apply_all(candidates))]].concat();
+        let assumptions = [assumptions, &[!horn.terms().and(self.head.apply_all(candidates))]].concat();
         budget.spend(assumptions.len() as u64 / 32)?;
         budget.within(allowance, || self.solver.check(&assumptions, budget))
     }

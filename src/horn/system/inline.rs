@@ -10,6 +10,7 @@ use crate::logic::{ClauseSystem, Symbol};
 const MAX_CLAUSES: usize = 32;
 
 /// An eliminated predicate with the clauses that it occurred in.
+#[derive(Clone)]
 pub(super) struct Inlined {
     pub symbol: Symbol,
     pub definitions: Vec<Composite>,
@@ -18,7 +19,7 @@ pub(super) struct Inlined {
 }
 
 #[derive(Default)]
-struct Graph {
+struct ClauseGraph {
     composites: BTreeMap<usize, Composite>,
     /// It also lists composites that have been taken out.
     occurrences: BTreeMap<Symbol, BTreeSet<usize>>,
@@ -27,7 +28,7 @@ struct Graph {
 
 /// The clauses that are left, and the predicates in the order of their elimination.
 pub(super) fn inline(system: &ClauseSystem, budget: &Budget) -> Result<(Vec<Composite>, Vec<Inlined>), Exhausted> {
-    let mut graph = Graph::default();
+    let mut graph = ClauseGraph::default();
     for index in 0..system.clauses.len() {
         graph.add(Composite::of_clause(system, index, budget)?);
     }
@@ -52,7 +53,7 @@ fn symbols(composite: &Composite) -> impl Iterator<Item = Symbol> + '_ {
     composite.head.iter().chain(&composite.body).map(|call| call.symbol)
 }
 
-impl Graph {
+impl ClauseGraph {
     fn add(&mut self, composite: Composite) {
         for symbol in symbols(&composite) {
             self.occurrences.entry(symbol).or_default().insert(self.added);

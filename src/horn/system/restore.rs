@@ -1,18 +1,22 @@
 //! The passage between the simplified system and the one given: invariants in, answers out.
 
+use rustc_hash::FxHashMap;
+
 use super::composite::{Call, Composite};
+use super::horn::{DerivedTuple, Finding, Horn};
 use super::inline::Inlined;
-use super::{Answer, Derived, Horn, PredicateId, Substitution, equations, pairs};
+use super::rule::PredicateId;
+use super::substitution::{Substitution, equations, pairs};
 use crate::budget::{Budget, Exhausted};
-use crate::horn::Proposal;
+use crate::horn::proposal::Proposal;
 use crate::logic::{Definitions, GroundInstance, Symbol, Term};
 use crate::lra;
 use crate::smt::Solver;
 
-impl Horn<'_> {
+impl Horn {
     /// What an invariant of a given predicate says about the arguments that are left.
     pub fn import(&self, symbol: Symbol, invariant: Term) -> Vec<(PredicateId, Term)> {
-        let terms = self.terms;
+        let terms = &*self.system.terms;
         let Some(view) = self.views.get(&symbol) else { return Vec::new() };
         let formals = self.formals(view.predicate);
         let (numbers, kept): (Vec<_>, Vec<_>) =
@@ -24,16 +28,27 @@ impl Horn<'_> {
         conjuncts.into_iter().map(|conjunct| (view.predicate, terms.implies(here, conjunct))).collect()
     }
 
+    /// What an invariant of a predicate here says about the given ones. The system is not folded.
+    pub fn export(&self, lemmas: impl IntoIterator<Item = (PredicateId, Term)>) -> Vec<(Symbol, Term)> {
+        let symbols: FxHashMap<_, _> = self.views.iter().map(|(&symbol, view)| (view.predicate, symbol)).collect();
+        let exported = |(predicate, lemma): (PredicateId, Term)| {
+            let symbol = *symbols.get(&predicate)?;
+            let slots = pairs(self.formals(predicate), &self.views[&symbol].slots);
+            Some((symbol, Substitution::new(self.terms(), slots).apply(lemma)))
+        };
+        lemmas.into_iter().filter_map(exported).collect()
+    }
+
     /// A model may lean on the `invariants`, which are inductive together.
     pub fn restore(
         &self,
-        answer: &Answer,
+        answer: &Finding,
         invariants: &[(Symbol, Term)],
         budget: &Budget,
     ) -> Result<Option<Proposal>, Exhausted> {
         Ok(match answer {
-            Answer::Model(formulas) => self.restore_model(formulas, invariants, budget)?.map(Proposal::Model),
-            Answer::Derivation(tuples) => self.restore_derivation(tuples, budget)?.map(Proposal::Derivation),
+            Finding::Model(formulas) => self.restore_model(formulas, invariants, budget)?.map(Proposal::Model),
+            Finding::Derivation(tuples) => self.restore_derivation(tuples, budget)?.map(Proposal::Derivation),
         })
     }
 
@@ -43,7 +58,7 @@ impl Horn<'_> {
         invariants: &[(Symbol, Term)],
         budget: &Budget,
     ) -> Result<Option<Definitions>, Exhausted> {
-        let terms = self.terms;
+        let terms = &*self.system.terms;
         let mut definitions = Definitions::new();
         for (&symbol, view) in &self.views {
             let mut renaming = Substitution::new(terms, pairs(self.formals(view.predicate), &view.slots));
@@ -62,7 +77,7 @@ impl Horn<'_> {
 
     /// An interpolant between what an inlined predicate's clauses derive and what its uses forbid.
     fn define(&self, inlined: &Inlined, known: &Definitions, budget: &Budget) -> Result<Option<Term>, Exhausted> {
-        let (terms, formals) = (self.terms, self.system.formals(inlined.symbol));
+        let (terms, formals) = (&*self.system.terms, self.system.formals(inlined.symbol));
         let meaning = |call: &Call| match known.get(&call.symbol) {
             _ if call.symbol == inlined.symbol => equations(terms, &formals, &call.arguments),
             Some(&formula) => {
@@ -100,7 +115,7 @@ impl Horn<'_> {
     /// Replays the derivation from its facts, which fills in the arguments that were sliced away.
     fn restore_derivation(
         &self,
-        tuples: &[Derived],
+        tuples: &[DerivedTuple],
         budget: &Budget,
     ) -> Result<Option<Vec<GroundInstance>>, Exhausted> {
         let (mut heads, mut instances): (Vec<Option<Call>>, _) = (Vec::new(), Vec::new());
@@ -109,7 +124,7 @@ impl Horn<'_> {
             for composite in &self.composites {
                 budget.spend(1)?;
                 let Some(fit) = self.fit(composite, tuple, &premises) else { continue };
-                let mut solver = Solver::new(self.terms, None);
+                let mut solver = Solver::new(&*self.system.terms, None);
                 solver.assert(fit);
                 solver.assert(composite.constraint);
                 if solver.check(&[], budget)? {
@@ -119,7 +134,7 @@ impl Horn<'_> {
                     instances
                         .extend(clauses.map(|(clause, own)| GroundInstance { clause: *clause, values: values(own) }));
                     let ground =
-                        |call: &Call| Call { arguments: self.terms.numbers(&values(&call.arguments)), ..*call };
+                        |call: &Call| Call { arguments: self.terms().numbers(&values(&call.arguments)), ..*call };
                     heads.push(composite.head.as_ref().map(ground));
                     continue 'tuples;
                 }
@@ -130,8 +145,8 @@ impl Horn<'_> {
     }
 
     /// The condition under which the composite leads from the premises to the tuple, if it may.
-    fn fit(&self, composite: &Composite, tuple: &Derived, premises: &[&Call]) -> Option<Term> {
-        let terms = self.terms;
+    fn fit(&self, composite: &Composite, tuple: &DerivedTuple, premises: &[&Call]) -> Option<Term> {
+        let terms = &*self.system.terms;
         if !composite.body.iter().map(|call| call.symbol).eq(premises.iter().map(|call| call.symbol)) {
             return None;
         }

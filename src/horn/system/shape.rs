@@ -6,15 +6,17 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::composite::Call;
-use super::{Application, Horn, PredicateId, Rule, Substitution, View, pairs};
+use super::horn::{Horn, View};
+use super::rule::{Application, HornRule, PredicateId};
+use super::substitution::{Substitution, equations, pairs};
 use crate::arith::Rational;
 use crate::budget::{Budget, Exhausted};
 use crate::logic::{Sort, Term, Terms};
 
-impl Horn<'_> {
+impl Horn {
     /// Writes each composite as a rule.
     pub(super) fn add_rules(&mut self, budget: &Budget) -> Result<(), Exhausted> {
-        let terms = self.terms;
+        let terms = &*self.system.terms;
         for call in self.composites.iter().flat_map(|composite| composite.head.iter().chain(&composite.body)) {
             self.views.entry(call.symbol).or_insert_with(|| {
                 let (predicate, slots) = (PredicateId(self.formals.len() as u32), self.system.formals(call.symbol));
@@ -37,20 +39,20 @@ impl Horn<'_> {
             }
             budget.spend(conjuncts.len() as u64)?;
             let head = composite.head.as_ref().map_or(goal, application);
-            self.rules.push(Rule { head, body, constraint: terms.and(conjuncts) });
+            self.rules.push(HornRule { head, body, constraint: terms.and(conjuncts) });
         }
         Ok(())
     }
 
     /// Rules over the same predicates become one disjunction, which one query covers.
-    pub(super) fn merge_parallel_rules(&mut self, budget: &Budget) -> Result<(), Exhausted> {
-        let mut groups: BTreeMap<(Vec<PredicateId>, PredicateId), Vec<Rule>> = BTreeMap::new();
+    pub fn merge_parallel_rules(&mut self, budget: &Budget) -> Result<(), Exhausted> {
+        let mut groups: BTreeMap<(Vec<PredicateId>, PredicateId), Vec<HornRule>> = BTreeMap::new();
         for rule in std::mem::take(&mut self.rules) {
             let body = rule.body.iter().map(|atom| atom.predicate).collect();
             groups.entry((body, rule.head.predicate)).or_default().push(rule);
         }
         for ((_, head), group) in groups {
-            self.rules.push(merge(self.terms, group, self.formals(head), budget)?);
+            self.rules.push(merge(&*self.system.terms, group, self.formals(head), budget)?);
         }
         Ok(())
     }
@@ -61,7 +63,7 @@ impl Horn<'_> {
         if self.formals.len() <= 2 {
             return Ok(());
         }
-        let terms = self.terms;
+        let terms = &*self.system.terms;
         let mut state = vec![terms.fresh_variable(Sort::Real)];
         let mut pools: FxHashMap<Option<Sort>, Vec<usize>> = FxHashMap::default();
         let mut places: Vec<Vec<usize>> = Vec::new();
@@ -103,7 +105,8 @@ impl Horn<'_> {
             }
         }
         for view in self.views.values_mut() {
-            (view.slots, view.predicate) = (padded(view.predicate, &view.slots), folded);
+            view.slots = padded(view.predicate, &view.slots);
+            view.predicate = folded;
         }
         self.formals = vec![Vec::new(), state];
         self.merge_parallel_rules(budget)
@@ -111,7 +114,7 @@ impl Horn<'_> {
 }
 
 /// The group is not empty, and `formals` belong to its head.
-fn merge(terms: &Terms, mut group: Vec<Rule>, formals: &[Term], budget: &Budget) -> Result<Rule, Exhausted> {
+fn merge(terms: &Terms, mut group: Vec<HornRule>, formals: &[Term], budget: &Budget) -> Result<HornRule, Exhausted> {
     let mut merged = group[0].clone();
     let inputs: Vec<Term> = merged.inputs().collect();
     for rule in &mut group[1..] {
@@ -124,9 +127,8 @@ fn merge(terms: &Terms, mut group: Vec<Rule>, formals: &[Term], budget: &Budget)
             *output = terms.fresh_copies(&formals[place..=place])[0];
         }
     }
-    let case = |rule: &Rule| {
-        terms.and([rule.constraint, super::equations(terms, &merged.head.arguments, &rule.head.arguments)])
-    };
+    let case =
+        |rule: &HornRule| terms.and([rule.constraint, equations(terms, &merged.head.arguments, &rule.head.arguments)]);
     merged.constraint = terms.or(group.iter().map(case));
     Ok(merged)
 }

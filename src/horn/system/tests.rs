@@ -1,6 +1,6 @@
-//! What each pass removes. That answers map back is tested with the methods, in `frames`.
+//! What each pass removes. That answers map back is tested with the methods, in `horn::tests`.
 
-use super::Horn;
+use super::{Horn, Simplified};
 use crate::budget::Budget;
 use crate::certificate::Proof;
 use crate::clausify::clausify;
@@ -13,6 +13,13 @@ pub(in crate::horn) fn read(text: &str) -> ClauseSystem {
     clausify(&document.problem, &Proof::default(), &budget).unwrap().system
 }
 
+fn simplified(system: &ClauseSystem) -> Horn {
+    let budget = Budget::unlimited();
+    let mut horn = Simplified::default().of(system, &budget).unwrap().clone();
+    horn.merge_parallel_rules(&budget).unwrap();
+    horn
+}
+
 /// The numbers of arguments and of rules that are left of a loop over `x` and `y`, which start at 0.
 fn left_of_loop(step: &str) -> (usize, usize) {
     let system = read(&format!(
@@ -20,7 +27,7 @@ fn left_of_loop(step: &str) -> (usize, usize) {
         (assert (forall ((x Int) (y Int) (u Int) (v Int)) (=> (and (P x y) {step}) (P u v))))
         (assert (forall ((x Int) (y Int)) (=> (and (P x y) (= x 7)) false)))"
     ));
-    let horn = Horn::simplify(&system, &Budget::unlimited()).unwrap();
+    let horn = simplified(&system);
     (horn.predicates().map(|predicate| horn.formals(predicate).len()).sum(), horn.rules.len())
 }
 
@@ -56,6 +63,6 @@ fn a_chain_is_inlined_and_parallel_rules_are_merged() {
         (assert (forall ((x Int)) (=> (P x) (P (+ x 6)))))
         (assert (not (P 7)))",
     );
-    let horn = Horn::simplify(&system, &Budget::unlimited()).unwrap();
+    let horn = simplified(&system);
     assert_eq!((horn.inlined.len(), horn.rules.len()), (2, 3));
 }

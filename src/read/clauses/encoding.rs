@@ -8,7 +8,7 @@ use crate::arith::{Rational, Relation};
 use crate::logic::{Assertion, Sort, Term, Terms};
 use crate::read::Encoding;
 use crate::read::assembly::Assembly;
-use crate::read::error::{Fault, Result, counted};
+use crate::read::error::{Fault, Result};
 use crate::read::format::Format;
 use crate::read::infix::TextSpan;
 use crate::read::limits;
@@ -89,7 +89,7 @@ impl Machine {
 
     /// From the number of clause instances in the derivation, the first and the last included, and
     /// the arguments of the atom in the last.
-    pub fn describe_unsat(&self, instances: usize, arguments: &[Rational]) -> String {
+    pub fn describe_unsat(&self, instances: &Rational, arguments: &[Rational]) -> String {
         let (counters, inputs): (Vec<Rational>, _) = match (self.encoding, arguments) {
             (Encoding::Monadic, [code]) => {
                 (primes().take(self.counters).map(|base| multiplicity(code, base).into()).collect(), &[][..])
@@ -99,7 +99,8 @@ impl Machine {
             }
             _ => return if self.has_claim { "the claim fails" } else { "halts" }.to_owned(),
         };
-        let steps = counted(instances.saturating_sub(2), "step");
+        let steps = instances - Rational::from(2);
+        let steps = format!("{steps} step{}", if steps.is_one() { "" } else { "s" });
         let counters: Vec<String> = (1..).zip(counters).map(|(number, value)| format!("k{number} = {value}")).collect();
         let mut words = format!("halts after {steps} with {}", counters.join(", "));
         let starts: Vec<String> =

@@ -115,7 +115,7 @@ fn each_state_has_the_successor_that_the_simulator_finds() {
                     "{text}"
                 );
                 let Some(next) = next else {
-                    let words = document.machine.as_ref().unwrap().describe_unsat(steps + 2, &atom);
+                    let words = document.machine.as_ref().unwrap().describe_unsat(&(steps as i64 + 2).into(), &atom);
                     assert!(words.starts_with(&format!("halts after {steps} step")), "{words}");
                     assert!(words.ends_with(&listed(&state.1).join(", ")), "{words}");
                     break;
@@ -129,7 +129,7 @@ fn each_state_has_the_successor_that_the_simulator_finds() {
 #[test]
 fn a_claim_is_worded_with_its_start_values() {
     let machine = try_read("start k1 = 2n\n1 halt\nensure k1 = n", CounterMachine).unwrap().machine.unwrap();
-    let words = machine.describe_unsat(2, &[1.into(), 6.into(), 0.into(), 3.into()]);
+    let words = machine.describe_unsat(&2.into(), &[1.into(), 6.into(), 0.into(), 3.into()]);
     assert_eq!(words, "the claim fails: halts after 0 steps with k1 = 6, k2 = 0 when n = 3");
     assert_eq!(machine.describe_sat(), "the claim holds at every halt");
 }

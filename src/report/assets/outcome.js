@@ -33,10 +33,16 @@ function showRegions({ predicates, nodes: list }) {
 function showDerivation(lines) {
   const omitted = lines.at(-1).step - lines.length;
   const note = omitted ? `The middle, ${count(omitted, "step")}, is left out; --explain prints it. ` : "";
-  reveal("derivation", html("p", { class: "faint" }, `${note}The refutation uses these statements, at these values.`), table([
+  const limit = data.is_cut_short ? "A limit was reached after the verdict, so this list is incomplete. " : "";
+  const indented = (depth, text) => `${"│ ".repeat(depth)}${text}`;
+  const statement = (line) => [
+    ...line.remarks.map(([depth, text]) => html("b", {}, `${indented(depth, text)}\n`)),
+    indented(line.depth, line.statement),
+  ];
+  reveal("derivation", html("p", { class: "faint" }, `${limit}${note}The refutation uses these statements, at these values.`), table([
     { title: "step", value: (line) => line.step, numeric: true },
     { title: "line", value: (line) => line.line, numeric: true },
-    { title: "statement", value: (line) => line.statement, style: "code" },
+    { title: "statement", value: (line) => line.statement, show: statement, style: "code" },
     { title: "values", value: (line) => line.values.map((pair) => pair.join("\u00a0=\u00a0")).join(", "), style: "code" },
     { title: "instance", value: (line) => line.instance, style: "code" },
   ], lines));

@@ -58,7 +58,7 @@ impl Attempt<'_> {
     fn answer(&self, set: ClauseSet, profile: &Profile) -> Result<(Answer, String), Reason> {
         // A chosen strategy and the least model are about the clauses as they were given.
         if !self.settings.grow.is_auto() || (self.settings.least && profile.is_horn) {
-            let whole = self.form(0, set, schedule::plans(profile, self.settings));
+            let whole = self.form(0, set, profile, schedule::plans(profile, self.settings));
             return self.race(&whole.shared.set, &WayBack::default(), std::slice::from_ref(&whole));
         }
         let is_readable = set.system.clauses.len() <= READABLE_CLAUSES;
@@ -67,7 +67,7 @@ impl Attempt<'_> {
         let (parts, way_back) = simplify(set, &self.proof, self.budget)?;
         if let Some(original) = original.filter(|_| !way_back.is_empty()) {
             let first = schedule::plans(profile, self.settings).into_iter().min_by_key(|plan| plan.share.delay);
-            let whole = self.form(0, original, first.into_iter().collect());
+            let whole = self.form(0, original, profile, first.into_iter().collect());
             let as_it_is = || match self.race(&signature, &WayBack::default(), std::slice::from_ref(&whole)) {
                 Err(Reason::Exhausted(exhausted)) => Err(exhausted),
                 other => Ok(other.ok()),
@@ -87,18 +87,19 @@ impl Attempt<'_> {
 
     fn forms_of(&self, part: usize, set: ClauseSet, profile: &Profile) -> Result<Vec<Form>, Exhausted> {
         let flipped = if profile.is_horn { None } else { flipped_to_horn(&set, &self.proof, self.budget)? };
-        let mut forms = vec![self.form(part, set, schedule::plans(profile, self.settings))];
+        let mut forms = vec![self.form(part, set, profile, schedule::plans(profile, self.settings))];
         if let Some((set, way_back)) = flipped {
-            let plans = schedule::flipped_plans(&Profile::of(&set.system));
-            forms.push(Form { way_back, ..self.form(part, set, plans) });
+            let profile = Profile::of(&set.system);
+            forms.push(Form { way_back, ..self.form(part, set, &profile, schedule::flipped_plans(&profile)) });
         }
         Ok(forms)
     }
 
-    fn form(&self, part: usize, set: ClauseSet, plans: Vec<Plan>) -> Form {
+    fn form(&self, part: usize, set: ClauseSet, profile: &Profile, plans: Vec<Plan>) -> Form {
         let proof = self.settings.proof.then(|| self.proof.clone());
         let shared = Shared::new(set, proof, self.settings.monitor.clone(), self.settings.explain);
-        Form { part, shared, way_back: WayBack::default(), plans, exchange: Exchange::default() }
+        let exchange = Exchange { acyclic: profile.acyclic.clone(), ..Exchange::default() };
+        Form { part, shared, way_back: WayBack::default(), plans, exchange }
     }
 
     /// A refutation of one part, or else a model of each, put together over the signature of the whole set.
@@ -117,7 +118,10 @@ impl Attempt<'_> {
         for ((form, plan), result) in seats.into_iter().zip(results) {
             match result {
                 Some(Ok(Outcome::Refuted(refutation))) => {
-                    return Ok((Answer::Unsat(refuted(&form.shared, refutation)), plan.name.clone()));
+                    return Ok((
+                        Answer::Unsat(refuted(self.problem, &form.shared, refutation, self.budget)),
+                        plan.name.clone(),
+                    ));
                 }
                 Some(Ok(Outcome::Model(mut own, own_values))) => {
                     form.way_back.restore(terms, &mut own);

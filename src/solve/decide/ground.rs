@@ -37,7 +37,7 @@ pub(super) fn decide(problem: &Problem, settings: &Settings, budget: &Budget) ->
                 .filter(|_| settings.explain)
                 .flat_map(|(proof, root)| uses(problem, proof, *root))
                 .collect();
-            Answer::Unsat(Refuted { proof, uses, path: None })
+            Answer::Unsat(Refuted { proof, uses, ..Refuted::default() })
         }
     })
 }
@@ -60,5 +60,5 @@ fn uses(problem: &Problem, proof: &Proof, root: StepId) -> Vec<Use> {
         proof.used_by(root).into_iter().map(|id| proof.step(id)).filter(|step| matches!(step.rule, Rule::Input));
     let mut formulas: rustc_hash::FxHashSet<_> = inputs.flat_map(|step| step.clause.iter().copied()).collect();
     let used = (0..problem.assertions.len()).filter(|&position| formulas.remove(&problem.assertions[position].formula));
-    used.map(|assertion| Use { assertion, values: Vec::new(), instance: None }).collect()
+    used.map(Use::whole).collect()
 }

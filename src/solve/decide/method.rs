@@ -1,6 +1,9 @@
 //! What every way of deciding a clause set looks like.
 
-use crate::horn::Lemmas;
+use std::sync::Arc;
+
+use crate::horn::Board;
+use crate::logic::Symbol;
 use crate::scl::{Halt, Job, Outcome};
 
 pub(super) trait Method: Sync {
@@ -11,8 +14,10 @@ pub(super) trait Method: Sync {
 /// What the methods on one clause set tell each other, beside their learned clauses.
 #[derive(Default)]
 pub(super) struct Exchange {
-    /// They hold for one choice of values, so they are shared only if there are no parameters.
-    pub lemmas: Lemmas,
+    /// It holds for one choice of values, so it is shared only if there are no parameters.
+    pub board: Board,
+    /// As in the profile.
+    pub acyclic: Arc<[Symbol]>,
 }
 
 pub(super) fn no_answer(job: &Job) -> Outcome {

@@ -10,9 +10,10 @@ mod portfolio;
 mod profile;
 mod schedule;
 mod types;
+mod wording;
 
-pub use types::Engine;
 pub(crate) use types::{Answer, Decided, Path, Reason, Refuted, Settings, Use};
+pub use types::{Engine, Remark};
 
 use crate::budget::Budget;
 use crate::logic::Problem;

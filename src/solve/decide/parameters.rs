@@ -3,7 +3,8 @@
 //! Each refutation excludes the values that it covers, and the ground solver picks the next ones.
 //! Outside the decidable fragments this need not end.
 
-use crate::logic::{Assignment, ClauseSystem, GroundInstance, Term};
+use crate::horn::story::{Round, Story};
+use crate::logic::{Assignment, ClauseSystem, Term};
 use crate::scl::{Halt, Job, Outcome, Refutation};
 use crate::smt::Solver;
 
@@ -19,10 +20,9 @@ pub(super) fn for_all_values(
     let exclude = |solver: &mut Solver, condition: &[Term], step| {
         solver.add_clause(&condition.iter().map(|&conjunct| !conjunct).collect::<Vec<_>>(), proof.and(step));
     };
-    let mut uses = Vec::new();
+    let mut rounds = Vec::new();
     for (position, clause) in set.system.clauses.iter().enumerate().filter(|(_, clause)| clause.is_about_parameters()) {
         exclude(&mut solver, &clause.constraint, Some(set.sources[position].step));
-        uses.push(GroundInstance { clause: position, values: Vec::new() });
     }
     while solver.check(&[], job.budget)? {
         let values: Assignment =
@@ -31,10 +31,12 @@ pub(super) fn for_all_values(
         match method(&values, &set.system.at(&values))? {
             Outcome::Refuted(refutation) => {
                 exclude(&mut solver, &refutation.condition, refutation.step);
-                uses.extend(refutation.uses);
+                let round = Round { parameters: values, condition: refutation.condition, instances: refutation.uses };
+                rounds.extend(job.shared.explain.then_some(round));
             }
             other => return Ok(other),
         }
     }
-    Ok(Outcome::Refuted(Refutation { step: proof.map(|_| solver.refutation()), uses, ..Refutation::default() }))
+    let story = job.shared.explain.then(|| Story::of_rounds(&set.system, &rounds, job.budget));
+    Ok(Outcome::Refuted(Refutation { step: proof.map(|_| solver.refutation()), story, ..Refutation::default() }))
 }

@@ -1,17 +1,21 @@
 //! What the schedule knows of a clause set.
 
 use std::fmt;
+use std::sync::Arc;
 
-use crate::logic::{Clause, ClauseSystem, Node};
+use crate::logic::{Clause, ClauseSystem, Node, Symbol};
 use crate::scl::{Classes, Fragment};
 
 /// A constraint with more connectives than this has too many cases to list one by one.
 const FEW_CONNECTIVES: usize = 16;
+/// A fact with so few variables is a table: its cases grow only as a small power of its length.
+const FEW_TABLE_VARIABLES: usize = 3;
 
 pub(super) struct Profile {
     pub fragment: Fragment,
     pub is_horn: bool,
-    /// These two are known of Horn sets only.
+    /// The rest is known of Horn sets only. These are the predicates that depend on no recursion.
+    pub acyclic: Arc<[Symbol]>,
     pub is_recursive: bool,
     pub has_few_cases: bool,
 }
@@ -24,11 +28,15 @@ impl Profile {
             let formulas = terms.subterms(clause.constraint.iter().copied(), |term| terms.is_formula(term));
             formulas.iter().filter(|&&term| !matches!(terms.node(term), Node::Compare { .. } | Node::Holds(_))).count()
         };
+        let acyclic: Arc<[Symbol]> = if is_horn { system.acyclic_predicates().into() } else { Arc::default() };
+        let is_table = |clause: &Clause| clause.body().next().is_none() && clause.sorts.len() <= FEW_TABLE_VARIABLES;
         Profile {
             fragment: Classes::of(system).fragment,
             is_horn,
-            is_recursive: is_horn && system.acyclic_predicates().len() < system.predicates.len(),
-            has_few_cases: is_horn && system.clauses.iter().all(|clause| connectives(clause) <= FEW_CONNECTIVES),
+            is_recursive: is_horn && acyclic.len() < system.predicates.len(),
+            has_few_cases: is_horn
+                && system.clauses.iter().all(|clause| is_table(clause) || connectives(clause) <= FEW_CONNECTIVES),
+            acyclic,
         }
     }
 

@@ -1,11 +1,11 @@
 //! Which methods a clause set gets, and their shares of the time. A new method is one row here.
 
 use super::method::Method;
-use super::methods::{Growing, Proposer, PrunedRegions, Regions, Shortcuts};
+use super::methods::{Growing, Proposer, Regions};
 use super::portfolio::Share;
 use super::profile::Profile;
 use super::types::Settings;
-use crate::horn::{frames, invariants};
+use crate::horn::{Learning, methods};
 use crate::scl::{Fragment, Grow};
 
 /// How long a method waits for those before it, in microseconds of a method of weight 1: when they may
@@ -26,52 +26,59 @@ struct Row {
 const HORN: &[Row] = &[
     Row {
         name: "regions",
-        method: || Box::new(Regions),
+        method: || Box::new(Regions(Learning::Nothing)),
         applies: |_| true,
-        weight: |set| if set.has_few_cases { 12 } else { 1 },
+        weight: |set| if set.has_few_cases { 15 } else { 2 },
         delay: |_| 0,
     },
     Row {
+        name: "acceleration",
+        method: || Box::new(Regions(Learning::Closures)),
+        applies: |set| set.is_recursive,
+        weight: |set| if set.has_few_cases { 5 } else { 1 },
+        delay: after_regions,
+    },
+    Row {
         name: "candidates",
-        method: || Box::new(Proposer(invariants::propose)),
+        method: || Box::new(Proposer(methods::candidates)),
         applies: |_| true,
-        weight: |set| if set.has_few_cases { 6 } else { 2 },
+        weight: |set| if set.has_few_cases { 8 } else { 4 },
         delay: after_regions,
     },
     Row {
         name: "frames",
-        method: || Box::new(Proposer(frames::property_directed)),
+        method: || Box::new(Proposer(methods::frames)),
         applies: |_| true,
-        weight: |set| if set.has_few_cases { 6 } else { 20 },
+        weight: |set| if set.has_few_cases { 7 } else { 42 },
         delay: |set| after_regions(set) + AT_ONCE,
     },
     Row {
         name: "unrolling",
-        method: || Box::new(Proposer(frames::unroll)),
+        method: || Box::new(Proposer(methods::unrolling)),
         applies: |_| true,
-        weight: |set| if set.has_few_cases { 2 } else { 1 },
+        weight: |_| 2,
         delay: |set| after_regions(set) + AT_ONCE,
     },
     Row {
         name: "k-induction",
-        method: || Box::new(Proposer(frames::k_induction)),
+        method: || Box::new(Proposer(methods::k_induction)),
         applies: |_| true,
-        weight: |_| 2,
+        weight: |set| if set.has_few_cases { 2 } else { 4 },
         delay: |set| after_regions(set) + 10 * AT_ONCE,
     },
     Row {
         name: "pruned regions",
-        method: || Box::new(PrunedRegions),
-        applies: |set| set.has_few_cases,
-        weight: |_| 4,
-        delay: after_regions,
+        method: || Box::new(Proposer(methods::pruned_regions)),
+        applies: |_| true,
+        weight: |set| if set.has_few_cases { 2 } else { 1 },
+        delay: after_first_tries,
     },
     Row {
         name: "short cuts",
-        method: || Box::new(Shortcuts),
-        applies: |set| set.has_few_cases,
-        weight: |_| 4,
-        delay: |set| after_regions(set) + 5 * AT_ONCE,
+        method: || Box::new(Regions(Learning::ShortCuts)),
+        applies: |set| set.is_recursive,
+        weight: |set| if set.has_few_cases { 4 } else { 1 },
+        delay: after_first_tries,
     },
 ];
 
@@ -111,6 +118,10 @@ fn after_regions(set: &Profile) -> u64 {
     if is_sure_to_end { SOON } else { AT_ONCE }
 }
 
+fn after_first_tries(set: &Profile) -> u64 {
+    after_regions(set) + if set.has_few_cases { 5 * AT_ONCE } else { SOON }
+}
+
 /// A method with its share.
 pub(super) struct Plan {
     pub name: String,
@@ -127,7 +138,11 @@ impl Row {
 
 pub(super) fn plans(set: &Profile, settings: &Settings) -> Vec<Plan> {
     if set.is_horn && settings.least {
-        return vec![Plan { name: "regions".into(), method: Box::new(Regions), share: Share::ALONE }];
+        return vec![Plan {
+            name: "regions".into(),
+            method: Box::new(Regions(Learning::Nothing)),
+            share: Share::ALONE,
+        }];
     }
     if !settings.grow.is_auto() {
         let method = Box::new(Growing(settings.grow.clone()));

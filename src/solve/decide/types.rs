@@ -73,18 +73,49 @@ pub(crate) struct Refuted {
     pub proof: Option<(Arc<Proof>, StepId)>,
     /// For Horn clauses, in the order of the derivation.
     pub uses: Vec<Use>,
+    /// Whether a limit was reached while they were being listed.
+    pub is_cut_short: bool,
     /// For a derivation from Horn clauses.
     pub path: Option<Path>,
 }
 
 /// One use of an assertion.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Default)]
 pub(crate) struct Use {
     pub assertion: usize,
     /// The user's variables with their values, printed. Empty where the engine has none.
     pub values: Vec<(String, String)>,
     /// The clause at those values, as in `P(1) -> Q(2)`.
     pub instance: Option<String>,
+    /// Where the values may mention parameters: the same at some values of those.
+    pub example: Option<Vec<(String, String)>>,
+    pub depth: usize,
+    pub remarks: Vec<Remark>,
+}
+
+impl Use {
+    pub fn whole(assertion: usize) -> Use {
+        Use { assertion, ..Use::default() }
+    }
+}
+
+/// A line of an explanation that is no statement of the input: the heading of a loop or of a case, or a step
+/// that follows from the meaning of equality. A heading is for the deeper premises that follow it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Remark {
+    /// In how many loops and cases it lies.
+    pub depth: usize,
+    /// As in `1000 times, from P(0) to P(1000):`.
+    pub text: String,
+    /// For a loop, its number of laps: a numeral of any size, or a term over the problem's constants.
+    pub laps: Option<String>,
+}
+
+impl Remark {
+    pub(crate) fn new(depth: usize, text: String) -> Remark {
+        Remark { depth, text, laps: None }
+    }
 }
 
 pub(crate) struct Path {

@@ -10,7 +10,7 @@ use super::super::graph::Location;
 use crate::arith::{Linear, Rational, Relation};
 use crate::logic::{Sort, Term, Terms};
 
-pub(super) struct Classes {
+pub(super) struct EqualArguments {
     origin: Vec<Rational>,
     boolean: Vec<bool>,
     constant: Vec<usize>,
@@ -18,10 +18,10 @@ pub(super) struct Classes {
     moving: Vec<Vec<usize>>,
 }
 
-impl Classes {
-    pub fn new(terms: &Terms, location: &Location, coordinates: Vec<usize>, point: &[Rational]) -> Classes {
+impl EqualArguments {
+    pub fn new(terms: &Terms, location: &Location, coordinates: Vec<usize>, point: &[Rational]) -> EqualArguments {
         let boolean = location.formals.iter().map(|&formal| terms.sort(formal) == Some(Sort::Bool)).collect();
-        Classes { origin: point.to_vec(), boolean, constant: coordinates, moving: Vec::new() }
+        EqualArguments { origin: point.to_vec(), boolean, constant: coordinates, moving: Vec::new() }
     }
 
     pub fn join(&mut self, point: &[Rational]) {

@@ -11,7 +11,7 @@ const MAX_THRESHOLDS: usize = 48;
 
 /// The shapes of claims that an analysis looks for. Constants and equal arguments are always found.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(in super::super) struct Shapes {
+pub(in super::super) struct ClaimShapes {
     /// All linear equations.
     pub affine: bool,
     /// Bounds on each argument, and the mined formulas that are no comparisons.
@@ -30,15 +30,23 @@ pub(in super::super) struct Shapes {
     pub polyhedra: Option<u32>,
 }
 
+impl ClaimShapes {
+    /// Those that a wide location can afford. It gets the affine hull only where nothing else is asked for.
+    fn for_wide_location(self) -> ClaimShapes {
+        let affine = self.affine && !self.intervals;
+        ClaimShapes { affine, intervals: self.intervals, mined: self.mined, ..ClaimShapes::default() }
+    }
+}
+
 /// A form to be bounded from above.
-pub(super) struct Direction {
+pub(super) struct BoundedForm {
     /// It has whole, coprime coefficients and no constant.
     pub form: Linear<usize>,
     integral: bool,
     thresholds: BTreeSet<Delta>,
 }
 
-impl Direction {
+impl BoundedForm {
     /// The bound that says `form ≤ value`, or `form < value`.
     pub fn limit(&self, value: Rational, strict: bool) -> Delta {
         match (self.integral, strict) {
@@ -73,15 +81,16 @@ impl Direction {
     }
 }
 
-pub(in super::super) struct Template {
-    pub(super) shapes: Shapes,
-    pub(super) directions: Vec<Direction>,
+pub(in super::super) struct ClaimTemplate {
+    pub shapes: ClaimShapes,
+    pub(super) directions: Vec<BoundedForm>,
     /// Formulas that are kept as long as every point satisfies them.
     pub(super) formulas: Vec<Term>,
 }
 
-impl Template {
-    pub fn new(terms: &Terms, location: &Location, shapes: Shapes, mined: &[Term]) -> Template {
+impl ClaimTemplate {
+    pub fn new(terms: &Terms, location: &Location, shapes: ClaimShapes, mined: &[Term]) -> ClaimTemplate {
+        let shapes = if location.is_wide(terms) { shapes.for_wide_location() } else { shapes };
         let mut forms: BTreeMap<Linear<usize>, Vec<Rational>> = BTreeMap::new();
         let mut formulas = Vec::new();
         let numeric = location.numeric(terms);
@@ -114,7 +123,7 @@ impl Template {
             let integral = form.variables().all(|i| terms.is_integral(location.formals[i]));
             for sign in [Rational::ONE, -Rational::ONE] {
                 let mut direction =
-                    Direction { form: form.clone().scaled(&sign), integral, thresholds: BTreeSet::new() };
+                    BoundedForm { form: form.clone().scaled(&sign), integral, thresholds: BTreeSet::new() };
                 for bound in bounds.iter().chain([&Rational::ZERO]).map(|bound| bound * &sign) {
                     direction.stop_at(&bound);
                     // A counter overshoots the bound that its loop tests by one.
@@ -127,6 +136,6 @@ impl Template {
             }
         }
         directions.sort_by_key(|direction| direction.form.monomials().len());
-        Template { shapes, directions, formulas }
+        ClaimTemplate { shapes, directions, formulas }
     }
 }

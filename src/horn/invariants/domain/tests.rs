@@ -2,7 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use super::*;
+use super::affine::AffineHull;
+use super::lattice::Lattice;
+use super::polyhedron::Polyhedron;
+use crate::arith::{Atom, Linear, Rational, Relation};
+use crate::budget::Budget;
 
 fn grid(radius: i64) -> Vec<[i64; 3]> {
     let range = || -radius..=radius;

@@ -1,40 +1,40 @@
 //! The methods for Horn clauses.
 
-use crate::budget::{Budget, Exhausted};
-use crate::horn::{self, Lemmas, Proposal};
-use crate::logic::ClauseSystem;
-use crate::scl::{self, Halt, Job, Outcome};
+use crate::horn::methods::Propose;
+use crate::horn::{Board, Derivation, Learning, ProofLog, Proposal, RegionTask, Saturated};
+use crate::scl::{self, Halt, Job, Outcome, Refutation};
 use crate::solve::decide::method::{Exchange, Method, no_answer};
 use crate::solve::decide::parameters::for_all_values;
 use crate::verify::violations;
 
-pub(in crate::solve::decide) struct Regions;
+/// Joins the regions of the clauses as given.
+pub(in crate::solve::decide) struct Regions(pub Learning);
 
 impl Method for Regions {
-    fn run(&self, job: &Job, _: &Exchange) -> Result<Outcome, Halt> {
-        scl::by_regions(job)
-    }
-}
-
-pub(in crate::solve::decide) struct PrunedRegions;
-
-impl Method for PrunedRegions {
-    fn run(&self, job: &Job, _: &Exchange) -> Result<Outcome, Halt> {
-        horn::pruned(&job.shared.set.system).map_or(Ok(no_answer(job)), |larger| scl::by_larger_regions(job, &larger))
-    }
-}
-
-pub(in crate::solve::decide) struct Shortcuts;
-
-impl Method for Shortcuts {
-    fn run(&self, job: &Job, _: &Exchange) -> Result<Outcome, Halt> {
-        for_all_values(job, |values, _| {
-            Ok(scl::by_shortcuts(job, values)?.map_or_else(|| no_answer(job), Outcome::Refuted))
+    fn run(&self, job: &Job, exchange: &Exchange) -> Result<Outcome, Halt> {
+        let set = &job.shared.set;
+        let task = RegionTask {
+            system: &set.system,
+            acyclic: &exchange.acyclic,
+            log: job.shared.proof.as_deref().map(|proof| ProofLog { set, proof }),
+            explain: job.shared.explain,
+            budget: job.budget,
+            focus: job.on_focus,
+        };
+        let mut replayed = Ok(Refutation::default());
+        let saturated = task.run(self.0, |values, derivation| {
+            replayed = scl::replay(job, values, derivation);
+        })?;
+        Ok(match saturated {
+            Saturated::Model(definitions, values) => Outcome::Model(definitions, values),
+            Saturated::Derived(story) => Outcome::Refuted(Refutation { story, ..replayed? }),
+            Saturated::Covered(step, story) => {
+                Outcome::Refuted(replayed.map(|_| Refutation { step, story, ..Refutation::default() })?)
+            }
+            Saturated::GaveUp(reason) => Outcome::GaveUp(reason.into()),
         })
     }
 }
-
-type Propose = fn(&ClauseSystem, &Lemmas, &Budget) -> Result<Option<Proposal>, Exhausted>;
 
 /// A search whose claims are verified or replayed.
 pub(in crate::solve::decide) struct Proposer(pub Propose);
@@ -42,14 +42,17 @@ pub(in crate::solve::decide) struct Proposer(pub Propose);
 impl Method for Proposer {
     fn run(&self, job: &Job, exchange: &Exchange) -> Result<Outcome, Halt> {
         for_all_values(job, |values, system| {
-            let own = Lemmas::default();
-            let lemmas = if values.is_empty() { &exchange.lemmas } else { &own };
-            let Some(proposal) = self.0(system, lemmas, job.budget)? else { return Ok(no_answer(job)) };
+            let own = Board::default();
+            let board = if values.is_empty() { &exchange.board } else { &own };
+            let Some(proposal) = self.0(system, board, job.budget)? else { return Ok(no_answer(job)) };
             if values.is_empty() || matches!(proposal, Proposal::Model(_)) {
                 job.focus();
             }
             Ok(match proposal {
-                Proposal::Derivation(instances) => Outcome::Refuted(scl::replay(job, values, &instances)?),
+                Proposal::Derivation(instances) => {
+                    let refutation = scl::replay(job, values, &Derivation::of_given(instances.clone()))?;
+                    Outcome::Refuted(Refutation { uses: instances, ..refutation })
+                }
                 Proposal::Model(definitions) if violations(system, &definitions, 1, job.budget)?.is_empty() => {
                     Outcome::Model(definitions, values.clone())
                 }

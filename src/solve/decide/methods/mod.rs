@@ -4,4 +4,4 @@ mod growing;
 mod horn;
 
 pub(super) use growing::Growing;
-pub(super) use horn::{Proposer, PrunedRegions, Regions, Shortcuts};
+pub(super) use horn::{Proposer, Regions};
