@@ -40,6 +40,17 @@ fn a_set_that_is_not_horn_gets_a_symbolic_model() {
 }
 
 #[test]
+fn regions_may_need_any_number_of_laps() {
+    let parity = "start k1 = n\n1 td(k1, 4)\n2 td(k1, 5)\n3 goto 1\n4 goto 4\n5 halt";
+    assert_eq!(certified("parity.cm", parity, ""), "complete\nnever halts if n mod 2 = 0\nhalts if n mod 2 = 1\n");
+    let subtraction = "start k1 = n, k2 = m\n1 td(k2, 4)\n2 td(k1, 1)\n3 goto 1\n4 halt\nensure k1 = 0";
+    assert_eq!(
+        certified("minus.cm", subtraction, ""),
+        "complete\nthe claim holds if n <= m\nthe claim fails if n > m\n"
+    );
+}
+
+#[test]
 fn other_constants_may_take_any_value() {
     let text = "const n, k: Int. assume n = 2k.";
     assert_eq!(certified("even.scl", text, "--parameters n"), "complete\nsat if n mod 2 = 0\nunsat if n mod 2 = 1\n");

@@ -3,6 +3,7 @@
 //! `search` picks a value that is not covered and solves the problem there. `refuted` widens a refutation to a
 //! region, and `template` a model. `uniform` looks for one model of all that is not refuted.
 
+mod picker;
 mod piece;
 mod refuted;
 mod search;

@@ -1,14 +1,15 @@
 //! Covers the values of the parameters with pieces: pick one that is open, solve, and widen the answer.
 //!
-//! No single value may hold up the others, so each attempt has an allowance that grows when it runs out. The
-//! search for a uniform model gets as many steps as all the rest.
+//! No single value may hold up the others, so each attempt has an allowance that grows when it runs out. Three
+//! bolder attempts can end a search that would add piece after piece, and each gets about as many steps as the
+//! near values: one model for all that is not refuted, one refutation for all that has no model, and a far value,
+//! whose refutation has to take loops whole and so holds for any number of laps.
 //!
-//! Invariant: `open` has the domain without the pieces, and no model and refutation share a value.
+//! Invariant: the picker's open values are the domain without the pieces.
 
 use std::sync::{MutexGuard, PoisonError};
 
-use fastrand::Rng;
-
+use super::picker::{Picker, Preference};
 use super::piece::{Piece, Pieces, Support};
 use super::refuted::{assumed_away, widen_refutation};
 use super::solving::{pinned, solve_within};
@@ -17,6 +18,7 @@ use super::uniform::{UniformSearch, Uniformity};
 use crate::arith::Rational;
 use crate::budget::{Budget, Exhausted};
 use crate::certificate::{Interpretation, Parametric};
+use crate::eliminate::shorten;
 use crate::logic::{Term, Terms};
 use crate::smt::Solver;
 use crate::solve::decide::{Answer, Reason, Refuted, Settings};
@@ -25,10 +27,9 @@ use crate::verify::{ElaborationError, elaborate};
 /// The first allowances in steps: to solve at one value, and to widen an answer.
 const SOLVING_STEPS: u64 = 400_000;
 const WIDENING_STEPS: u64 = 300_000;
-/// How many whole points are drawn before the solver may choose. Its own lie on borders, where models are hardest.
-const DRAWS: usize = 6;
-/// Drawn values start below this, and the range grows by one with each pick.
-const FIRST_RANGE: i64 = 8;
+const SHORTENING_STEPS: u64 = 50_000;
+/// From so many refutations on, they may be the start of an endless series.
+const MANY_REFUTATIONS: usize = 4;
 /// At so many values the solver may give up before the search does.
 const MOST_FAILURES: usize = 16;
 
@@ -48,14 +49,11 @@ pub(crate) fn cover_parameters(
         spells_out: settings.proof,
         pieces,
         budget,
-        open: Solver::new(terms, None),
-        random: Rng::with_seed(settings.seed),
-        range: FIRST_RANGE,
+        picker: Picker::new(terms, parametric.constants(), parametric.domain, settings.seed),
         solving_steps: SOLVING_STEPS,
         widening_steps: WIDENING_STEPS,
         failures: Vec::new(),
     };
-    covering.open.assert(parametric.domain);
     covering.add(assumed_away(parametric))?;
     covering.run()
 }
@@ -67,13 +65,20 @@ struct Covering<'a> {
     spells_out: bool,
     pieces: &'a Pieces,
     budget: &'a Budget,
-    open: Solver<'a>,
-    random: Rng,
-    range: i64,
+    picker: Picker<'a>,
     solving_steps: u64,
     widening_steps: u64,
-    /// The values at which the solver gave up, each with its reason.
-    failures: Vec<(Term, Reason)>,
+    /// Why the solver gave up at some values.
+    failures: Vec<Reason>,
+}
+
+/// The steps that each kind of attempt has taken.
+#[derive(Default)]
+struct Spending {
+    near: u64,
+    far: u64,
+    uniform: u64,
+    rest: u64,
 }
 
 fn grow(allowance: &mut u64) {
@@ -82,66 +87,79 @@ fn grow(allowance: &mut u64) {
 
 impl Covering<'_> {
     fn run(&mut self) -> Result<(), Reason> {
+        let budget = self.budget;
         let mut uniform = UniformSearch::new(self.parametric);
-        let mut uniform_spent = 0;
-        let mut suspect = None;
-        while let Some(point) = self.pick(suspect.take())? {
-            self.settle(&point)?;
-            let start = self.budget.spent();
-            let others_spent = start - uniform_spent;
-            let Some(uniform) = uniform.as_mut().filter(|_| uniform_spent <= others_spent) else { continue };
-            if !self.open.check(&[], self.budget)? {
-                break;
+        let mut spent = Spending::default();
+        let mut preference = Preference::Near;
+        let mut mark = budget.spent();
+        let mut lap = || budget.spent() - std::mem::replace(&mut mark, budget.spent());
+        while self.failures.len() < MOST_FAILURES
+            && let Some(point) = self.picker.pick(std::mem::replace(&mut preference, Preference::Near), budget)?
+        {
+            if !self.settle(&point, self.solving_steps)? {
+                grow(&mut self.solving_steps);
             }
-            match uniform.attempt(self.union(false), &self.settings, SOLVING_STEPS + 2 * others_spent, self.budget)? {
-                Uniformity::Models(pieces) => self.add_uniform(pieces)?,
-                Uniformity::Suspect(values) => suspect = Some(values),
-                Uniformity::Nothing => {}
+            spent.near += lap();
+            // Without predicates there are no loops, and finitely many pieces.
+            let Some(uniform) = &mut uniform else { continue };
+            let bold_steps = SOLVING_STEPS + spent.near;
+            if spent.uniform <= spent.near && self.is_open()? {
+                match uniform.attempt(self.union(false), &self.settings, bold_steps, budget)? {
+                    Uniformity::Models(pieces) => self.add_superseding(pieces, true)?,
+                    Uniformity::Suspect(values) => preference = Preference::At(values),
+                    Uniformity::Nothing => {}
+                }
+                spent.uniform += lap();
             }
-            uniform_spent += self.budget.spent() - start;
+            if self.pieces().iter().filter(|piece| !piece.is_sat()).count() < MANY_REFUTATIONS {
+                continue;
+            }
+            if spent.far <= spent.near
+                && let Some(point) = self.picker.pick(Preference::Far, budget)?
+            {
+                self.settle(&point, bold_steps)?;
+                spent.far += lap();
+            }
+            if spent.rest <= spent.near && self.is_open()? {
+                self.refute_rest(bold_steps)?;
+                spent.rest += lap();
+            }
         }
         match self.failures.pop() {
-            Some((_, reason)) if self.open.check(&[], self.budget)? => Err(reason),
+            Some(reason) if self.is_open()? => Err(reason),
             _ => Ok(()),
         }
     }
 
-    /// An open value that has not failed: the suspect, or small whole numbers, or as many of those as fit.
-    fn pick(&mut self, suspect: Option<Vec<Rational>>) -> Result<Option<Vec<Rational>>, Exhausted> {
-        let (terms, constants) = (self.terms, self.parametric.constants());
-        let untried: Vec<Term> = self.failures.iter().map(|(pin, _)| !*pin).collect();
-        if self.failures.len() >= MOST_FAILURES || !self.open.check(&untried, self.budget)? {
-            return Ok(None);
-        }
-        self.range += 1;
-        // Each value has a scale of its own, so that their ratios vary.
-        let mut value = || self.random.i64(-self.range / 4..self.range) >> self.random.u32(..self.range.ilog2());
-        let mut draw = || constants.iter().map(|_| value().into()).collect();
-        let mut wishes = Vec::new();
-        for point in suspect.into_iter().chain(std::iter::repeat_with(&mut draw).take(DRAWS)) {
-            wishes = constants
-                .iter()
-                .zip(&point)
-                .map(|(&constant, value)| terms.equal(constant, terms.number(value.clone())))
-                .collect();
-            if self.open.check(&[&untried[..], &wishes].concat(), self.budget)? {
-                return Ok(Some(point));
+    /// Tries to refute all values that have no model yet, and else gets a model for one of them.
+    fn refute_rest(&mut self, steps: u64) -> Result<(), Reason> {
+        let (terms, parametric) = (self.terms, self.parametric);
+        let region = shorten(
+            terms,
+            terms.and([parametric.domain, !self.union(true)]),
+            Term::TRUE,
+            SHORTENING_STEPS,
+            self.budget,
+        )?;
+        match solve_within(&parametric.assuming(region), &self.settings, steps, self.budget)? {
+            Some(Answer::Unsat(Refuted { proof: Some((proof, root)), .. })) => {
+                self.add_superseding(vec![Piece { region, support: Support::Refutation(proof, root) }], false)
             }
+            Some(Answer::Sat(model)) => {
+                let point: Vec<Rational> =
+                    parametric.parameters.iter().map(|&parameter| model.value(terms, parameter, &[])).collect();
+                self.add_models(pinned(terms, &parametric.constants(), &point), model)
+            }
+            _ => Ok(()),
         }
-        self.random.shuffle(&mut wishes);
-        while !self.open.check(&[&untried[..], &wishes].concat(), self.budget)? {
-            let blamed = wishes.iter().position(|wish| self.open.core().contains(wish));
-            wishes.remove(blamed.unwrap_or(0));
-        }
-        Ok(Some(constants.iter().map(|&constant| self.open.value(constant)).collect()))
     }
 
-    /// Solves at one value, and adds what that shows.
-    fn settle(&mut self, point: &[Rational]) -> Result<(), Reason> {
+    /// Solves at one value, adds what that shows, and says whether the steps were enough.
+    fn settle(&mut self, point: &[Rational], steps: u64) -> Result<bool, Reason> {
         let (parametric, budget) = (self.parametric, self.budget);
         let pin = pinned(self.terms, &parametric.constants(), point);
-        match solve_within(&parametric.assuming(pin), &self.settings, self.solving_steps, budget)? {
-            None => grow(&mut self.solving_steps),
+        match solve_within(&parametric.assuming(pin), &self.settings, steps, budget)? {
+            None => return Ok(false),
             Some(Answer::Sat(model)) => self.add_models(pin, model)?,
             Some(Answer::Unsat(Refuted { proof, .. })) => {
                 let (proof, root) = proof.ok_or_else(|| Reason::GaveUp("the refutation has no proof".into()))?;
@@ -152,10 +170,13 @@ impl Covering<'_> {
                 }
                 self.add(wider.flatten().unwrap_or(Piece { region: pin, support: Support::Refutation(proof, root) }))?;
             }
-            Some(Answer::Unknown(reason @ Reason::GaveUp(_))) => self.failures.push((pin, reason)),
+            Some(Answer::Unknown(reason @ Reason::GaveUp(_))) => {
+                self.picker.avoid(pin);
+                self.failures.push(reason);
+            }
             Some(Answer::Unknown(reason)) => return Err(reason),
         }
-        Ok(())
+        Ok(true)
     }
 
     fn add_models(&mut self, pin: Term, model: Interpretation) -> Result<(), Reason> {
@@ -169,18 +190,22 @@ impl Covering<'_> {
         if finished?.is_none() {
             grow(&mut self.widening_steps);
         }
-        if self.open.check(&[pin], budget)? {
+        if self.picker.is_open_within(pin, budget)? {
             self.add(Piece { region: pin, support: Support::Model(model) })?;
         }
         Ok(())
     }
 
-    /// They make the earlier models needless, if they complete the cover by themselves.
-    fn add_uniform(&mut self, pieces: Vec<Piece>) -> Result<(), Reason> {
+    /// Adds models or refutations, and drops the earlier ones of that kind if these cover them.
+    fn add_superseding(&mut self, pieces: Vec<Piece>, is_sat: bool) -> Result<(), Reason> {
         let regions: Vec<Term> = pieces.iter().map(|piece| piece.region).collect();
         pieces.into_iter().try_for_each(|piece| self.add(piece))?;
-        if !self.is_satisfiable(&[self.union(true), !self.terms.or(regions.iter().copied())])? {
-            self.pieces().retain(|piece| !piece.is_sat() || regions.contains(&piece.region));
+        if !self.is_satisfiable(&[
+            self.parametric.domain,
+            self.union(is_sat),
+            !self.terms.or(regions.iter().copied()),
+        ])? {
+            self.pieces().retain(|piece| piece.is_sat() != is_sat || regions.contains(&piece.region));
         }
         Ok(())
     }
@@ -204,8 +229,12 @@ impl Covering<'_> {
     }
 
     fn record(&mut self, piece: Piece) {
-        self.open.assert(!piece.region);
+        self.picker.close(piece.region);
         self.pieces().push(piece);
+    }
+
+    fn is_open(&mut self) -> Result<bool, Exhausted> {
+        self.picker.is_open_within(Term::TRUE, self.budget)
     }
 
     fn is_satisfiable(&self, formulas: &[Term]) -> Result<bool, Exhausted> {
