@@ -14,6 +14,9 @@ use crate::logic::{Node, Sort, Term, Terms};
 use crate::lra::{farkas_combination, implicant, project};
 use crate::smt::Solver;
 
+/// What each direction gets before the other has its turn.
+const FIRST_STEPS: u64 = 100_000;
+
 /// For parts A₁ … Aₙ that contradict each other, I₁ … Iₙ₋₁ such that Iₖ₋₁ ∧ Aₖ implies Iₖ, with `true` before
 /// the first and `false` after the last. Iₖ has only constants that occur both up to Aₖ and after it. All that
 /// is checked. The background is taken as a conjunct of every part.
@@ -37,7 +40,7 @@ pub(crate) fn interpolants(
     for split in 1..parts.len() {
         let left = terms.and([previous, parts[split - 1]]);
         let right = terms.and(parts[split..].iter().copied());
-        let next = interpolant(terms, left, right, budget)?;
+        let next = from_either_side(terms, left, right, budget)?;
         require_valid(terms, &[!left, next], budget)?;
         let (before, after) = (constants(terms, left), constants(terms, right));
         if !constants(terms, next).iter().all(|constant| before.contains(constant) && after.contains(constant)) {
@@ -58,8 +61,26 @@ fn constants(terms: &Terms, formula: Term) -> FxHashSet<Term> {
         .collect()
 }
 
-fn interpolant(terms: &Terms, left: Term, right: Term, budget: &Budget) -> Result<Term, NoFormula> {
+/// The negation of an interpolant in the other direction is one too, and one side often has far fewer cases.
+fn from_either_side(terms: &Terms, left: Term, right: Term, budget: &Budget) -> Result<Term, NoFormula> {
     let start = budget.spent();
+    let mut steps = FIRST_STEPS;
+    loop {
+        for (from, against, is_mirrored) in [(left, right, false), (right, left, true)] {
+            let attempt = || match interpolant(terms, from, against, budget) {
+                Err(NoFormula::Exhausted(exhausted)) => Err(exhausted),
+                other => Ok(other),
+            };
+            if let Some(found) = budget.within(steps, attempt)? {
+                let found = found?.negated_if(is_mirrored);
+                return Ok(shorten(terms, found, Term::TRUE, shortening_steps(start, budget), budget)?);
+            }
+        }
+        steps = steps.saturating_mul(4);
+    }
+}
+
+fn interpolant(terms: &Terms, left: Term, right: Term, budget: &Budget) -> Result<Term, NoFormula> {
     let in_right = constants(terms, right);
     let mut local: Vec<Term> =
         constants(terms, left).into_iter().filter(|constant| !in_right.contains(constant)).collect();
@@ -81,7 +102,7 @@ fn interpolant(terms: &Terms, left: Term, right: Term, budget: &Budget) -> Resul
         left_solver.assert(!cube);
         cubes.push(cube);
     }
-    Ok(shorten(terms, terms.or(cubes), Term::TRUE, shortening_steps(start, budget), budget)?)
+    Ok(terms.or(cubes))
 }
 
 /// Literals over the shared constants that follow from a left case with its cell, and contradict the right side.
