@@ -7,7 +7,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Standins;
-use crate::arith::Rational;
+use crate::arith::{Rational, Relation};
 use crate::budget::{Budget, Exhausted};
 use crate::logic::{Comparison, Node, Term, Terms};
 use crate::smt::Solver;
@@ -102,15 +102,16 @@ fn atoms(terms: &Terms, formula: Term) -> Vec<Term> {
 }
 
 /// For `floor((t + c) / k)` with a whole t, the atoms `t mod k = r`: all of them for a small k, and else the one
-/// that makes the division exact.
+/// that makes the division exact. Over Real it is that the quotient, with its least offset, is whole.
 fn remainders(terms: &Terms, floor: Term) -> Vec<Term> {
     let Node::Floor(argument) = terms.node(floor) else { return Vec::new() };
     let mut quotient = terms.linear(*argument);
-    if !quotient.variables().all(|leaf| terms.is_integral(leaf)) {
-        return Vec::new();
-    }
     if quotient.monomials().first().is_some_and(|(_, factor)| factor.is_negative()) {
         quotient = quotient.negated();
+    }
+    if !quotient.variables().all(|leaf| terms.is_integral(leaf)) {
+        quotient.constant = &quotient.constant - quotient.constant.floor();
+        return vec![terms.atom(quotient, Relation::Whole)];
     }
     let modulus =
         quotient.monomials().iter().fold(Rational::ONE, |modulus, (_, factor)| modulus.lcm(&factor.denominator()));

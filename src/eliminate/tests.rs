@@ -139,6 +139,7 @@ fn a_short_formula_is_merged_and_has_no_implied_atom() {
         ("(n + 1) mod 2 != 0", "n mod 2 = 0"),
         ("n mod 2 != 0", "n mod 2 = 1"),
         ("(n - 7) mod 30 = 0", "n mod 30 = 7"),
+        ("is_int(x + 5)", "is_int(x)"),
         ("x < y or y < 1 or x >= 1", "true"),
     ] {
         let problem = Problem::parse(&format!("const x, y: Real. const n: Int. assume {long}."), Format::Scl).unwrap();

@@ -19,6 +19,7 @@ const FAR_DIGITS: std::ops::Range<u32> = 16..32;
 
 pub(super) enum Preference {
     Near,
+    /// Far out, and at times on a line through two refuted points: an unsat region may be that thin.
     Far,
     /// This point if it is open, and else a near one.
     At(Vec<Rational>),
@@ -30,6 +31,7 @@ pub(super) struct Picker<'a> {
     open: Solver<'a>,
     /// They hold of the values that may be picked, which are not all open ones.
     restrictions: Vec<Term>,
+    refuted: Vec<Vec<Rational>>,
     random: Rng,
     range: i64,
 }
@@ -38,7 +40,15 @@ impl<'a> Picker<'a> {
     pub fn new(terms: &'a Terms, constants: Vec<Term>, domain: Term, seed: u64) -> Self {
         let mut open = Solver::new(terms, None);
         open.assert(domain);
-        Picker { terms, constants, open, restrictions: Vec::new(), random: Rng::with_seed(seed), range: FIRST_RANGE }
+        Picker {
+            terms,
+            constants,
+            open,
+            restrictions: Vec::new(),
+            refuted: Vec::new(),
+            random: Rng::with_seed(seed),
+            range: FIRST_RANGE,
+        }
     }
 
     pub fn close(&mut self, region: Term) {
@@ -48,6 +58,10 @@ impl<'a> Picker<'a> {
     /// Its values stay open, but are not picked again.
     pub fn avoid(&mut self, region: Term) {
         self.restrictions.push(!region);
+    }
+
+    pub fn note_refuted(&mut self, point: &[Rational]) {
+        self.refuted.push(point.to_vec());
     }
 
     pub fn is_open_within(&mut self, region: Term, budget: &Budget) -> Result<bool, Exhausted> {
@@ -63,8 +77,10 @@ impl<'a> Picker<'a> {
         for _ in 0..DRAWS {
             points.push((0..self.constants.len()).map(|_| self.draw(&preference).into()).collect());
         }
-        if let Preference::At(point) = preference {
-            points.insert(0, point);
+        match preference {
+            Preference::At(point) => points.insert(0, point),
+            Preference::Far if self.refuted.len() >= 2 && self.random.bool() => points.insert(0, self.extrapolated()),
+            _ => {}
         }
         let mut wishes = Vec::new();
         for point in points {
@@ -90,6 +106,14 @@ impl<'a> Picker<'a> {
             _ => self.range >> self.random.u32(..self.range.ilog2()),
         };
         self.random.i64(-range / 4..=range)
+    }
+
+    /// A far point on the ray from some refuted point through the latest.
+    fn extrapolated(&mut self) -> Vec<Rational> {
+        let latest = self.refuted.len() - 1;
+        let earlier = &self.refuted[self.random.usize(..latest)];
+        let stretch = Rational::from(1i64 << FAR_DIGITS.start);
+        earlier.iter().zip(&self.refuted[latest]).map(|(from, to)| from + (to - from) * &stretch).collect()
     }
 
     fn admits(&mut self, wishes: &[Term], budget: &Budget) -> Result<bool, Exhausted> {

@@ -29,7 +29,7 @@ const SOLVING_STEPS: u64 = 400_000;
 const WIDENING_STEPS: u64 = 300_000;
 const SHORTENING_STEPS: u64 = 50_000;
 /// From so many refutations on, they may be the start of an endless series.
-const MANY_REFUTATIONS: usize = 4;
+const MANY_REFUTATIONS: usize = 3;
 /// At so many values the solver may give up before the search does.
 const MOST_FAILURES: usize = 16;
 
@@ -141,6 +141,7 @@ impl Covering<'_> {
             SHORTENING_STEPS,
             self.budget,
         )?;
+        let start = self.budget.spent();
         match solve_within(&parametric.assuming(region), &self.settings, steps, self.budget)? {
             Some(Answer::Unsat(Refuted { proof: Some((proof, root)), .. })) => {
                 self.add_superseding(vec![Piece { region, support: Support::Refutation(proof, root) }], false)
@@ -148,7 +149,7 @@ impl Covering<'_> {
             Some(Answer::Sat(model)) => {
                 let point: Vec<Rational> =
                     parametric.parameters.iter().map(|&parameter| model.value(terms, parameter, &[])).collect();
-                self.add_models(pinned(terms, &parametric.constants(), &point), model)
+                self.add_models(pinned(terms, &parametric.constants(), &point), model, start)
             }
             _ => Ok(()),
         }
@@ -158,10 +159,12 @@ impl Covering<'_> {
     fn settle(&mut self, point: &[Rational], steps: u64) -> Result<bool, Reason> {
         let (parametric, budget) = (self.parametric, self.budget);
         let pin = pinned(self.terms, &parametric.constants(), point);
+        let start = budget.spent();
         match solve_within(&parametric.assuming(pin), &self.settings, steps, budget)? {
             None => return Ok(false),
-            Some(Answer::Sat(model)) => self.add_models(pin, model)?,
+            Some(Answer::Sat(model)) => self.add_models(pin, model, start)?,
             Some(Answer::Unsat(Refuted { proof, .. })) => {
+                self.picker.note_refuted(point);
                 let (proof, root) = proof.ok_or_else(|| Reason::GaveUp("the refutation has no proof".into()))?;
                 let wider =
                     budget.within(self.widening_steps, || widen_refutation(parametric, pin, &proof, root, budget))?;
@@ -179,12 +182,13 @@ impl Covering<'_> {
         Ok(true)
     }
 
-    fn add_models(&mut self, pin: Term, model: Interpretation) -> Result<(), Reason> {
+    /// `start` is where the budget stood before the search for the model.
+    fn add_models(&mut self, pin: Term, model: Interpretation, start: u64) -> Result<(), Reason> {
         let (parametric, budget) = (self.parametric, self.budget);
         let open = self.terms.and([parametric.domain, !self.union(true), !self.union(false)]);
         let mut found = Vec::new();
-        let finished =
-            budget.within(self.widening_steps, || widen_model(parametric, &model, pin, open, &mut found, budget));
+        let finished = budget
+            .within(self.widening_steps, || widen_model(parametric, &model, pin, open, start, &mut found, budget));
         // What was found before a limit still counts, and is verified already.
         found.into_iter().for_each(|piece| self.record(piece));
         if finished?.is_none() {

@@ -3,7 +3,7 @@
 //! Each numeral of the model becomes an *unknown*: `1 ≤ x < 2` turns into the template `a ≤ x < b`. Where the
 //! template satisfies the assertions is a formula of linear arithmetic over the parameters and the unknowns.
 //! Projecting the unknowns out of a cube of it gives a region, and gives each unknown as a term over the
-//! parameters. The first cube is the one around the model itself; then follow all others that the template has.
+//! parameters. The first cube is the one around the model itself; then follow others that the template has.
 
 use rustc_hash::FxHashMap;
 
@@ -18,6 +18,9 @@ use crate::smt::Solver;
 
 /// The ways in which unknowns can be ordered grow quickly with their number.
 const MOST_UNKNOWN_BOUNDS: usize = 40;
+
+/// Further pieces get this many times the steps of the first.
+const FURTHER_SHARE: u64 = 2;
 
 /// Which comparisons get an unknown for their numeral.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -105,13 +108,15 @@ fn is_freed(terms: &Terms, atom: Term, freedom: Freedom) -> bool {
     is_numeric && (freedom == Freedom::All || freedom == Freedom::Inequalities && *comparison != Comparison::Equal)
 }
 
-/// Adds pieces for all values in `open` at which a model of the same shape exists. `model` is one at `pin`.
-/// The pieces that were added before an error are good.
+/// Adds a piece around `pin`, at which `model` is one, and then others in `open` with a model of the same shape.
+/// Those only save new searches, so they get steps in proportion to all that was spent since `start`. The pieces
+/// that were added before an error are good.
 pub(super) fn widen_model(
     parametric: &Parametric,
     model: &Interpretation,
     pin: Term,
     open: Term,
+    start: u64,
     pieces: &mut Vec<Piece>,
     budget: &Budget,
 ) -> Result<(), Exhausted> {
@@ -122,8 +127,10 @@ pub(super) fn widen_model(
     let mut candidates = Solver::new(terms, None);
     candidates.assert(open);
     let numerals = template.unknowns.iter().map(|(unknown, value)| terms.equal(*unknown, terms.number(value.clone())));
-    let mut assumptions: Vec<Term> = numerals.chain([pin]).collect();
-    while candidates.check(&std::mem::take(&mut assumptions), budget)? {
+    let mut try_next = |assumptions: &[Term]| -> Result<bool, Exhausted> {
+        if !candidates.check(assumptions, budget)? {
+            return Ok(false);
+        }
         let mut value = |term| candidates.value(term);
         if let Some(cube) = fitting.cube_around(&mut value, budget)? {
             let projection = project(terms, &cube, &unknowns, &mut value);
@@ -132,6 +139,12 @@ pub(super) fn widen_model(
             candidates.assert(!region);
         }
         fitting.lemmas.drain(..).for_each(|lemma| candidates.assert(lemma));
-    }
-    Ok(())
+        Ok(true)
+    };
+    try_next(&numerals.chain([pin]).collect::<Vec<_>>())?;
+    let further = || {
+        while try_next(&[])? {}
+        Ok(())
+    };
+    budget.within(FURTHER_SHARE * (budget.spent() - start), further).map(drop)
 }
