@@ -117,6 +117,14 @@ fn an_interruption_leaves_it_too() {
 }
 
 #[test]
+fn arrays_leave_everything_undecided() {
+    let text = "(declare-const n Int) (declare-const a (Array Int Int)) (assert (< (select a n) (select a 0)))";
+    let run = Folder::with(&[("array.smt2", text)]).run("synthesize array.smt2");
+    run.ends(0, "does not read arrays");
+    assert!(run.output.starts_with("partial\n"));
+}
+
+#[test]
 fn parameters_that_do_not_fit_are_refused() {
     let folder = Folder::with(&[("limit.scl", LIMIT), ("none.scl", "P(1)."), ("flag.smt2", "(declare-const on Bool)")]);
     folder.run("synthesize none.scl").ends(1, "has no parameters");

@@ -19,7 +19,7 @@ use crate::arith::Rational;
 use crate::budget::{Budget, Exhausted};
 use crate::certificate::{Interpretation, Parametric};
 use crate::eliminate::shorten;
-use crate::logic::{Term, Terms};
+use crate::logic::{Sort, Term, Terms};
 use crate::smt::Solver;
 use crate::solve::decide::{Answer, Reason, Refuted, Settings};
 use crate::verify::{ElaborationError, elaborate};
@@ -42,6 +42,11 @@ pub(crate) fn cover_parameters(
     budget: &Budget,
 ) -> Result<(), Reason> {
     let terms = &*parametric.problem.terms;
+    let formulas = parametric.problem.assertions.iter().map(|assertion| assertion.formula);
+    // The checker evaluates arrays at numerals only, so a model with one cannot depend on the parameters.
+    if terms.subterms(formulas, |_| true).into_iter().any(|term| terms.sort(term).is_some_and(Sort::is_array)) {
+        return Err(Reason::Unsupported("synthesis does not read arrays".into()));
+    }
     let mut covering = Covering {
         parametric,
         terms,
