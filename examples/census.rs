@@ -131,7 +131,7 @@ fn census(size: usize, progress: Option<PathBuf>) -> io::Result<bool> {
         out,
         "up to {size} instructions: {halting} halt, {plainly_endless} are plainly endless, {count} hold out"
     )?;
-    writeln!(out, "the longest run has {longest} steps: {champion}")?;
+    writeln!(out, "the longest run, of length {longest}: {champion}")?;
 
     let path = progress.clone().unwrap_or_else(|| format!("census-{size}.progress").into());
     let named = |error: io::Error| io::Error::new(error.kind(), format!("{}: {error}", path.display()));
