@@ -102,7 +102,7 @@ function picture(layers, across, up, marks, title) {
       svg("text", { x: left - 6, y: at + 4, "text-anchor": "end" }, text, svg("title", {}, name))]),
     eachLayer((figure) => svg("path", { class: "area", d: figure.areas.map((area) => `${path(area)}Z`).join("") })),
     svg("path", { class: "axis", d: up ? `M${left} ${top}V${bottom}H${right}` : `M${left} 22H${right}` }),
-    svg("text", up ? { x: right, y: bottom + 32, "text-anchor": "end" } : { x: right + 6, y: 26 }, across.name),
+    svg("text", up ? { x: right, y: bottom + 32, "text-anchor": "end" } : { x: right + 20, y: 12, "text-anchor": "end" }, across.name),
     up ? svg("text", { x: left, y: top - 8, "text-anchor": "middle" }, up.name) : null,
     eachLayer((figure) => figure.strokes.map((stroke) => svg("path", { class: up ? style("border", stroke) : "span", d: path(stroke.ends) }))),
     eachLayer((figure) => figure.dots.map((dot) => svg("circle", { class: style("dot", dot), cx: x(dot.point[0]), cy: y(dot.point[1]), r: radius }))),
