@@ -50,6 +50,7 @@
 //!
 //! - [`Options`] sets limits on time, work and memory, and [`Cancel`] ends a run from another thread.
 //! - [`Problem::synthesize`] finds the values of the parameters for which a problem is satisfiable.
+//! - [`Incremental`] solves a problem again and again while formulas come and go.
 //! - [`GrowStrategy`] lets you choose how the set of constants grows.
 //! - [`Stepper`] applies the rules of the calculus one at a time.
 
@@ -92,6 +93,7 @@ pub use scl::{
     Constant, Grow, GrowStrategy, Growth, NotSteppable, ParseGrowError, Rule, SideCondition, Snapshot, Stepper, Stuck,
 };
 pub use solve::{
-    BuildError, Builder, Cancel, CertificateError, Engine, EvaluationError, Formula, IntoTerm, Model, Options, Outcome,
-    Predicate, Premise, Reason, Refutation, Rejection, Remark, Sort, Statistics, Synthesis, Term, Value, Verdict,
+    BuildError, Builder, Cancel, CertificateError, Engine, EvaluationError, Formula, Incremental, IntoTerm, Model,
+    Options, Outcome, Predicate, Premise, Reason, Refutation, Rejection, Remark, Sort, Statistics, Synthesis, Term,
+    Value, Verdict,
 };

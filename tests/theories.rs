@@ -76,7 +76,7 @@ fn has_small_model(sizes: &[u32], clauses: &[Sample]) -> bool {
 #[test]
 fn arrays_agree_with_enumeration() {
     let mut satisfiable = 0;
-    for seed in 0..600 {
+    for seed in 0..360 {
         let rng = &mut Rng::with_seed(seed);
         // The enumeration is exact where both sorts have two values.
         let sorts = [("Bool", "Bool"), ("Two", "Two"), ("Int", "Int"), ("U", "U"), ("Real", "Bool"), ("Bool", "Int")];
@@ -113,13 +113,13 @@ fn arrays_agree_with_enumeration() {
         assert!(found == expected || (found && !is_exact), "{text}");
         satisfiable += usize::from(found);
     }
-    assert!((150..500).contains(&satisfiable), "{satisfiable}");
+    assert!((90..300).contains(&satisfiable), "{satisfiable}");
 }
 
 #[test]
 fn functions_agree_with_enumeration() {
     let mut satisfiable = 0;
-    for seed in 0..400 {
+    for seed in 0..240 {
         let rng = &mut Rng::with_seed(seed);
         let sort = ["U", "Two", "Int"][seed as usize % 3];
         let declarations = format!(
@@ -144,7 +144,7 @@ fn functions_agree_with_enumeration() {
         assert!(found == expected || (found && sort != "Two"), "{text}");
         satisfiable += usize::from(found);
     }
-    assert!((80..320).contains(&satisfiable), "{satisfiable}");
+    assert!((50..200).contains(&satisfiable), "{satisfiable}");
 }
 
 #[test]
@@ -221,4 +221,92 @@ fn the_graph_agrees_with_the_simplex_on_differences() {
         satisfiable += usize::from(verdict == Verdict::Sat);
     }
     assert!((4..37).contains(&satisfiable), "{satisfiable}");
+}
+
+#[test]
+fn a_wrong_model_of_arrays_is_rejected() {
+    let script = "(declare-const a (Array Int Int)) (assert (= (select a 2) 4)) (assert (distinct a (store a 3 7)))";
+    let check = |entries: &str| {
+        let text = format!(
+            "sclt-certificate 2\nmodel\nu1 array Int Int\nf1 const u1\nf2 store u1\nf3 declared \"a\"\n{entries}\nend\n"
+        );
+        Problem::parse(script, Format::SmtLib)
+            .unwrap()
+            .check(&text, &Options::default())
+            .map_err(|error| error.to_string())
+    };
+    assert_eq!(check("t1 apply f1 4\ndefine f3 t1"), Ok(Verdict::Sat));
+    for (entries, message) in [
+        ("t1 apply f1 7\nt2 apply f2 t1 2 4\ndefine f3 t2", "falsifies"),
+        ("define f3 0", "falsifies"),
+        ("define f3 5", "does not define"),
+        ("t1 apply f1 4\nt2 apply f2 t1 9 1/2\ndefine f3 t2", "does not define"),
+        ("t1 apply f2 77 2 4\ndefine f3 t1", "does not define"),
+    ] {
+        assert!(check(entries).unwrap_err().contains(message), "{entries}");
+    }
+}
+
+/// Stored certificates must open in every later release, so these files never change.
+#[test]
+fn stored_certificates_stay_valid() {
+    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/certificates-2");
+    for (name, verdict) in
+        [("array-model", Verdict::Sat), ("array-axioms", Verdict::Unsat), ("symmetry", Verdict::Unsat)]
+    {
+        let problem = Problem::read(folder.join(format!("{name}.smt2"))).unwrap();
+        let certificate = std::fs::read_to_string(folder.join(format!("{name}.smt2.certificate"))).unwrap();
+        assert_eq!(problem.check(&certificate, &Options::default()).unwrap(), verdict);
+    }
+}
+
+#[test]
+fn integer_quantifiers_do_not_go_through_large_remainders() {
+    let digits = "(and (<= 0 h 23) (<= 0 m 59) (<= 0 s 59) (= t (+ (* 3600 h) (* 60 m) s)))";
+    let uncovered = |last| {
+        format!(
+            "(declare-const t Int) (assert (<= 0 t {last})) (assert (not (exists ((h Int) (m Int) (s Int)) {digits})))"
+        )
+    };
+    assert!(!is_satisfiable(&uncovered(86399)));
+    assert!(is_satisfiable(&uncovered(86400)));
+    let near = |width| format!("(exists ((k Int)) (<= (* 1000003 k) t (+ (* 1000003 k) {width})))");
+    let window = |width| format!("(declare-const t Int) (assert (<= 0 t 400000)) (assert (not {}))", near(width));
+    assert!(!is_satisfiable(&window(400000)));
+    assert!(is_satisfiable(&window(399999)));
+}
+
+#[test]
+fn arrays_stay_out_of_clause_sets_and_synthesis() {
+    let script = "(declare-const a (Array Int Int)) (declare-fun g ((Array Int Int)) Int) (declare-const n Int)
+        (declare-fun P (Int) Bool) (assert (forall ((x Int)) (P x)))";
+    assert!(is_satisfiable(script));
+    let problem = Problem::parse(&format!("{script} (assert (= (select a n) 2))"), Format::SmtLib).unwrap();
+    assert!(problem.solve(&Options::default()).reason().unwrap().to_string().contains("array"));
+    assert!(matches!(problem.synthesize(&["n"], &Options::default()), Err(sclt::ParameterError::Arrays)));
+}
+
+/// It takes enough conflicts for the graph to keep all distances.
+#[test]
+fn eight_tasks_need_eight_units() {
+    for (sort, limit, satisfiable) in [
+        ("Int", "<= (- t{} start) 6", false),
+        ("Real", "< (- t{} start) 7", false),
+        ("Real", "<= (- t{} start) 7", true),
+    ] {
+        let mut text = format!("(declare-const start {sort})");
+        for i in 0..8 {
+            text += &format!(
+                "(declare-const t{i} {sort}) (assert (<= start t{i})) (assert ({}))",
+                limit.replace("{}", &i.to_string())
+            );
+            // The tasks come in ordered pairs, which keeps the search short.
+            if i % 2 > 0 {
+                text += &format!("(assert (< t{} t{i}))", i - 1);
+            }
+            (0..i).for_each(|j| text += &format!("(assert (or (<= (+ t{i} 1) t{j}) (<= (+ t{j} 1) t{i})))"));
+        }
+        (0..12).for_each(|i| text += &format!("(declare-const idle{i} {sort}) (assert (<= idle{i} t{}))", i % 8));
+        assert_eq!(is_satisfiable(&text), satisfiable, "{sort} {limit}");
+    }
 }

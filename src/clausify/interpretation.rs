@@ -41,6 +41,8 @@ impl ClauseSet {
         for &symbol in &problem.symbols {
             let (info, formals) = (terms.symbol(symbol), interpretation.formals(terms, symbol));
             let body = match info.result {
+                // No assertion has an array, so any value will do.
+                _ if info.has_array() => interpretation.definition(terms, symbol),
                 None if self.system.predicates.contains_key(&symbol) => lifter.predicate(symbol, &formals),
                 None => Term::from_bool(formals.is_empty() && lifter.value(terms.apply(symbol, [])).is_one()),
                 Some(_) if formals.is_empty() => terms.number(lifter.value(terms.apply(symbol, []))),

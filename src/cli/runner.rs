@@ -19,7 +19,7 @@ use crate::logic::Problem;
 use crate::read::{self, Machine, Source};
 use crate::report::{self, Heading, Trails};
 use crate::scl::{Event, Monitor, Rule, Tracer};
-use crate::solve::decide::{Settings, decide};
+use crate::solve::decide::{Decided, Settings, decide};
 use crate::solve::{Cancel, CertificateError, Options, Outcome, Reason, Statistics};
 
 /// How long work may take to notice a limit before the watchdog answers for it.
@@ -112,11 +112,27 @@ impl Runner {
         machine: Option<&Machine>,
         limits: &Limits,
     ) -> Result<Outcome, CommandError> {
+        self.answer_by(problem, machine, limits, |settings, budget| decide(problem, settings, budget))
+    }
+
+    /// Whether an answer shows or stores its model.
+    pub fn uses_model(&self) -> bool {
+        self.parts.model || self.files.iter().next().is_some()
+    }
+
+    /// As `answer`, with another way to decide the problem.
+    pub fn answer_by(
+        &self,
+        problem: &Problem,
+        machine: Option<&Machine>,
+        limits: &Limits,
+        decide: impl FnOnce(&Settings, &Budget) -> Decided,
+    ) -> Result<Outcome, CommandError> {
         let trails = self.files.report.as_ref().map(|_| Arc::<Trails>::default());
         let monitor = Arc::new(Monitor::new(self.tracer(trails.clone())));
         self.watchdog.arm(self.work(Some(monitor.clone()), LastWords::Unknown), limits, self.grace);
         let settings = Settings { monitor: monitor.clone(), ..self.settings.clone() };
-        let decided = decide(problem, &settings, &Budget::new(limits.clone()));
+        let decided = decide(&settings, &Budget::new(limits.clone()));
         let mut outcome = Outcome::new(problem, decided, Statistics::so_far(&monitor, self.start));
         if outcome.reason().is_some() && self.parts.model {
             outcome.candidate = monitor.last_candidate();

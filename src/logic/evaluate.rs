@@ -62,7 +62,7 @@ impl<'a, F: FnMut(Term, &[Rational]) -> Rational> Evaluator<'a, F> {
                 Some(sum.evaluate(|leaf| (self.valuation)(leaf, &[])))
             }
             Node::Compare { form, comparison, bound } => {
-                Some(truth(compare(&self.at_once(*form)?, *comparison, bound) != term.is_negated()))
+                Some(truth(comparison.holds(&self.at_once(*form)?, bound) != term.is_negated()))
             }
             _ => self.known.contains_key(&term.positive()).then(|| self.lookup(term)),
         }
@@ -80,7 +80,7 @@ impl<'a, F: FnMut(Term, &[Rational]) -> Rational> Evaluator<'a, F> {
             Node::And(children) => truth(children.iter().all(holds)),
             Node::Xor(a, b) => truth(holds(a) != holds(b)),
             Node::Branch(c, a, b) | Node::Ite(c, a, b) => self.lookup(if holds(c) { *a } else { *b }),
-            Node::Compare { form, comparison, bound } => truth(compare(&self.lookup(*form), *comparison, bound)),
+            Node::Compare { form, comparison, bound } => truth(comparison.holds(&self.lookup(*form), bound)),
             Node::Holds(child) | Node::Truth(child) => truth(holds(child)),
             Node::Number(value) => value.clone(),
             Node::Sum(sum) => sum.evaluate(|leaf| self.lookup(leaf)),
@@ -94,11 +94,13 @@ impl<'a, F: FnMut(Term, &[Rational]) -> Rational> Evaluator<'a, F> {
     }
 }
 
-fn compare(value: &Rational, comparison: Comparison, bound: &Rational) -> bool {
-    match comparison {
-        Comparison::AtMost => value <= bound,
-        Comparison::AtLeast => value >= bound,
-        Comparison::Equal => value == bound,
+impl Comparison {
+    pub fn holds(self, value: &Rational, bound: &Rational) -> bool {
+        match self {
+            Comparison::AtMost => value <= bound,
+            Comparison::AtLeast => value >= bound,
+            Comparison::Equal => value == bound,
+        }
     }
 }
 

@@ -32,7 +32,7 @@ pub(super) struct Tier<'a> {
     proof: Option<&'a Proof>,
     pub solver: Solver<'a>,
     /// What has to be true.
-    formulas: Vec<Term>,
+    pub formulas: Vec<Term>,
     /// Each is a quantified literal, and literals that together imply it.
     lemmas: Vec<(Term, Vec<Term>)>,
     meanings: FxHashMap<Term, Unfolding>,

@@ -6,6 +6,7 @@
 //! becomes a lemma. Regions come from model-based projection, so they are finitely many and the
 //! search ends.
 
+mod dialogue;
 mod level;
 #[cfg(test)]
 pub(crate) mod oracle;
@@ -19,8 +20,9 @@ use crate::certificate::{Proof, Rule, StepId};
 use crate::logic::{Node, Problem, Sort, Term, Terms};
 use crate::lra::{Projection, implicant, project};
 use crate::smt::{Decision, Solver};
+pub(crate) use dialogue::Dialogue;
 use level::Tier;
-use search::Descent;
+use search::{Descent, Records};
 
 /// Whether `decide_quantified` applies: no uninterpreted sort, and no symbol with arguments, occurs
 /// under a quantifier.
@@ -50,7 +52,8 @@ pub(crate) fn decide_quantified(
     for assertion in &problem.assertions {
         root.assert(assertion.formula, proof.map(|proof| proof.add([assertion.formula], Rule::Input)), budget)?;
     }
-    Ok(match Descent::new(&problem.terms, proof, budget).solve(&mut root, &[])? {
+    let is_satisfiable = Descent::new(&problem.terms, proof, &mut Records::default(), budget).solve(&mut root, &[])?;
+    Ok(match is_satisfiable {
         true => Decision::Sat(root.solver.interpretation(problem)),
         false => Decision::Unsat(proof.map(|_| root.solver.refutation())),
     })
@@ -69,7 +72,8 @@ pub(crate) fn prove(
     for &assumption in &assumptions {
         root.admit(assumption, budget)?;
     }
-    let falsifiable = Descent::new(terms, Some(proof), budget).solve(&mut root, &assumptions)?;
+    let falsifiable =
+        Descent::new(terms, Some(proof), &mut Records::default(), budget).solve(&mut root, &assumptions)?;
     Ok((!falsifiable).then(|| root.solver.refutation()))
 }
 

@@ -11,6 +11,9 @@ use crate::certificate::{Instance, Proof, Rule, StepId};
 use crate::logic::{Node, Sort, Term, Terms};
 use crate::lra::project;
 
+/// The steps that each outermost quantifier gets in its first turn. Each further turn is twice as long.
+const FIRST_SHARE: u64 = 4000;
+
 /// The truth value of a quantifier in a region.
 struct Ruling {
     /// The quantifier or its negation.
@@ -42,16 +45,20 @@ struct Probe<'a> {
     candidate: Option<Reasons>,
 }
 
-pub(super) struct Descent<'a> {
+/// What is known about the quantifiers. It is valid whatever is asserted, so it can serve many searches.
+#[derive(Default)]
+pub(super) struct Records<'a>(FxHashMap<Term, Record<'a>>);
+
+pub(super) struct Descent<'a, 'b> {
     terms: &'a Terms,
     proof: Option<&'a Proof>,
-    budget: &'a Budget,
-    records: FxHashMap<Term, Record<'a>>,
+    budget: &'b Budget,
+    records: &'b mut FxHashMap<Term, Record<'a>>,
 }
 
-impl<'a> Descent<'a> {
-    pub fn new(terms: &'a Terms, proof: Option<&'a Proof>, budget: &'a Budget) -> Self {
-        Descent { terms, proof, budget, records: FxHashMap::default() }
+impl<'a, 'b> Descent<'a, 'b> {
+    pub fn new(terms: &'a Terms, proof: Option<&'a Proof>, records: &'b mut Records<'a>, budget: &'b Budget) -> Self {
+        Descent { terms, proof, budget, records: &mut records.0 }
     }
 
     /// Whether the outermost level has a solution in which the quantifiers mean what they say.
@@ -67,18 +74,36 @@ impl<'a> Descent<'a> {
             if refined {
                 continue;
             }
-            for literal in quantifiers {
-                let answer = self.ask(literal.positive(), root)?;
-                if answer.literal != literal {
-                    root.learn(answer.literal, &answer.guard, answer.step);
-                    refined = true;
-                }
-            }
-            if !refined {
+            if !self.refine(root, quantifiers)? {
                 return Ok(true);
             }
         }
         Ok(false)
+    }
+
+    /// Tests the quantified literals of a solution, and says whether one has given a lemma. They take
+    /// turns, so that a hard one does not starve another that would refute the solution at once.
+    fn refine(&mut self, root: &mut Tier<'a>, mut open: Vec<Term>) -> Result<bool, Exhausted> {
+        let budget = self.budget;
+        let mut share = FIRST_SHARE;
+        let mut refined = false;
+        while !refined && !open.is_empty() {
+            if open.len() == 1 {
+                share = u64::MAX;
+            }
+            for literal in std::mem::take(&mut open) {
+                match budget.within(share, || self.ask(literal.positive(), root))? {
+                    None => open.push(literal),
+                    Some(answer) if answer.literal == literal => {}
+                    Some(answer) => {
+                        root.learn(answer.literal, &answer.guard, answer.step);
+                        refined = true;
+                    }
+                }
+            }
+            share = share.saturating_mul(2);
+        }
+        Ok(refined)
     }
 
     fn record(&mut self, quantifier: Term) -> Result<&mut Record<'a>, Exhausted> {
@@ -115,37 +140,48 @@ impl<'a> Descent<'a> {
         if let Some(answer) = self.recall(quantifier, above)? {
             return Ok(answer);
         }
-        let mut question = self.pose(quantifier, above)?;
-        let mut waiting = Vec::new();
+        let mut questions = vec![self.pose(quantifier, above)?];
+        let answer = self.descend(&mut questions);
+        // An interrupted question leaves its lemmas for the next turn.
+        for question in questions {
+            self.records.entry(question.chain[0]).and_modify(|record| record.level = Some(question.level));
+        }
+        answer
+    }
+
+    /// Answers the first question. Each of the others is posed by the one before it.
+    fn descend(&mut self, questions: &mut Vec<Probe<'a>>) -> Result<Rc<Ruling>, Exhausted> {
         loop {
+            let question = questions.last_mut().expect("an open question");
             let answer = match question.candidate.as_ref().map(|candidate| candidate.quantifiers.last()) {
                 Some(Some(inner)) => {
                     match self.recall(inner.positive(), &question.level)? {
                         Some(answer) => question.absorb(&answer),
                         None => {
                             let next = self.pose(inner.positive(), &question.level)?;
-                            waiting.push(std::mem::replace(&mut question, next));
+                            questions.push(next);
                         }
                     }
                     continue;
                 }
-                Some(None) => self.falsified(&mut question)?,
+                Some(None) => self.falsified(question)?,
                 None => {
                     let assumptions = [vec![!question.body], question.point.equations(self.terms)].concat();
                     if question.level.solver.check(&assumptions, self.budget)? {
                         question.candidate = Some(question.level.reasons(self.budget)?);
                         continue;
                     }
-                    self.verified(&mut question)?
+                    self.verified(question)?
                 }
             };
             let answer = Rc::new(answer);
             let record = self.record(question.chain[0])?;
             record.answers.push(answer.clone());
-            record.level = (!answer.guard.is_empty()).then_some(question.level);
-            let Some(outer) = waiting.pop() else { return Ok(answer) };
-            question = outer;
-            question.absorb(&answer);
+            record.level = questions.pop().map(|question| question.level).filter(|_| !answer.guard.is_empty());
+            match questions.last_mut() {
+                Some(outer) => outer.absorb(&answer),
+                None => return Ok(answer),
+            }
         }
     }
 

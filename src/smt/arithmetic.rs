@@ -182,16 +182,18 @@ impl Arithmetic {
         self.tableau.undo(0);
     }
 
-    /// Gives the tableau the graph's solution and its bounds. False if two of those clash.
+    /// Gives the tableau the graph's solution, and over the reals its bounds. False if two of those clash.
     fn hand_over(&mut self, graph: &DifferenceGraph) -> bool {
         self.tableau.undo(0);
         self.tableau.adopt(|unknown| graph.value(unknown));
-        graph.active().iter().all(|&literal| {
-            let RungId { variable, rung } = self.place(literal.proposition()).expect("an inequality");
-            let rung = &self.ladders[variable.index()].rungs[rung as usize];
-            let limit = if rung.literal == literal { &rung.upper } else { &rung.lower };
-            self.tableau.assert(variable, BoundSide::upper_if(rung.literal == literal), limit.clone(), literal.0)
-        })
+        // Only the choice of δ needs the bounds.
+        graph.is_integral()
+            || graph.active().iter().all(|&literal| {
+                let RungId { variable, rung } = self.place(literal.proposition()).expect("an inequality");
+                let rung = &self.ladders[variable.index()].rungs[rung as usize];
+                let limit = if rung.literal == literal { &rung.upper } else { &rung.lower };
+                self.tableau.assert(variable, BoundSide::upper_if(rung.literal == literal), limit.clone(), literal.0)
+            })
     }
 
     pub fn is_inequality(&self, literal: Lit) -> bool {
@@ -236,10 +238,14 @@ impl Arithmetic {
             }
         }
         if needed && let Some(graph) = &mut self.graph {
+            if graph.implies(literal) {
+                return None;
+            }
             if let Err(cycle) = graph.insert(literal) {
                 return Some(trail.lemma(cycle.into_iter().map(|edge| (!edge, Rational::ONE))));
             }
             self.positions.push(self.head);
+            graph.propagate(trail);
         } else if needed {
             let limit = if side == BoundSide::Upper { &rung.upper } else { &rung.lower };
             if !self.tableau.assert(variable, side, limit.clone(), literal.0) {
@@ -323,6 +329,9 @@ impl Arithmetic {
                 None => self.tableau.undo(self.positions.len()),
             }
         }
+        if trail.level() == 0 && self.graph.as_mut().is_some_and(|graph| graph.consider_distances()) {
+            self.read_trail_again();
+        }
         let length = trail.literals().len();
         while let Some(&literal) = trail.literals().get(self.head) {
             if let Some(conflict) = self.accept(literal, trail) {
@@ -361,6 +370,8 @@ impl Arithmetic {
         let RungId { variable, rung } = self.place(proposition).filter(|_| self.laziness == Laziness::Less)?;
         let rung = &self.ladders[variable.index()].rungs[rung as usize];
         let is_violated = match &self.graph {
+            // Where every implied bound is propagated, both signs are open, and the last one does better.
+            Some(graph) if graph.has_distances() => return None,
             Some(graph) => !graph.satisfies(rung.literal),
             None => *self.tableau.value(variable) > rung.upper,
         };

@@ -2,7 +2,7 @@
 
 use super::arithmetic::Laziness;
 use super::solver::Solver;
-use super::{diamonds, symmetry};
+use super::symmetry;
 use crate::budget::{Budget, Exhausted};
 use crate::certificate::{Interpretation, Proof, Rule, StepId};
 use crate::logic::{Problem, Sort, Term};
@@ -34,7 +34,7 @@ pub(crate) fn decide(
         steps.extend(step);
         solver.add_clause(&[input], step);
         if has_opaque_sort {
-            diamonds::add_lemmas(&mut solver, terms, proof, input, budget)?;
+            solver.learn_common_equations(input, budget)?;
         }
     }
     solver.prepare(budget)?;
@@ -52,7 +52,7 @@ pub(crate) fn decide(
         assumptions.drain(..).for_each(|restriction| solver.assert(restriction));
     }
     if verdict.map_or_else(|| solver.check(&assumptions, budget), Ok)? {
-        assert!(inputs.iter().all(|&input| solver.holds(input)), "the solution satisfies the assertions");
+        assert!(inputs.iter().all(|&input| solver.satisfies(input)), "the solution satisfies the assertions");
         return Ok(Decision::Sat(solver.interpretation(problem)));
     }
     Ok(Decision::Unsat(proof.map(|proof| match solver.core() {

@@ -5,9 +5,6 @@
 
 use rustc_hash::FxHashMap;
 
-use super::solver::Solver;
-use crate::budget::{Budget, Exhausted};
-use crate::certificate::{Proof, Rule};
 use crate::logic::{Comparison, Node, Sort, Term, Terms};
 
 /// The sides of a true equation between two terms of an uninterpreted sort.
@@ -58,31 +55,14 @@ fn common_equations(terms: &Terms, cases: &[Term]) -> Vec<Term> {
     groups.iter().flatten().flat_map(|group| group.windows(2)).map(|pair| terms.equal(pair[0], pair[1])).collect()
 }
 
-/// Adds the lemmas by which the disjunctions among an assertion's conjuncts imply their common equations.
-pub(super) fn add_lemmas(
-    solver: &mut Solver,
-    terms: &Terms,
-    proof: Option<&Proof>,
-    assertion: Term,
-    budget: &Budget,
-) -> Result<(), Exhausted> {
-    for disjunction in terms.conjuncts(assertion) {
-        let Node::And(negated_cases) = terms.node(disjunction) else { continue };
-        // A plain equation among the cases makes a diamond too, but only beside a conjunction.
-        if !negated_cases.iter().any(|&case| case.is_negated() && matches!(terms.node(case), Node::And(_))) {
-            continue;
-        }
-        let cases = terms.disjuncts(disjunction);
-        budget.spend(cases.len() as u64)?;
-        let mut prover = Solver::new(terms, proof);
-        for equation in common_equations(terms, &cases) {
-            let is_proved = proof.is_some() && !prover.check(&[disjunction, !equation], budget)?;
-            let lemma = [!disjunction, equation];
-            let step = proof
-                .filter(|_| is_proved)
-                .map(|proof| proof.add(lemma, Rule::Propagation([prover.refutation()].into())));
-            solver.add_clause(&lemma, step);
-        }
-    }
-    Ok(())
+/// The disjunctions among an assertion's conjuncts, each with the equations that all its cases imply.
+pub(super) fn diamonds(terms: &Terms, assertion: Term) -> Vec<(Term, Vec<Term>)> {
+    let is_conjunction = |formula: Term| !formula.is_negated() && matches!(terms.node(formula), Node::And(_));
+    let has_conjunction = |&disjunction: &Term| match terms.node(disjunction) {
+        Node::And(negated_cases) => negated_cases.iter().any(|&case| is_conjunction(!case)),
+        _ => false,
+    };
+    let disjunctions = terms.conjuncts(assertion).into_iter().filter(has_conjunction);
+    let found = disjunctions.map(|disjunction| (disjunction, common_equations(terms, &terms.disjuncts(disjunction))));
+    found.filter(|(_, equations)| !equations.is_empty()).collect()
 }

@@ -8,6 +8,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use super::cdcl::BooleanTrail;
+use super::distances::{DifferenceEdge, Distances};
 use crate::arith::{Delta, Rational};
 use crate::lra::simplex::Variable;
 use crate::sat::Lit;
@@ -19,13 +21,9 @@ const PARTS: i64 = 1 << 20;
 const MAX_LENGTH: i64 = 1 << 50;
 const MAX_POTENTIAL: i64 = 1 << 61;
 const ZERO: u32 = 0;
-
-#[derive(Clone, Copy, Default)]
-struct DifferenceEdge {
-    source: u32,
-    target: u32,
-    length: i64,
-}
+/// All distances are kept for at most so many vertices, and only if there is a literal for at least one in so many cells.
+const DENSE_VERTICES: usize = 1000;
+const CELLS_PER_LITERAL: usize = 16;
 
 #[derive(Clone, Copy)]
 struct Outgoing {
@@ -49,6 +47,9 @@ pub(super) struct DifferenceGraph {
     falls: Vec<(i64, Lit)>,
     queue: BinaryHeap<Reverse<(i64, u32)>>,
     fallen: Vec<u32>,
+    distances: Option<Distances>,
+    /// The negative cycles found since the distances were last considered.
+    cycles: usize,
     /// That some potential is near the end of its range.
     pub is_strained: bool,
     /// Edges visited and not yet charged to a budget.
@@ -67,6 +68,8 @@ impl DifferenceGraph {
             falls: vec![(0, Lit(0))],
             queue: BinaryHeap::new(),
             fallen: Vec::new(),
+            distances: None,
+            cycles: 0,
             is_strained: false,
             work: 0,
         }
@@ -77,7 +80,8 @@ impl DifferenceGraph {
     pub fn add_variable(&mut self, monomials: &[(Variable, Rational)], is_integral: bool) -> Option<()> {
         let vertex = |variable: &Variable| self.ends[variable.index()][0];
         let ends = match monomials {
-            [] if is_integral == (self.unit == 1) && (self.potentials.len() as i64) < PARTS / 2 => {
+            [] if is_integral == self.is_integral() && (self.potentials.len() as i64) < PARTS / 2 => {
+                self.distances = None;
                 self.outgoing.push(Vec::new());
                 self.potentials.push(self.potentials[ZERO as usize]);
                 self.falls.push((0, Lit(0)));
@@ -104,7 +108,56 @@ impl DifferenceGraph {
         self.edges.resize(self.edges.len().max(2 * literal.proposition().index() + 2), DifferenceEdge::default());
         self.edges[literal.index()] = at_most;
         self.edges[(!literal).index()] = at_least;
+        if let Some(distances) = &mut self.distances {
+            distances.add_literal(literal, at_most);
+            distances.add_literal(!literal, at_least);
+        }
         Some(())
+    }
+
+    /// Keeps all distances from here on, once a small and dense graph has shown itself to be hard. True if
+    /// it has just changed to that, for which it has dropped all its edges.
+    pub fn consider_distances(&mut self) -> bool {
+        let vertices = self.potentials.len();
+        if self.distances.is_some() || vertices > DENSE_VERTICES || self.cycles < vertices {
+            return false;
+        }
+        self.cycles = 0;
+        self.work += self.edges.len() as u64;
+        let literals = || (0..).map(Lit).zip(&self.edges).filter(|(_, edge)| edge.source != edge.target);
+        if vertices * vertices > CELLS_PER_LITERAL * literals().count() {
+            return false;
+        }
+        let mut distances = Distances::new(vertices);
+        literals().for_each(|(literal, &edge)| distances.add_literal(literal, edge));
+        self.truncate(0);
+        self.distances = Some(distances);
+        true
+    }
+
+    /// Whether the edge of a literal is known to add nothing.
+    pub fn implies(&self, literal: Lit) -> bool {
+        self.distances.as_ref().is_some_and(|distances| distances.implies(self.edges[literal.index()]))
+    }
+
+    /// Assigns the literals that the latest edge has come to imply.
+    pub fn propagate(&mut self, trail: &mut BooleanTrail) {
+        let Some(distances) = &mut self.distances else { return };
+        while let Some(literal) = distances.implied.pop() {
+            if !trail.is_assigned(literal) {
+                let premises = distances.path(self.edges[literal.index()], &self.edges).into_iter().map(|edge| !edge);
+                let reason = trail.lemma(premises.chain([literal]).map(|part| (part, Rational::ONE)));
+                trail.assign(literal, reason);
+            }
+        }
+    }
+
+    pub fn has_distances(&self) -> bool {
+        self.distances.is_some()
+    }
+
+    pub fn is_integral(&self) -> bool {
+        self.unit == 1
     }
 
     pub fn active(&self) -> &[Lit] {
@@ -131,6 +184,7 @@ impl DifferenceGraph {
 
     /// Keeps only so many edges.
     pub fn truncate(&mut self, count: usize) {
+        self.distances.iter_mut().for_each(|distances| distances.truncate(count));
         for literal in self.active.drain(count..) {
             self.outgoing[self.edges[literal.index()].source as usize].pop();
         }
@@ -144,6 +198,7 @@ impl DifferenceGraph {
         if slack < 0 {
             let is_cycle = !self.spread_fall(edge, (slack, literal));
             let cycle = is_cycle.then(|| self.cycle(edge.source));
+            self.cycles += usize::from(is_cycle);
             self.queue.clear();
             for vertex in self.fallen.drain(..).map(|vertex| vertex as usize) {
                 let fall = std::mem::take(&mut self.falls[vertex].0);
@@ -156,6 +211,7 @@ impl DifferenceGraph {
         }
         self.outgoing[edge.source as usize].push(Outgoing { target: edge.target, literal, length: edge.length });
         self.active.push(literal);
+        self.work += self.distances.as_mut().map_or(0, |distances| distances.insert(literal, edge)) as u64 / 2;
         Ok(())
     }
 

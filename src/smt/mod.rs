@@ -7,6 +7,7 @@ mod combine;
 mod decide;
 mod diamonds;
 mod difference;
+mod distances;
 mod egraph;
 mod encode;
 pub(crate) mod mcsat;

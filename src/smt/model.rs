@@ -16,7 +16,7 @@ use crate::arith::Rational;
 use crate::certificate::Interpretation;
 use crate::logic::{ArrayOperation, ArraySort, Evaluator, Node, Problem, Sort, SortId, Symbol, Term};
 
-type Arguments = SmallVec<[Rational; 2]>;
+type ArgumentValues = SmallVec<[Rational; 2]>;
 
 #[derive(Default)]
 pub(super) struct Valuation {
@@ -26,7 +26,7 @@ pub(super) struct Valuation {
     /// The number of classes of each uninterpreted sort. They have the values from 0 up.
     universes: BTreeMap<SortId, u32>,
     /// For each symbol with arguments, an application at each point where there is one.
-    tables: FxHashMap<Symbol, FxHashMap<Arguments, NodeId>>,
+    tables: FxHashMap<Symbol, FxHashMap<ArgumentValues, NodeId>>,
     known: RefCell<FxHashMap<Term, Rational>>,
 }
 
@@ -149,14 +149,38 @@ impl Valuation {
         encoder.terms.array_value(array, operation, point, indices)
     }
 
+    /// The value of a shallow term of arithmetic and declared symbols, with no table for its parts.
+    pub fn at_once(&self, encoder: &Encoder, term: Term, depth: u32) -> Option<Rational> {
+        let part = |part: Term| self.at_once(encoder, part, depth.checked_sub(1)?);
+        match encoder.terms.node(term) {
+            Node::Number(value) => Some(value.clone()),
+            Node::Compare { form, comparison, bound } => {
+                Some(i64::from(comparison.holds(&part(*form)?, bound) != term.is_negated()).into())
+            }
+            Node::Sum(sum) => {
+                let add = |total: Rational, (leaf, factor): &(Term, Rational)| Some(total + part(*leaf)? * factor);
+                sum.monomials().iter().try_fold(sum.constant.clone(), add)
+            }
+            _ if encoder.terms.is_formula(term) || encoder.terms.has_array(term) => None,
+            Node::Apply(_, arguments) if arguments.is_empty() => Some(self.leaf(encoder, term)),
+            Node::Apply(symbol, arguments) => {
+                let point: ArgumentValues = arguments.iter().map(|&argument| part(argument)).collect::<Option<_>>()?;
+                Some(self.look_up(encoder, *symbol, &point))
+            }
+            _ => None,
+        }
+    }
+
+    fn look_up(&self, encoder: &Encoder, symbol: Symbol, point: &[Rational]) -> Rational {
+        let application = self.tables.get(&symbol).and_then(|table| table.get(point));
+        application.and_then(|&node| self.of(encoder, node)).cloned().unwrap_or_default()
+    }
+
     pub fn value(&self, encoder: &Encoder, term: Term) -> Rational {
         let valuation = |term: Term, point: &[Rational]| match encoder.terms.node(term) {
             Node::Apply(symbol, _) if !point.is_empty() => match encoder.terms.array_operation(*symbol) {
                 Some((operation, array)) => self.operate(encoder, array, operation, point),
-                None => {
-                    let application = self.tables.get(symbol).and_then(|table| table.get(point));
-                    application.and_then(|&node| self.of(encoder, node)).cloned().unwrap_or_default()
-                }
+                None => self.look_up(encoder, *symbol, point),
             },
             _ => self.leaf(encoder, term),
         };
@@ -186,7 +210,7 @@ impl Valuation {
             rows.retain(|row| !row.1.is_zero());
             rows.sort_unstable();
             let formals = interpretation.formals(terms, symbol);
-            let at = |point: &Arguments| {
+            let at = |point: &ArgumentValues| {
                 terms.and(formals.iter().zip(point).map(|(&x, value)| terms.equal(x, spelt(value, terms.sort(x)))))
             };
             let body = match info.result {

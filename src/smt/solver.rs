@@ -6,15 +6,18 @@
 
 use super::arithmetic::Laziness;
 use super::combine::Combination;
+use super::diamonds::diamonds;
 use super::encode::{Encoder, Integers};
 use super::model::Valuation;
 use crate::arith::Rational;
 use crate::budget::{Budget, Exhausted};
-use crate::certificate::{Interpretation, Proof, StepId};
+use crate::certificate::{Interpretation, Proof, Rule, StepId};
 use crate::logic::{Problem, Term, Terms};
 
 /// Search does this many times the work of a sweep between two sweeps.
 const SWEEP_INTERVAL: u64 = 32;
+/// The depth of a comparison of sums of functions of constants.
+const SHALLOW_DEPTH: u32 = 3;
 
 /// Variables, witnesses and constants are all unknowns; functions and predicates are uninterpreted,
 /// apart from those of arrays; quantified formulas are opaque. Proof steps are never `Entailed`.
@@ -60,8 +63,32 @@ impl<'a> Solver<'a> {
         self.encoder.add_clause(literals, self.encoder.proof.and(step));
     }
 
+    /// Adds the lemmas by which the disjunctions of an assertion imply what all their cases do.
+    pub fn learn_common_equations(&mut self, assertion: Term, budget: &Budget) -> Result<(), Exhausted> {
+        let Encoder { terms, proof, .. } = self.encoder;
+        for (disjunction, equations) in diamonds(terms, assertion) {
+            let mut prover = Solver::new(terms, proof);
+            for equation in equations {
+                let lemma = [!disjunction, equation];
+                let mut step = None;
+                if let Some(proof) = proof {
+                    assert!(!prover.check(&[disjunction, !equation], budget)?, "each case implies the equation");
+                    step = Some(proof.add(lemma, Rule::Propagation([prover.refutation()].into())));
+                }
+                self.add_clause(&lemma, step);
+            }
+        }
+        Ok(())
+    }
+
+    /// How many formulas have a proposition. They stay for good.
+    pub fn propositions(&self) -> usize {
+        self.encoder.sat.trail().propositions()
+    }
+
     /// Encodes the clauses ahead of a long search, and chooses the solver for their arithmetic.
-    pub(super) fn prepare(&mut self, budget: &Budget) -> Result<(), Exhausted> {
+    pub fn prepare(&mut self, budget: &Budget) -> Result<(), Exhausted> {
+        self.encoder.splits_differences = true;
         self.encoder.finish(budget)?;
         self.encoder.arithmetic.consider_graph();
         Ok(())
@@ -102,6 +129,13 @@ impl<'a> Solver<'a> {
     /// After `check` gave true: the value of any formula.
     pub fn holds(&self, formula: Term) -> bool {
         self.value(formula).is_one()
+    }
+
+    /// As `holds`, and faster for a formula that is asked about only once.
+    pub fn satisfies(&self, formula: Term) -> bool {
+        self.model
+            .at_once(&self.encoder, formula, SHALLOW_DEPTH)
+            .map_or_else(|| self.holds(formula), |value| value.is_one())
     }
 
     /// After `check` gave true.

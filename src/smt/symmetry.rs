@@ -25,7 +25,7 @@ struct Guarded {
     parts: Vec<Term>,
 }
 
-pub(super) struct Restriction {
+pub(super) struct SymmetryBreaker {
     /// That the term has none of the `others` as its value.
     pub formula: Term,
     assertion: usize,
@@ -46,7 +46,7 @@ fn guarded(terms: &Terms, clause: Term, assertion: usize) -> Option<Guarded> {
 }
 
 /// The restrictions for the largest set of symmetric constants among the values that most terms share.
-pub(super) fn restrictions(terms: &Terms, inputs: &[Term], budget: &Budget) -> Result<Vec<Restriction>, Exhausted> {
+pub(super) fn restrictions(terms: &Terms, inputs: &[Term], budget: &Budget) -> Result<Vec<SymmetryBreaker>, Exhausted> {
     let mut by_values: BTreeMap<Vec<Term>, Vec<Guarded>> = BTreeMap::new();
     for (position, &input) in inputs.iter().enumerate() {
         for found in terms.conjuncts(input).into_iter().filter_map(|clause| guarded(terms, clause, position)) {
@@ -79,7 +79,7 @@ pub(super) fn restrictions(terms: &Terms, inputs: &[Term], budget: &Budget) -> R
         }
         let chosen = free.remove(0);
         let cases = values.iter().filter(|value| !free.contains(value)).map(|&value| terms.equal(term, value));
-        restrictions.push(Restriction { formula: terms.or(cases), assertion, chosen, others: free.clone() });
+        restrictions.push(SymmetryBreaker { formula: terms.or(cases), assertion, chosen, others: free.clone() });
     }
     Ok(restrictions)
 }
@@ -118,11 +118,11 @@ pub(super) fn lift(
     terms: &Terms,
     proof: &Proof,
     inputs: &[StepId],
-    restrictions: &[Restriction],
+    restrictions: &[SymmetryBreaker],
     denial: StepId,
 ) -> StepId {
     let mut step = denial;
-    for (position, Restriction { assertion, chosen, others, .. }) in restrictions.iter().enumerate().rev() {
+    for (position, SymmetryBreaker { assertion, chosen, others, .. }) in restrictions.iter().enumerate().rev() {
         let mirrored = |&other: &Term| {
             let image = |&literal: &Term| exchanged(terms, literal, *chosen, other).expect("a restriction is plain");
             proof.add(proof.clause(step).iter().map(image).collect::<Vec<_>>(), Rule::Symmetry(step, *chosen, other))

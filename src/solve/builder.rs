@@ -112,15 +112,20 @@ impl Builder {
     /// States that the formula holds for all values of its variables. Where a refutation names
     /// lines, the first formula is line 1, the second is line 2, and so on.
     pub fn assert(&self, formula: Formula<'_>) {
+        let assertion = self.closed(formula);
+        self.state.borrow_mut().assertions.push(assertion);
+    }
+
+    /// The formula as an assertion, with its variables universal.
+    pub(super) fn closed(&self, formula: Formula<'_>) -> Assertion {
         let formula = formula.within(self);
-        let mut state = self.state.borrow_mut();
+        let state = self.state.borrow();
         let variables = self.terms.free_variables(formula);
         let names = variables.iter().map(|variable| state.variable_names[variable].clone()).collect();
         let sorts: Vec<_> = variables.iter().filter_map(|&variable| self.terms.sort(variable)).collect();
         let formals = self.terms.formals(&sorts);
         let renaming: Vec<_> = variables.into_iter().zip(formals.iter().copied()).collect();
-        let assertion = self.assertion(&state, &formals, self.terms.substitute(formula, &renaming), names);
-        state.assertions.push(assertion);
+        self.assertion(&state, &formals, self.terms.substitute(formula, &renaming), names)
     }
 
     /// Conjectures that the formula holds for all values of its variables.
@@ -140,6 +145,23 @@ impl Builder {
             Ok(Problem { terms: self.terms, sorts, symbols, assertions, conjecture, start_variables: Vec::new() }),
             Err,
         )
+    }
+
+    /// The problem so far, which must have no conjecture.
+    pub(super) fn snapshot(&self) -> Result<Problem, BuildError> {
+        let state = self.state.borrow();
+        state.mistake.clone().map_or(Ok(()), Err)?;
+        if !state.conjectures.is_empty() {
+            return Err(BuildError("a conjecture cannot be solved incrementally: push its negation".into()));
+        }
+        Ok(Problem {
+            terms: self.terms.clone(),
+            sorts: state.sorts.clone(),
+            symbols: state.symbols.clone(),
+            assertions: state.assertions.clone(),
+            conjecture: None,
+            start_variables: Vec::new(),
+        })
     }
 
     fn negate_conjectures(&self) -> Option<Conjecture> {

@@ -3,6 +3,7 @@
 mod builder;
 pub(crate) mod decide;
 mod expression;
+mod incremental;
 mod model;
 mod options;
 mod outcome;
@@ -13,6 +14,7 @@ pub(crate) mod synthesize;
 pub use builder::{BuildError, Builder, Sort};
 pub use decide::{Engine, Remark};
 pub use expression::{Formula, IntoTerm, Predicate, Term};
+pub use incremental::Incremental;
 pub use model::{EvaluationError, Model, Value};
 pub use options::{Cancel, Options};
 pub use outcome::{Outcome, Reason, Statistics, Verdict};

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use super::decide::{self, Answer, Decided};
 use super::{CertificateError, Model, Options, Refutation};
 use crate::budget::{Budget, Exhausted};
+use crate::certificate::Interpretation;
 use crate::logic::Problem;
 use crate::scl::{FailedCandidate, Monitor, Rule};
 
@@ -148,6 +149,11 @@ impl Outcome {
             fragment: decided.fragment,
             candidate: None,
         }
+    }
+
+    /// Puts in the model that a series had withheld.
+    pub(crate) fn supply_model(&mut self, problem: &Problem, interpretation: Interpretation) {
+        self.evidence = Evidence::Sat(Model::new(problem, interpretation));
     }
 
     pub(crate) fn unknown(reason: Reason, statistics: Statistics) -> Outcome {

@@ -87,6 +87,98 @@ fn congruence() {
 }
 
 #[test]
+fn equality() {
+    let f = Fixture::new();
+    let t = &f.terms;
+    let [x, y, z] = [0, 1, 2].map(|index| t.variable(index, Sort::Real));
+    let (symbol, fx) = f.apply(Some(Sort::Real), x);
+    let (fz, gz) = (t.apply(symbol, [z]), f.apply(Some(Sort::Real), z).1);
+    let (predicate, px) = f.apply(None, x);
+    let py = t.apply(predicate, [y]);
+    let (zero, one) = (f.number(0), f.number(1));
+    let (xy, yz) = (t.equal(x, y), t.equal(y, z));
+    let valid = [
+        (vec![!xy, !yz, t.equal(fx, fz)], vec![(x, y), (y, z), (fx, fz)]),
+        (vec![!t.equal(x, zero), !t.equal(x, one)], vec![(x, zero), (x, one), (zero, one)]),
+        (vec![!xy, !px, py], vec![(x, y), (t.truth(px), one), (t.truth(px), t.truth(py)), (t.truth(py), one)]),
+    ];
+    let invalid = [
+        (vec![!xy, t.equal(fx, fz)], vec![(x, y), (y, z), (fx, fz)]),
+        (vec![!xy, !yz, t.equal(fx, fz)], vec![(x, y), (fx, fz)]),
+        (vec![!xy, !yz, t.equal(fx, gz)], vec![(x, y), (y, z), (fx, gz)]),
+        (vec![!xy, !yz], vec![(x, y), (y, z), (x, z)]),
+        (vec![xy], vec![(x, y)]),
+        (vec![], vec![(zero, one)]),
+        (vec![], vec![]),
+        (vec![!xy, !px, !py], vec![(x, y), (t.truth(px), one), (t.truth(px), t.truth(!py)), (t.truth(!py), one)]),
+    ];
+    for (clause, pairs) in valid {
+        assert_eq!(f.flaw(&clause, Rule::Equality(pairs.into())), None);
+    }
+    for (clause, pairs) in invalid {
+        assert_eq!(f.flaw(&clause, Rule::Equality(pairs.into())), Some(Flaw::NotAnEquality));
+    }
+}
+
+#[test]
+fn symmetry() {
+    let mut f = Fixture::new();
+    let sort = f.terms.add_sort(SortInfo { name: "U".into(), elements: Vec::new() });
+    let constant = |f: &Fixture, definition| {
+        let info = SymbolInfo { name: "c".into(), arguments: Vec::new(), result: Some(sort), definition };
+        f.terms.apply(f.terms.add_symbol(info), [])
+    };
+    let [a, b, c] = [(); 3].map(|()| constant(&f, None));
+    let (ac, bc) = (f.terms.equal(a, c), f.terms.equal(b, c));
+    let premise = f.given(!ac);
+    assert_eq!(f.flaw(&[!bc], Rule::Symmetry(premise, a, b)), Some(Flaw::NotASymmetry));
+    f.given(!bc);
+    assert_eq!(f.flaw(&[!bc], Rule::Symmetry(premise, a, b)), None);
+    assert_eq!(f.flaw(&[bc], Rule::Symmetry(premise, a, b)), Some(Flaw::NotASymmetry));
+    // A name for `a` is not exchanged with it.
+    let name = constant(&f, Some(a));
+    let named = f.proof.add([f.terms.equal(name, a)], Rule::Definition(name));
+    assert_eq!(f.flaw(&[f.terms.equal(name, b)], Rule::Symmetry(named, a, b)), Some(Flaw::NotASymmetry));
+    let unused = constant(&f, None);
+    assert_eq!(f.flaw(&[f.terms.equal(unused, a)], Rule::Symmetry(named, name, unused)), Some(Flaw::NotASymmetry));
+}
+
+#[test]
+fn array_axioms() {
+    use crate::logic::ArrayOperation::{Constant, Default, Difference, Select, Store};
+    let f = Fixture::new();
+    let t = &f.terms;
+    let array = |index| t.as_array(t.array_sort(index, Sort::Int).unwrap()).unwrap();
+    let (ints, flags) = (array(Sort::Int), array(Sort::Bool));
+    let [a, b] = [0, 1].map(|index| t.variable(index, ints.sort));
+    let [i, j, v] = [2, 3, 4].map(|index| t.variable(index, Sort::Int));
+    let select = |subject, index| t.operate(ints, Select, &[subject, index]);
+    let default = |sort, subject| t.operate(sort, Default, &[subject]);
+    let (stored, constant) = (t.operate(ints, Store, &[a, i, v]), t.operate(ints, Constant, &[v]));
+    let (read, apart) = (select(stored, j), t.operate(ints, Difference, &[a, b]));
+    let differ_at = |index| vec![t.equal(a, b), !t.equal(select(a, index), select(b, index))];
+    let is = |term, value| vec![t.equal(term, value)];
+    let cases = [
+        (read, vec![!t.equal(i, j), t.equal(read, v)], is(read, v)),
+        (read, vec![t.equal(i, j), t.equal(read, select(a, j))], vec![t.equal(i, j), t.equal(read, select(b, j))]),
+        (select(constant, j), is(select(constant, j), v), is(select(constant, j), j)),
+        (apart, differ_at(apart), differ_at(i)),
+        (default(ints, stored), is(default(ints, stored), default(ints, a)), is(default(ints, stored), v)),
+        (default(ints, constant), is(default(ints, constant), v), is(default(ints, constant), i)),
+    ];
+    for (term, good, bad) in cases {
+        assert_eq!(f.flaw(&good, Rule::Definition(term)), None);
+        assert_eq!(f.flaw(&bad, Rule::Definition(term)), Some(Flaw::NotADefinition));
+    }
+    // Two stores cover all indices of sort Bool, so such an array has no default.
+    let finite = default(flags, t.operate(flags, Constant, &[v]));
+    assert_eq!(f.flaw(&is(finite, v), Rule::Definition(finite)), Some(Flaw::NotADefinition));
+    // An Int element is never one half, so the axiom would be the empty clause.
+    let ill_sorted = select(t.operate(ints, Constant, &[t.number(Rational::ratio(1, 2))]), j);
+    assert_eq!(f.flaw(&[], Rule::Definition(ill_sorted)), Some(Flaw::NotADefinition));
+}
+
+#[test]
 fn farkas() {
     let f = Fixture::new();
     let t = &f.terms;

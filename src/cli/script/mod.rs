@@ -112,6 +112,9 @@ impl Session {
     }
 
     fn execute(&mut self, command: Command) -> Result<Response, CommandError> {
+        if matches!(command, Command::GetModel | Command::GetValue(_) | Command::GetAssignment(_) | Command::Eval(_)) {
+            self.fetch_model();
+        }
         Ok(match command {
             Command::Declared | Command::SetLogic | Command::SetInfo | Command::Exit => Response::Success,
             Command::Asserted | Command::Pushed | Command::Popped | Command::ResetAssertions => {

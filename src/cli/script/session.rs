@@ -1,7 +1,6 @@
 //! The state of a running script, and its `check-sat`.
 //!
-//! Every `check-sat` hands the assertions that are then in scope to the solver as a new problem, so
-//! what `push` and `pop` did before has no bearing on the choice of engine.
+//! Every `check-sat` hands the assertions that are then in scope to a `Series`, which keeps what still holds.
 
 use std::borrow::Cow;
 use std::time::{Duration, Instant};
@@ -17,7 +16,7 @@ use crate::cli::stdin::{self, Stdin};
 use crate::logic::{Assertion, Problem};
 use crate::read::smtlib::Script;
 use crate::read::{Format, Source};
-use crate::solve::decide::Settings;
+use crate::solve::decide::{Series, Settings};
 use crate::solve::{Outcome, Reason};
 
 /// A session ends when the watchdog has to answer, so its work gets longer to stop by itself.
@@ -40,6 +39,7 @@ pub(in crate::cli) struct Session {
     pub(super) stdin: Option<Stdin>,
     pub(super) options: ScriptOptions,
     pub(super) check: Option<Check>,
+    series: Series,
     /// Some command has asked about the problem.
     pub(super) has_asked: bool,
     /// The only `check-sat` so far had nothing to check, and nothing has been asserted since.
@@ -72,6 +72,7 @@ impl Session {
             stdin,
             options: ScriptOptions::default(),
             check: None,
+            series: Series::default(),
             has_asked: false,
             asked_only_nothing: false,
             is_exhausted: false,
@@ -105,10 +106,20 @@ impl Session {
         self.runner.follow_up(refusal, work)
     }
 
+    /// Spelling out a model can take longer than the check, so it waits for a command that reads it.
+    pub(super) fn fetch_model(&mut self) {
+        let problem = self.script.problem();
+        if let Some(check) = self.check.as_mut().filter(|check| check.outcome.model().is_some())
+            && let Some(model) = self.series.withheld_model(problem)
+        {
+            check.outcome.supply_model(problem, model);
+        }
+    }
+
     pub(super) fn check_sat(&mut self, extra: Vec<Assertion>) -> Result<(), CommandError> {
         let limits = self.options.tightened(self.runner.limits());
         let settings = self.runner.settings.clone();
-        self.runner.settings.proof |= self.options.wants_proof();
+        self.runner.settings.proof |= self.options.wants_proof() || self.script.has_named_assertion();
         self.runner.settings.seed = self.options.seed.unwrap_or(settings.seed);
         self.runner.parts.reason = !self.options.diagnoses_on_stdout;
         self.check = None;
@@ -116,7 +127,14 @@ impl Session {
             Some(error) => {
                 self.runner.give_up(Reason::Unsupported(format!("a command was refused: {}", error.message())))
             }
-            None => self.runner.answer(&with_extra(self.script.problem(), &extra), None, &limits),
+            None => {
+                let problem = with_extra(self.script.problem(), &extra);
+                let lasting = self.script.lasting_assertions();
+                let wants_model = self.runner.uses_model() || self.runner.question.is_query;
+                self.runner.answer_by(&problem, None, &limits, |settings, budget| {
+                    self.series.decide(&problem, lasting, wants_model, settings, budget)
+                })
+            }
         }?;
         self.runner.settings = Settings { proof: false, explain: self.runner.parts.explanation, ..settings };
         // `sclt check` reads a script up to its first question, so the files are about that one.

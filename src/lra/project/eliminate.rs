@@ -4,9 +4,12 @@
 //! imply the old ones at the variable's `WitnessRule`.
 
 use super::rows::Rows;
-use super::witness::{Heading, WitnessRule};
+use super::witness::{AwayFromBounds, WitnessRule};
 use crate::arith::{Atom, Linear, Rational, Relation};
 use crate::logic::{Sort, Term};
+
+/// A coefficient above this has too many remainders to go through them one by one.
+const LARGE_COEFFICIENT: i64 = 16;
 
 pub(super) fn all(rows: &mut Rows) {
     let terms = rows.terms;
@@ -24,7 +27,10 @@ pub(super) fn all(rows: &mut Rows) {
         let atoms = rows.take(variable);
         by_bounds(rows, variable, atoms);
     }
-    for variable in of_sort(rows, |sort| sort == Sort::Int) {
+    // The variables with small coefficients fill the gaps between the multiples of large ones, so they go first.
+    let mut integers = of_sort(rows, |sort| sort == Sort::Int);
+    integers.sort_by_cached_key(|&variable| rows.largest_coefficient(variable).max(LARGE_COEFFICIENT.into()));
+    for variable in integers {
         integer(rows, variable);
     }
 }
@@ -157,7 +163,7 @@ fn by_bounds(rows: &mut Rows, variable: Term, atoms: Vec<Atom<Term>>) {
     let integral = rows.terms.is_integral(variable);
     if !(has_upper && has_lower) {
         let bounds = atoms.iter().filter_map(|atom| atom.lhs.solved_for(variable)).collect();
-        let direction = if has_upper { Heading::Down } else { Heading::Up };
+        let direction = if has_upper { AwayFromBounds::Down } else { AwayFromBounds::Up };
         return rows.retire(variable, WitnessRule::Beyond(direction, bounds));
     }
     let (mut lower, mut upper) = (Vec::new(), Vec::new());
@@ -171,14 +177,20 @@ fn by_bounds(rows: &mut Rows, variable: Term, atoms: Vec<Atom<Term>>) {
     // The fewer the bounds that compete, the fewer the cases; with a single one the result is exact.
     let cost = |side: &[SolvedBound]| (side.len(), integral && side.iter().any(|bound| !bound.weight.is_one()));
     if cost(&lower) <= cost(&upper) {
-        resolve(rows, variable, Heading::Up, lower, upper);
+        resolve(rows, variable, AwayFromBounds::Up, lower, upper);
     } else {
-        resolve(rows, variable, Heading::Down, upper, lower);
+        resolve(rows, variable, AwayFromBounds::Down, upper, lower);
     }
 }
 
 /// Takes the tightest of the `near` bounds, and compares every other bound with it.
-fn resolve(rows: &mut Rows, variable: Term, direction: Heading, mut near: Vec<SolvedBound>, far: Vec<SolvedBound>) {
+fn resolve(
+    rows: &mut Rows,
+    variable: Term,
+    direction: AwayFromBounds,
+    mut near: Vec<SolvedBound>,
+    far: Vec<SolvedBound>,
+) {
     let sign = direction.sign();
     let keys = near.iter().map(|bound| (rows.evaluate(&bound.term) * &sign, bound.strict, -&bound.weight));
     let tightest = keys.zip(0..).max().map_or(0, |(_, position)| position);
@@ -195,10 +207,18 @@ fn resolve(rows: &mut Rows, variable: Term, direction: Heading, mut near: Vec<So
             row.lhs.constant += (Rational::ONE - best.weight.recip()) * (Rational::ONE - bound.weight.recip());
         }
         if resolvents.iter().any(|row| rows.evaluate(&row.lhs).is_positive()) {
-            // Cooper: the distance from the bound to the next whole number is one of `weight` fractions.
             let value = rows.evaluate(&best.term);
+            let whole = if direction == AwayFromBounds::Up { value.ceil() } else { value.floor() };
             let mut image = best.term;
-            image.constant += if direction == Heading::Up { value.ceil() } else { value.floor() } - value;
+            if best.weight > LARGE_COEFFICIENT.into() && !image.variables().any(|leaf| rows.is_variable(leaf)) {
+                // The rounded bound covers all remainders at once.
+                let rounded = rows.terms.floor(rows.terms.sum(image.scaled(&-&sign)));
+                rows.set_value(rounded, whole * -&sign);
+                image = rows.terms.linear(rounded).scaled(&-&sign);
+            } else {
+                // Cooper: the distance from the bound to the next whole number is one of `weight` fractions.
+                image.constant += whole - value;
+            }
             let mut atoms: Vec<_> = near.iter().map(|bound| precedes(&bound.term, &image, false)).collect();
             atoms.extend(far.iter().map(|bound| precedes(&image, &bound.term, false)));
             return substitute_whole(rows, variable, atoms, image);

@@ -58,6 +58,12 @@ impl<'a> Rows<'a> {
         self.occurrences.get(&leaf).map(Vec::len)
     }
 
+    /// The largest size of a variable's coefficient.
+    pub fn largest_coefficient(&self, variable: Term) -> Rational {
+        let rows = self.occurrences.get(&variable).into_iter().flatten().filter_map(|&position| self.get(position));
+        rows.filter_map(|row| row.lhs.coefficient(variable)).map(Rational::abs).max().unwrap_or_default()
+    }
+
     pub fn value(&mut self, leaf: Term) -> Rational {
         self.values.entry(leaf).or_insert_with(|| (self.valuation)(leaf)).clone()
     }

@@ -7,25 +7,25 @@ use crate::logic::{Term, Terms};
 
 /// The direction in which a variable moves away from its bounds: up from lower bounds.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Heading {
+pub(super) enum AwayFromBounds {
     Up,
     Down,
 }
 
-impl Heading {
+impl AwayFromBounds {
     pub fn sign(self) -> Rational {
-        if self == Heading::Up { Rational::ONE } else { -Rational::ONE }
+        if self == AwayFromBounds::Up { Rational::ONE } else { -Rational::ONE }
     }
 }
 
 pub(super) enum WitnessRule {
     Exact(Linear<Term>),
     /// One past the furthest of the bounds.
-    Beyond(Heading, Vec<Linear<Term>>),
+    Beyond(AwayFromBounds, Vec<Linear<Term>>),
     /// Halfway from the bound to the nearest of the opposite ones.
-    Between(Heading, Linear<Term>, Vec<Linear<Term>>),
+    Between(AwayFromBounds, Linear<Term>, Vec<Linear<Term>>),
     /// The first whole number at or past the bound.
-    Rounded(Heading, Linear<Term>),
+    Rounded(AwayFromBounds, Linear<Term>),
 }
 
 impl WitnessRule {
@@ -41,17 +41,17 @@ impl WitnessRule {
             bounds.iter().map(term).reduce(pick).unwrap_or_else(|| terms.number(Rational::ZERO))
         };
         match self {
-            WitnessRule::Exact(value) | WitnessRule::Rounded(Heading::Down, value) => term(value),
-            WitnessRule::Rounded(Heading::Up, bound) => {
+            WitnessRule::Exact(value) | WitnessRule::Rounded(AwayFromBounds::Down, value) => term(value),
+            WitnessRule::Rounded(AwayFromBounds::Up, bound) => {
                 let below = terms.floor(term(&bound.clone().negated()));
                 terms.sum(terms.linear(below).negated())
             }
             WitnessRule::Beyond(direction, bounds) => {
-                let furthest = extreme(bounds, *direction == Heading::Up);
+                let furthest = extreme(bounds, *direction == AwayFromBounds::Up);
                 terms.sum(terms.combine([(furthest, Rational::ONE)], direction.sign()))
             }
             WitnessRule::Between(direction, bound, opposite) => {
-                let ends = [term(bound), extreme(opposite, *direction == Heading::Down)];
+                let ends = [term(bound), extreme(opposite, *direction == AwayFromBounds::Down)];
                 terms.sum(terms.combine(ends.map(|end| (end, Rational::ratio(1, 2))), Rational::ZERO))
             }
         }

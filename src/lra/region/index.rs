@@ -16,7 +16,7 @@ const LEAF_SIZE: usize = 8;
 const RESOLUTION: i64 = 1 << 12;
 
 type Span = (i64, i64);
-type Query = SmallVec<[Span; 12]>;
+type BoxQuery = SmallVec<[Span; 12]>;
 
 fn key(value: &Rational, side: Side) -> i64 {
     if let Some(key) = value.to_i64().and_then(|whole| whole.checked_mul(2 * RESOLUTION)?.checked_add(side as i64 - 1))
@@ -48,7 +48,7 @@ fn overlaps(a: &[Span], b: &[Span]) -> bool {
 }
 
 /// A balanced tree over a range of `Forest::order`, with the children of node i at 2i and 2i + 1.
-struct Tree {
+struct SpanTree {
     entries: Range<usize>,
     hulls: Vec<Span>,
 }
@@ -60,7 +60,7 @@ struct Forest {
     spans: Vec<Span>,
     /// Positions in `ids`: those of each tree, and then the ones in no tree yet.
     order: Vec<u32>,
-    trees: Vec<Tree>,
+    trees: Vec<SpanTree>,
 }
 
 impl Forest {
@@ -80,7 +80,7 @@ impl Forest {
         let nodes = 2 * (order.len() - start).div_ceil(LEAF_SIZE).next_power_of_two();
         let mut hulls = vec![(i64::MAX, i64::MIN); nodes * self.width];
         self.build(&mut order[start..], &mut hulls, 1, 0);
-        self.trees.push(Tree { entries: start..order.len(), hulls });
+        self.trees.push(SpanTree { entries: start..order.len(), hulls });
         self.order = order;
     }
 
@@ -147,7 +147,7 @@ impl RegionIndex {
             Argument::Variable(variable) => span(cube.interval(*variable)),
             Argument::Value(value) => point_span(value),
         };
-        let query: Query = arguments.iter().map(of_argument).collect();
+        let query: BoxQuery = arguments.iter().map(of_argument).collect();
         let mut found = Vec::new();
         self.points.search(&query, &mut found);
         self.others.search(&query, &mut found);
@@ -159,7 +159,7 @@ impl RegionIndex {
     pub fn around(&mut self, point: &[Rational]) -> Vec<u32> {
         let mut found = Vec::new();
         if !self.others.ids.is_empty() {
-            self.others.search(&point.iter().map(point_span).collect::<Query>(), &mut found);
+            self.others.search(&point.iter().map(point_span).collect::<BoxQuery>(), &mut found);
         }
         found
     }

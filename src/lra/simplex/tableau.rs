@@ -279,6 +279,7 @@ impl Tableau {
         for variable in (0..self.states.len() as u32).map(Variable) {
             self.states[variable.index()].value = match self.monomials(variable) {
                 [] => value(variable),
+                _ if self.states[variable.index()].basic => continue,
                 monomials => self.evaluate(monomials),
             };
         }

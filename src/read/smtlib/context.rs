@@ -160,6 +160,11 @@ impl Context {
         Ok(())
     }
 
+    /// How many assertions no `pop` can remove.
+    pub fn lasting_assertions(&self) -> usize {
+        self.levels.first().map_or(self.problem.assertions.len(), |level| level.assertions)
+    }
+
     pub fn open_levels(&self) -> u64 {
         self.levels.iter().map(|level| level.count).sum()
     }

@@ -97,6 +97,15 @@ impl Script {
         self.context.open_levels()
     }
 
+    /// How many assertions no `pop` can remove.
+    pub fn lasting_assertions(&self) -> usize {
+        self.context.lasting_assertions()
+    }
+
+    pub fn has_named_assertion(&self) -> bool {
+        !self.context.assertion_names.is_empty()
+    }
+
     pub fn has_rules(&self) -> bool {
         !self.context.rules.is_empty()
     }

@@ -133,6 +133,17 @@ impl<'a> Cdcl<'a> {
         self.order.save_phase(literal);
     }
 
+    /// Has search give the literal a value, by preference true, until `forget_wishes`.
+    pub fn wish(&mut self, literal: Lit) {
+        self.goals.wished.insert(literal.proposition().index());
+        self.order.insert(literal.proposition());
+        self.order.save_phase(literal);
+    }
+
+    pub fn forget_wishes(&mut self) {
+        self.goals.wished.clear();
+    }
+
     pub fn suggest(&mut self, decision: Lit) {
         self.suggestion = Some(decision);
     }

@@ -4,6 +4,7 @@
 //! owner is true. Deciding nothing else leaves unused parts of a formula unassigned. Invariant: an
 //! unassigned proposition of an open goal is in the order's heap, once `wake` has seen the trail.
 
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::trail::BooleanTrail;
@@ -27,6 +28,8 @@ pub(super) struct Goals {
     owned: Vec<SmallVec<[(u32, u32); 2]>>,
     /// By level, the propositions that are not needed as long as it stands.
     parked: Vec<Vec<Proposition>>,
+    /// The indices of propositions that need a value although no goal says so.
+    pub wished: FxHashSet<usize>,
     /// How much of the trail `wake` has seen.
     pub seen: usize,
 }
@@ -70,6 +73,9 @@ impl Goals {
 
     /// Whether an open goal has the proposition. If not, it is set aside until backtracking may change that.
     pub fn need(&mut self, proposition: Proposition, trail: &BooleanTrail) -> bool {
+        if self.wished.contains(&proposition.index()) {
+            return true;
+        }
         let goals = &mut self.occurrences[proposition.index()];
         let mut level = 0;
         for position in (0..goals.len()).rev() {

@@ -107,6 +107,10 @@ impl BooleanTrail {
         Proposition::new(self.origins.len() - 1)
     }
 
+    pub fn propositions(&self) -> usize {
+        self.origins.len()
+    }
+
     #[inline]
     pub fn is_true(&self, literal: Lit) -> bool {
         self.truth[literal.index()]

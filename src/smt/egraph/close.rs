@@ -284,7 +284,7 @@ impl Egraph<'_> {
             Change::Separated(key) => _ = self.separations.remove(&key),
             Change::Signature(hash, node) => {
                 let entry = self.signatures.find_entry(hash, |entry| *entry == (hash, node));
-                entry.map(|entry| entry.remove()).ok().expect("it was filed");
+                entry.expect("it was filed").remove();
             }
             Change::Merged { lost, kept, edge: [a, b], lengths } => {
                 // Later merges may have turned the edge round.

@@ -5,7 +5,7 @@
 //! propagation, and is still made of earlier literals.
 
 use super::graph::{Egraph, EquationId, Grounds, Merger, NodeId};
-use crate::certificate::Rule;
+use crate::certificate::{Proof, Rule, StepId};
 use crate::logic::Term;
 use crate::sat::Proposition;
 use crate::smt::cdcl::{Explainer, Explanation};
@@ -77,10 +77,7 @@ impl Egraph<'_> {
         }
         self.work += 4 * self.tracing.edges.len() as u64;
         explanation.literals.extend(conclusion.map(|id| self.equation(id).literal));
-        explanation.step = self.proof.map(|proof| {
-            let (clause, pairs) = self.as_step(merger, ends, conclusion);
-            proof.add(clause, Rule::Equality(pairs))
-        });
+        explanation.step = self.proof.map(|proof| self.step(proof, merger, ends, conclusion));
     }
 
     fn take(&mut self, Merger { nodes: [a, b], equation }: Merger, explanation: &mut Explanation) {
@@ -108,21 +105,16 @@ impl Egraph<'_> {
         }
     }
 
-    /// The clause and the pairs of the step for the edges that were just traced.
-    fn as_step(
-        &self,
-        merger: Option<Merger>,
-        ends: [NodeId; 2],
-        conclusion: Option<EquationId>,
-    ) -> (Box<[Term]>, Box<[(Term, Term)]>) {
+    /// The step for the edges that were just traced.
+    fn step(&self, proof: &Proof, merger: Option<Merger>, ends: [NodeId; 2], conclusion: Option<EquationId>) -> StepId {
         let mut edges: Vec<_> =
             self.tracing.edges.iter().filter_map(|&node| Some((node, self.forest[node.index()]?))).collect();
         edges.sort_unstable_by_key(|(_, edge)| edge.time);
         let edges = edges.iter().map(|&(node, edge)| Merger { nodes: [node, edge.parent], equation: edge.equation });
         let mergers = edges.chain(merger);
         let premises = mergers.clone().filter_map(|merger| Some(!self.equation(merger.equation?).formula));
-        let clause = premises.chain(conclusion.map(|id| self.equation(id).formula)).collect();
+        let clause: Box<[Term]> = premises.chain(conclusion.map(|id| self.equation(id).formula)).collect();
         let pairs = mergers.map(|merger| merger.nodes).chain([ends]).map(|[a, b]| (self.term(a), self.term(b)));
-        (clause, pairs.collect())
+        proof.add(clause, Rule::Equality(pairs.collect()))
     }
 }

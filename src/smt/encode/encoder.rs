@@ -57,6 +57,8 @@ pub(crate) struct Encoder<'a> {
     pub(super) bridges: Bridges,
     /// Takes every leaf of a sum for an unknown, whatever it is made of.
     pub shallow: bool,
+    /// Gives a disequality between two unknowns no name, which suits long searches over differences.
+    pub splits_differences: bool,
     pub(super) rewriter: Rewriter,
     pub(super) sharing: Sharing,
     /// By formula, and by the variable of a `Holds`.
@@ -84,6 +86,7 @@ impl<'a> Encoder<'a> {
             array_terms: Vec::new(),
             bridges: Bridges::default(),
             shallow: false,
+            splits_differences: false,
             rewriter: Default::default(),
             sharing: Default::default(),
             propositions: FxHashMap::default(),
@@ -150,6 +153,7 @@ impl<'a> Encoder<'a> {
 
     /// The splits and cuts of one check would only burden the next.
     pub fn drop_transients(&mut self) {
+        self.sat.forget_wishes();
         for literal in self.transients.drain(..) {
             if !self.sat.trail().is_relevant(literal) {
                 self.sat.set_relevance(literal, Relevance::None);

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::consequences::{for_each_consequence, is_conjunctive};
 use super::encoder::{Chore, Encoder, QueuedClause};
-use crate::logic::{Node, Term};
+use crate::logic::{Comparison, Node, Term};
 
 /// A conjunction in a clause up to this long is multiplied out, not named.
 const DISTRIBUTION_LIMIT: usize = 3;
@@ -38,6 +38,20 @@ impl Encoder<'_> {
         self.tasks[first..].reverse();
     }
 
+    /// Whether a literal is a disequality `x − y ≠ k` that is written into its one clause as `<` and `>`.
+    fn is_split_in_place(&self, literal: Term) -> bool {
+        let Node::Compare { form, .. } = self.terms.node(literal) else { return false };
+        let is_difference = || match self.terms.node(*form) {
+            Node::Sum(sum) => matches!(sum.monomials(), [(_, p), (_, q)] if (p + q).is_zero()),
+            _ => false,
+        };
+        self.splits_differences
+            && literal.is_negated()
+            && is_difference()
+            && self.sharing.is_private(literal)
+            && self.sides(literal).is_none()
+    }
+
     /// Replaces each literal that is equivalent to one clause. False if the result is trivially true.
     fn flatten(&mut self, clause: &mut QueuedClause) -> bool {
         let formulas = &mut clause.formulas;
@@ -53,6 +67,14 @@ impl Encoder<'_> {
                     formulas.swap_remove(position);
                     formulas.extend(children.iter().map(|&child| !child));
                     hints.extend(self.definition(formula, &formulas[formulas.len() - children.len()..]));
+                }
+                Node::Compare { comparison: Comparison::Equal, .. } if self.is_split_in_place(formula) => {
+                    self.sharing.claim(formula);
+                    formulas.swap_remove(position);
+                    for_each_consequence(self.terms, formula, |sides| {
+                        formulas.extend_from_slice(sides);
+                        hints.extend(self.definition(formula, sides));
+                    });
                 }
                 _ => {
                     let Some((image, step)) = self.rewrite(formula) else {

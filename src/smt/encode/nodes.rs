@@ -166,17 +166,17 @@ impl Encoder<'_> {
         let literal = self.equation(sides);
         self.bridge(literal.proposition());
         self.require_literal(literal);
-        self.observed.push(literal);
     }
 
-    /// Has search decide whether two terms are equal, trying first that they are.
+    /// Has this check decide whether two terms are equal, trying first that they are.
     pub fn split_on_equation(&mut self, sides: [Term; 2]) {
         let literal = self.equation(sides);
         if !self.terms.sort(sides[0]).is_some_and(Sort::is_array) {
             self.bridge(literal.proposition());
         }
-        self.observe(self.sat.formula(literal));
-        self.sat.set_phase(literal);
+        self.require_literal(literal);
+        self.require_literal(!literal);
+        self.sat.wish(literal);
     }
 
     /// Adds what the theory of arrays says of an application.

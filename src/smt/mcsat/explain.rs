@@ -4,7 +4,7 @@
 //! number, and of new atoms without that number, which the values of the others falsify.
 
 use super::feasible::Emptiness;
-use super::vocabulary::Vocabulary;
+use super::vocabulary::Variables;
 use crate::arith::{Linear, Rational, Relation};
 use crate::certificate::{Proof, Rule, StepId};
 use crate::logic::{Comparison, Node, Term, Terms};
@@ -23,7 +23,7 @@ pub(super) struct Eliminator<'a> {
 }
 
 impl Eliminator<'_> {
-    pub fn explain(&self, emptiness: &Emptiness, vocabulary: &Vocabulary) -> ValueLemma {
+    pub fn explain(&self, emptiness: &Emptiness, vocabulary: &Variables) -> ValueLemma {
         let formula = |literal: &_| vocabulary.formula(*literal);
         match emptiness {
             Emptiness::Crossed { lower, upper } => self.crossed(formula(lower), formula(upper)),

@@ -6,7 +6,7 @@
 use super::analyze::Resolvent;
 use super::clauses::ClauseStore;
 use super::trail::{Justification, ValueTrail};
-use super::vocabulary::Vocabulary;
+use super::vocabulary::Variables;
 use crate::certificate::{Proof, Rule, StepId};
 use crate::logic::Term;
 
@@ -21,7 +21,7 @@ impl<'a> UnitLog<'a> {
         UnitLog { proof, units: Vec::new() }
     }
 
-    pub fn units(&mut self, trail: &ValueTrail, clauses: &ClauseStore, vocabulary: &Vocabulary) {
+    pub fn units(&mut self, trail: &ValueTrail, clauses: &ClauseStore, vocabulary: &Variables) {
         let Some(proof) = self.proof else { return };
         for &literal in &trail.literals()[self.units.len()..] {
             // Level 0 ends at the first decision.
@@ -42,7 +42,7 @@ impl<'a> UnitLog<'a> {
         conflict: Option<StepId>,
         trail: &ValueTrail,
         clauses: &ClauseStore,
-        vocabulary: &Vocabulary,
+        vocabulary: &Variables,
     ) -> Option<StepId> {
         let proof = self.proof?;
         analysis.resolved.sort_unstable_by_key(|&variable| trail.origin(variable).position);

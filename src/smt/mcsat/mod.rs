@@ -17,7 +17,7 @@ mod vocabulary;
 
 use std::collections::BTreeMap;
 
-use self::search::{Ending, Mcsat};
+use self::search::{Mcsat, McsatAnswer};
 use super::decide::Decision;
 use crate::arith::Rational;
 use crate::budget::{Budget, Exhausted};
@@ -65,8 +65,8 @@ pub(crate) fn decide(
         search.add_clause(&clause, None);
     }
     Ok(match search.run(budget)? {
-        Ending::Refuted(step) => Decision::Unsat(step),
-        Ending::Satisfied => Decision::Sat(interpretation(problem, &search)),
+        McsatAnswer::Refuted(step) => Decision::Unsat(step),
+        McsatAnswer::Satisfied => Decision::Sat(interpretation(problem, &search)),
     })
 }
 

@@ -5,7 +5,7 @@
 
 use super::feasible::{Emptiness, Endpoint, Feasible, Restriction};
 use super::trail::{Justification, ValueTrail};
-use super::vocabulary::{FormId, Variety, Vocabulary};
+use super::vocabulary::{FormId, Variables, Variety};
 use crate::arith::{Delta, Rational};
 use crate::logic::Comparison;
 use crate::sat::{Lit, Proposition};
@@ -14,7 +14,7 @@ use crate::sat::{Lit, Proposition};
 pub(super) type Dead = (Proposition, Emptiness);
 
 #[derive(Default)]
-pub(super) struct Numbers {
+pub(super) struct NumericPropagation {
     pub feasible: Feasible,
     /// The forms that the last decision left with at most one undecided number.
     ripe: Vec<FormId>,
@@ -24,9 +24,9 @@ pub(super) struct Numbers {
     pub work: u64,
 }
 
-impl Numbers {
+impl NumericPropagation {
     /// Draws the consequences of a literal on the trail, or of the decision of a number.
-    pub fn propagate(&mut self, literal: Lit, vocabulary: &Vocabulary, trail: &mut ValueTrail) -> Result<(), Dead> {
+    pub fn propagate(&mut self, literal: Lit, vocabulary: &Variables, trail: &mut ValueTrail) -> Result<(), Dead> {
         match vocabulary.kind(literal.proposition()) {
             Variety::Atom { form, .. } if vocabulary.open(form) == 1 => self.restrict(literal, vocabulary, trail),
             Variety::Number { .. } => self.settle_ripe(vocabulary, trail),
@@ -34,14 +34,14 @@ impl Numbers {
         }
     }
 
-    pub fn decide(&mut self, number: Proposition, vocabulary: &mut Vocabulary, trail: &mut ValueTrail) {
+    pub fn decide(&mut self, number: Proposition, vocabulary: &mut Variables, trail: &mut ValueTrail) {
         trail.decide_number(number, self.feasible.interval(number).pick(trail.value(number)));
         self.ripe.clear();
         self.work += vocabulary.close(number, &mut self.ripe) as u64 / 4;
     }
 
     /// All evaluations come first, because an explanation may mention any evaluated atom.
-    fn settle_ripe(&mut self, vocabulary: &Vocabulary, trail: &mut ValueTrail) -> Result<(), Dead> {
+    fn settle_ripe(&mut self, vocabulary: &Variables, trail: &mut ValueTrail) -> Result<(), Dead> {
         for &form in self.ripe.iter().filter(|&&form| vocabulary.open(form) == 0) {
             let (form, mut value) = (vocabulary.form(form), None);
             for &atom in &form.atoms {
@@ -63,7 +63,7 @@ impl Numbers {
         Ok(())
     }
 
-    fn restrict(&mut self, literal: Lit, vocabulary: &Vocabulary, trail: &ValueTrail) -> Result<(), Dead> {
+    fn restrict(&mut self, literal: Lit, vocabulary: &Variables, trail: &ValueTrail) -> Result<(), Dead> {
         let Variety::Atom { form, comparison, bound, .. } = vocabulary.kind(literal.proposition()) else {
             return Ok(());
         };

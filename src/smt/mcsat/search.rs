@@ -4,9 +4,9 @@ use super::analyze::Resolvent;
 use super::clauses::{ClauseStore, StoredClause};
 use super::explain::Eliminator;
 use super::log::UnitLog;
-use super::numbers::Numbers;
+use super::numbers::NumericPropagation;
 use super::trail::{Justification, Slot, ValueTrail};
-use super::vocabulary::{Variety, Vocabulary};
+use super::vocabulary::{Variables, Variety};
 use crate::arith::Rational;
 use crate::budget::{Budget, Exhausted};
 use crate::certificate::{Proof, StepId};
@@ -22,17 +22,17 @@ struct FalseClause {
     step: Option<StepId>,
 }
 
-pub(super) enum Ending {
+pub(super) enum McsatAnswer {
     Satisfied,
     /// With a proof, the step of the empty clause.
     Refuted(Option<StepId>),
 }
 
 pub(super) struct Mcsat<'a> {
-    vocabulary: Vocabulary<'a>,
+    vocabulary: Variables<'a>,
     trail: ValueTrail,
     clauses: ClauseStore,
-    numbers: Numbers,
+    numbers: NumericPropagation,
     order: Order,
     analysis: Resolvent,
     log: UnitLog<'a>,
@@ -46,10 +46,10 @@ pub(super) struct Mcsat<'a> {
 impl<'a> Mcsat<'a> {
     pub fn new(terms: &'a Terms, proof: Option<&'a Proof>, seed: u64) -> Mcsat<'a> {
         Mcsat {
-            vocabulary: Vocabulary::new(terms),
+            vocabulary: Variables::new(terms),
             trail: ValueTrail::default(),
             clauses: ClauseStore::default(),
-            numbers: Numbers::default(),
+            numbers: NumericPropagation::default(),
             order: Order::default(),
             analysis: Resolvent::default(),
             log: UnitLog::new(proof),
@@ -75,7 +75,7 @@ impl<'a> Mcsat<'a> {
         })
     }
 
-    pub fn run(&mut self, budget: &Budget) -> Result<Ending, Exhausted> {
+    pub fn run(&mut self, budget: &Budget) -> Result<McsatAnswer, Exhausted> {
         self.numbers.feasible.resize(self.vocabulary.len());
         let mut conflict = self.clauses.assert_units(&mut self.trail).map(|clause| self.falsified(clause));
         loop {
@@ -94,7 +94,7 @@ impl<'a> Mcsat<'a> {
                 self.reduce();
                 budget.spend(self.vocabulary.len() as u64 / 16)?;
             } else if !self.decide() {
-                return Ok(Ending::Satisfied);
+                return Ok(McsatAnswer::Satisfied);
             }
         }
     }
@@ -153,14 +153,14 @@ impl<'a> Mcsat<'a> {
     }
 
     /// Learns a clause and returns to where it has an effect; the outcome if it is empty.
-    fn learn(&mut self, conflict: &FalseClause) -> Option<Ending> {
+    fn learn(&mut self, conflict: &FalseClause) -> Option<McsatAnswer> {
         debug_assert!(conflict.literals.iter().all(|&literal| self.trail.truth(literal) == Some(false)));
         self.analysis.run(&conflict.literals, &self.trail, &self.clauses, self.vocabulary.len());
         self.cadence.note_conflict(self.analysis.glue);
         self.log.units(&self.trail, &self.clauses, &self.vocabulary);
         let step = self.log.learned(&mut self.analysis, conflict.step, &self.trail, &self.clauses, &self.vocabulary);
         let literals: Box<[Lit]> = self.analysis.learned[..].into();
-        let Some(&first) = literals.first() else { return Some(Ending::Refuted(step)) };
+        let Some(&first) = literals.first() else { return Some(McsatAnswer::Refuted(step)) };
         self.reward_involved();
 
         let levels: Vec<u32> = literals.iter().map(|literal| self.trail.origin(literal.proposition()).level).collect();

@@ -29,7 +29,7 @@ pub(super) enum Variety<'a> {
     Number { integral: bool },
 }
 
-pub(super) struct Vocabulary<'a> {
+pub(super) struct Variables<'a> {
     pub terms: &'a Terms,
     variables: FxHashMap<Term, Proposition>,
     meanings: Vec<Term>,
@@ -42,9 +42,9 @@ pub(super) struct Vocabulary<'a> {
     occurrences: Vec<Vec<FormId>>,
 }
 
-impl<'a> Vocabulary<'a> {
-    pub fn new(terms: &'a Terms) -> Vocabulary<'a> {
-        Vocabulary {
+impl<'a> Variables<'a> {
+    pub fn new(terms: &'a Terms) -> Variables<'a> {
+        Variables {
             terms,
             variables: FxHashMap::default(),
             meanings: Vec::new(),

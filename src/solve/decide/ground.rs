@@ -30,16 +30,14 @@ pub(super) fn decide(problem: &Problem, settings: &Settings, budget: &Budget) ->
     };
     Ok(match decision {
         Decision::Sat(model) => Answer::Sat(model),
-        Decision::Unsat(root) => {
-            let proof = proof.zip(root);
-            let uses = proof
-                .iter()
-                .filter(|_| settings.explain)
-                .flat_map(|(proof, root)| uses(problem, proof, *root))
-                .collect();
-            Answer::Unsat(Refuted { proof, uses, ..Refuted::default() })
-        }
+        Decision::Unsat(root) => refuted(problem, proof.zip(root), settings),
     })
+}
+
+pub(super) fn refuted(problem: &Problem, proof: Option<(Arc<Proof>, StepId)>, settings: &Settings) -> Answer {
+    let explained = proof.iter().filter(|_| settings.explain);
+    let uses = explained.flat_map(|(proof, root)| uses(problem, proof, *root)).collect();
+    Answer::Unsat(Refuted { proof, uses, ..Refuted::default() })
 }
 
 pub(super) fn has_quantifier(problem: &Problem) -> bool {
@@ -47,9 +45,9 @@ pub(super) fn has_quantifier(problem: &Problem) -> bool {
 }
 
 /// The checker evaluates the operations on arrays, which it cannot do over a quantifier.
-fn has_quantified_index(problem: &Problem) -> bool {
+pub(super) fn has_quantified_index(problem: &Problem) -> bool {
     let terms = &*problem.terms;
-    let roots = problem.assertions.iter().map(|assertion| assertion.formula);
+    let roots = problem.assertions.iter().map(|assertion| assertion.formula).filter(|&root| terms.has_array(root));
     let is_operation = |term| matches!(terms.node(term), Node::Apply(symbol, _) if terms.symbol(*symbol).has_array());
     terms.subterms(roots, |term| terms.has_array(term) && terms.has_quantifier(term)).into_iter().any(is_operation)
 }

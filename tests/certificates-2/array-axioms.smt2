@@ -1,0 +1,5 @@
+(declare-const a (Array Int Int))
+(declare-const i Int)
+(assert (or (distinct a (store a i (select a i)))
+            (= ((as const (Array Int Int)) 0) (store ((as const (Array Int Int)) 1) i 0))))
+(check-sat)

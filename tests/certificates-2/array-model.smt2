@@ -1,0 +1,7 @@
+(declare-sort U 0)
+(declare-const m (Array Int (Array U Bool)))
+(declare-const u U)
+(declare-fun size ((Array U Bool)) Int)
+(assert (select (select m 2) u))
+(assert (< (size (select m 1)) (size (select m 2))))
+(check-sat)
