@@ -90,7 +90,8 @@ pub use logic::Problem;
 pub use print::Inexpressible;
 pub use read::{ErrorKind, Format, InputError};
 pub use scl::{
-    Constant, Grow, GrowStrategy, Growth, NotSteppable, ParseGrowError, Rule, SideCondition, Snapshot, Stepper, Stuck,
+    ClauseArgument, ClauseLiteral, Closure, Constant, ConstrainedClause, Grow, GrowStrategy, Growth, NotSteppable,
+    ParseGrowError, Rule, SideCondition, Snapshot, Step, Stepper, Stuck, TrailLiteral,
 };
 pub use solve::{
     BuildError, Builder, Cancel, CertificateError, Engine, EvaluationError, Formula, Incremental, IntoTerm, Model,

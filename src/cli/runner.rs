@@ -129,7 +129,7 @@ impl Runner {
         decide: impl FnOnce(&Settings, &Budget) -> Decided,
     ) -> Result<Outcome, CommandError> {
         let trails = self.files.report.as_ref().map(|_| Arc::<Trails>::default());
-        let monitor = Arc::new(Monitor::new(self.tracer(trails.clone())));
+        let monitor = Arc::new(Monitor::new(self.tracer(trails.clone()), self.arguments.trace));
         self.watchdog.arm(self.work(Some(monitor.clone()), LastWords::Unknown), limits, self.grace);
         let settings = Settings { monitor: monitor.clone(), ..self.settings.clone() };
         let decided = decide(&settings, &Budget::new(limits.clone()));

@@ -5,7 +5,6 @@ mod audit;
 mod extract;
 mod grow;
 mod job;
-mod lift;
 mod monitor;
 mod notation;
 mod refutation;
@@ -30,4 +29,7 @@ pub(crate) use run::by_growing;
 use shared::ClauseId;
 pub(crate) use shared::Shared;
 use state::State;
-pub use stepping::{Constant, NotSteppable, Snapshot, Stepper};
+pub use stepping::{
+    ClauseArgument, ClauseLiteral, Closure, Constant, ConstrainedClause, NotSteppable, Snapshot, Step, Stepper,
+    TrailLiteral,
+};

@@ -62,6 +62,10 @@ pub(crate) enum Note {
     Verified,
     /// A feature splits the cells of a predicate.
     Split,
+    /// The first-order form of a clause that Backtrack has learned over pinned constants.
+    Learned,
+    /// The run goes on from a snapshot.
+    Branch,
 }
 
 /// A candidate that is no model.
@@ -98,13 +102,15 @@ pub(crate) struct Monitor {
     counts: [AtomicU64; Rule::ALL.len()],
     constants: AtomicU64,
     tracer: Option<Tracer>,
+    /// Working out `Note::Learned` takes time, so it has to be asked for.
+    pub shows_learned_clauses: bool,
     /// The last one, and whether it came from features.
     candidate: Mutex<Option<(bool, Describe)>>,
 }
 
 impl Monitor {
-    pub fn new(tracer: Option<Tracer>) -> Monitor {
-        Monitor { tracer, ..Monitor::default() }
+    pub fn new(tracer: Option<Tracer>, shows_learned_clauses: bool) -> Monitor {
+        Monitor { tracer, shows_learned_clauses, ..Monitor::default() }
     }
 
     /// The applications so far, summed over the workers.
@@ -145,7 +151,7 @@ impl Monitor {
 /// One run's counts, passed on in batches so that workers do not contend for the monitor.
 pub(crate) struct Tally {
     monitor: Arc<Monitor>,
-    method: String,
+    method: Arc<str>,
     pending: [u64; Rule::ALL.len()],
 }
 
@@ -168,7 +174,7 @@ impl Tally {
 
     pub fn report(&self, rule: Rule, text: String, trail_length: usize, pushed: Option<String>) {
         if let Some(tracer) = &self.monitor.tracer {
-            tracer(Event { method: self.method.clone(), word: format!("{rule:?}"), text, trail_length, pushed });
+            tracer(Event { method: self.method.to_string(), word: format!("{rule:?}"), text, trail_length, pushed });
         }
     }
 
@@ -184,6 +190,13 @@ impl Tally {
         for (total, pending) in self.monitor.counts.iter().zip(&mut self.pending) {
             total.fetch_add(std::mem::take(pending), Relaxed);
         }
+    }
+}
+
+/// A copy counts from zero.
+impl Clone for Tally {
+    fn clone(&self) -> Tally {
+        Tally { monitor: self.monitor.clone(), method: self.method.clone(), pending: Default::default() }
     }
 }
 

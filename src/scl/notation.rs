@@ -1,6 +1,6 @@
 //! The state in the paper's notation, for traces.
 
-use super::state::{ClosureId, ConstId, GroundLiteral, Origin, Unknown};
+use super::state::{ClosureId, ConstId, ConstantKind, GroundLiteral, Origin, Storage, Unknown};
 use super::{Shared, State};
 use crate::arith::{Atom, Rational};
 use crate::clausify::ClauseSet;
@@ -45,7 +45,7 @@ impl Shared {
     }
 }
 
-impl State {
+impl<S: Storage> State<S> {
     pub(super) fn show_constant(&self, constant: ConstId, sort: Sort) -> String {
         match self.constants.value(constant) {
             Some(value) => self.shared.show_value(value, sort),
@@ -62,6 +62,11 @@ impl State {
 
     pub(super) fn show_clause(&self, clause: &Clause) -> String {
         print::clause(self.shared.terms(), clause, &(0..clause.sorts.len()).map(variable_name).collect::<Vec<_>>())
+    }
+
+    pub(super) fn show_conjuncts(&self, clause: &Clause) -> Vec<String> {
+        let (terms, names) = (self.shared.terms(), Vec::from_iter((0..clause.sorts.len()).map(variable_name)));
+        clause.constraint.iter().map(|&conjunct| print::formula(terms, conjunct, Format::Scl, &names)).collect()
     }
 
     fn show_grounded(&self, clause: &Clause, grounding: &[ConstId]) -> String {
@@ -94,12 +99,12 @@ impl State {
         self.show_disjunction(present.take(conflict.size).chain(&conflict.repeats).copied())
     }
 
-    fn show_background(&self, literal: &Atom<Unknown>) -> String {
+    pub(super) fn show_background(&self, literal: &Atom<Unknown>) -> String {
         let terms = self.shared.terms();
         let unknowns: Vec<Unknown> = literal.lhs.variables().collect();
         let name = |unknown: &Unknown| match *unknown {
             Unknown::Constant(constant) => self.constants.name(constant),
-            Unknown::Auxiliary { position, variable } => format!("t{position}_{variable}"),
+            Unknown::Auxiliary { scope, variable } => format!("t{scope}_{variable}"),
         };
         let atom = literal.renamed(|unknown| unknowns.partition_point(|other| *other < unknown) as u32);
         let formula = atom.formula(terms, &terms.formals(&vec![Sort::Real; unknowns.len()]));
@@ -108,7 +113,7 @@ impl State {
 
     /// The foreground literal at a position with its annotation, and the background literals after it.
     pub(super) fn show_entry(&self, position: usize) -> String {
-        let entry = self.trail.entries()[position];
+        let entry = self.trail.entry(position);
         let level = || self.trail.place(entry.literal.atom()).level.to_string();
         let annotated = format!(
             "{}^{}",
@@ -120,18 +125,18 @@ impl State {
     }
 
     pub(super) fn show_last(&self) -> String {
-        self.show_entry(self.trail.entries().len() - 1)
+        self.show_entry(self.trail.len() - 1)
     }
 
     /// The chain, or the pinned constants from this index on.
     pub(super) fn show_growth(&self, first_new: usize) -> String {
         let name = |constant: ConstId| self.constants.name(constant);
-        match self.background {
-            Some(_) => {
+        match self.kind {
+            ConstantKind::Chain => {
                 format!("B = [{}]", self.constants.chain().iter().copied().map(name).collect::<Vec<_>>().join(" < "))
             }
-            None => {
-                format!("B ∪ {{{}}}", self.constants.ids().skip(first_new).map(name).collect::<Vec<_>>().join(", "))
+            _ => {
+                format!("B ∪ {{{}}}", self.constants.ids_from(first_new).map(name).collect::<Vec<_>>().join(", "))
             }
         }
     }

@@ -1,18 +1,20 @@
 //! What a refuted state proves, and its proof.
 
 use super::State;
-use super::state::{Chain, ClosureId, GroundLiteral, Origin};
+use super::state::{Chain, ClosureId, GroundLiteral, Origin, Storage};
 use crate::arith::Rational;
 use crate::budget::{Budget, Exhausted};
 use crate::certificate::{Proof, Rule, StepId};
 use crate::horn::story::Story;
-use crate::logic::{GroundInstance, Term};
+use crate::logic::{Assignment, GroundInstance, Term};
 
 /// `Λ(parameters) ‖ ⊥`.
 #[derive(Default)]
 pub(crate) struct Refutation {
     /// The parameter values that are refuted: all of them if it is empty.
     pub condition: Vec<Term>,
+    /// Some of them, at which the uses are instances.
+    pub values: Assignment,
     /// Derives the negated conjuncts of the condition.
     pub step: Option<StepId>,
     pub uses: Vec<GroundInstance>,
@@ -22,7 +24,7 @@ pub(crate) struct Refutation {
     pub path: Option<(Rational, Vec<Rational>)>,
 }
 
-impl State {
+impl<S: Storage> State<S> {
     /// The state must be refuted.
     pub(super) fn refutation(&mut self, budget: &Budget) -> Result<Refutation, Exhausted> {
         let conflict = self.conflict.take().filter(|conflict| conflict.size == 0).expect("the state is refuted");
@@ -35,7 +37,8 @@ impl State {
         let lifted = self.simplified(&lifted, &conflict.witness, budget)?.unwrap_or(lifted);
         Ok(Refutation {
             condition: lifted.clause.constraint,
-            step: lifted.step,
+            values: self.parameters_under(&conflict.witness),
+            step: lifted.step.filter(|_| shared.proof.is_some()),
             uses: shared.uses(lifted.premises),
             ..Refutation::default()
         })
@@ -68,7 +71,7 @@ impl State {
                     let images: Vec<Term> =
                         values(grounding).into_iter().map(|value| shared.terms().number(value)).collect();
                     let premise = shared.step(*clause).expect("with a proof every clause has its step");
-                    Rule::Instantiate(shared.instance(premise, &shared.clause(*clause).sorts, &images))
+                    Rule::Instantiate(shared.set.instance(premise, &shared.clause(*clause).sorts, &images))
                 }
             };
             steps.push(self.log(proof, closure, rule));

@@ -14,16 +14,16 @@ use crate::logic::{Assignment, GroundInstance};
 /// and resolves that down to ⊥.
 pub(crate) fn replay(job: &Job, parameters: &Assignment, derivation: &Derivation) -> Result<Refutation, Halt> {
     let Derivation { learned, instances, length } = derivation;
-    let mut state = State::pinned(job.shared, parameters, job.name);
+    let mut state: State = State::pinned(job.shared, parameters, job.name);
     let mut ids = BTreeMap::new();
     for (&number, (clause, step)) in learned {
         let id = job.shared.store(Derived { clause: clause.clone(), step: *step, premises: Vec::new() });
-        state.learn(id);
         ids.insert(number, id);
     }
+    state.learn(&Vec::from_iter(ids.values().copied()), job.budget)?;
     let id = |instance: &GroundInstance| ids.get(&instance.clause).copied().unwrap_or(ClauseId::input(instance.clause));
     let values = instances.iter().flat_map(|instance| instance.values.iter().cloned()).collect();
-    state.grow_if_new(&Growth::Pinned(values), Keep::Nothing)?;
+    state.grow_if_new(&Growth::Pinned(values), Keep::Nothing, job.budget)?;
     for instance in instances {
         job.budget.spend(1)?;
         let closure = state.closure_at(id(instance), &instance.values)?;

@@ -34,6 +34,9 @@ pub(crate) struct Derived {
 
 pub(crate) struct Shared {
     pub set: Arc<ClauseSet>,
+    /// Every first-order clause has its step here, since Learn checks that.
+    pub log: Arc<Proof>,
+    /// The log, if a refutation is to have its step too.
     pub proof: Option<Arc<Proof>>,
     pub monitor: Arc<Monitor>,
     /// Whether refutations are to list their uses of N.
@@ -45,10 +48,17 @@ pub(crate) struct Shared {
 }
 
 impl Shared {
-    pub fn new(set: ClauseSet, proof: Option<Arc<Proof>>, monitor: Arc<Monitor>, explain: bool) -> Arc<Shared> {
+    pub fn new(
+        set: ClauseSet,
+        log: Arc<Proof>,
+        wants_proof: bool,
+        monitor: Arc<Monitor>,
+        explain: bool,
+    ) -> Arc<Shared> {
         Arc::new(Shared {
             set: Arc::new(set),
-            proof,
+            proof: wants_proof.then(|| log.clone()),
+            log,
             monitor,
             explain,
             derived: boxcar::Vec::new(),
@@ -85,10 +95,9 @@ impl Shared {
         ClauseId((self.set.system.clauses.len() + self.derived.push(derived)) as u32)
     }
 
-    /// Logs, if there is a proof, that a clause follows from instances of others.
+    /// Logs that a clause follows from instances of others.
     pub fn justify(&self, clause: &Clause, premises: impl FnOnce() -> Option<Vec<Instance>>) -> Option<StepId> {
-        let proof = self.proof.as_ref()?;
-        Some(proof.entailed(self.set.proof_clause(clause), premises()?))
+        Some(self.log.entailed(self.set.proof_clause(clause), premises()?))
     }
 
     /// Offers a learned clause to the other runs.

@@ -9,6 +9,7 @@ mod options;
 mod outcome;
 mod problem;
 mod refutation;
+mod stepping;
 pub(crate) mod synthesize;
 
 pub use builder::{BuildError, Builder, Sort};

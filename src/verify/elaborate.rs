@@ -3,7 +3,7 @@
 //! Most are plain resolution, which propagation alone shows. The rest go to the ground solver.
 
 use crate::budget::{Budget, Exhausted};
-use crate::certificate::kernel::{Assumptions, Effect};
+use crate::certificate::kernel::{Assumptions, Effect, Kernel};
 use crate::certificate::{Instance, Proof, Rule, StepId};
 use crate::logic::{Node, Term, Terms};
 use crate::smt::Solver;
@@ -27,6 +27,27 @@ pub(crate) fn elaborate(
     budget: &Budget,
 ) -> Result<StepId, ElaborationError> {
     Ok(elaborate_all(terms, proof, &[root], budget)?[0])
+}
+
+/// Whether the kernel accepts that each step derives the clause beside it from the assertions in the log.
+pub(crate) fn are_derived(
+    terms: &Terms,
+    proof: &Proof,
+    claims: &[(StepId, Vec<Term>)],
+    budget: &Budget,
+) -> Result<bool, Exhausted> {
+    let roots = match elaborate_all(terms, proof, &Vec::from_iter(claims.iter().map(|claim| claim.0)), budget) {
+        Ok(roots) => roots,
+        Err(ElaborationError::DoesNotFollow(_)) => return Ok(false),
+        Err(ElaborationError::Exhausted(exhausted)) => return Err(exhausted),
+    };
+    let used = proof.used_by_all(&roots);
+    budget.spend(used.len() as u64)?;
+    let assertions = used.iter().map(|&id| proof.step(id)).filter(|step| matches!(step.rule, Rule::Input));
+    let inputs: Vec<Term> = assertions.flat_map(|step| step.clause.iter().copied()).collect();
+    let mut kernel = Kernel::new(terms, &inputs, proof);
+    let is_checked = kernel.check_steps(used).is_ok();
+    Ok(is_checked && roots.iter().zip(claims).all(|(&root, claim)| kernel.concludes(root, &claim.1).is_ok()))
 }
 
 pub(super) fn elaborate_all(

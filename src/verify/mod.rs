@@ -7,6 +7,6 @@ mod model;
 mod verifier;
 
 pub(crate) use cover::{Cover, Coverage};
-pub(crate) use elaborate::{ElaborationError, elaborate};
+pub(crate) use elaborate::{ElaborationError, are_derived, elaborate};
 pub(crate) use extents::{Extents, define, violation, violations};
 pub(crate) use model::{is_valid, prove_obligations};

@@ -8,7 +8,7 @@ use crate::budget::{Budget, Exhausted};
 use crate::logic::{ClauseSystem, Definitions, GroundInstance, Term};
 use crate::print;
 use crate::read::Format;
-use crate::scl::state::AtomId;
+use crate::scl::state::{AtomId, Storage};
 use crate::scl::{Job, Note, State};
 use crate::verify::violation;
 
@@ -67,7 +67,7 @@ impl<'a> ByFeatures<'a> {
 }
 
 impl Extraction for ByFeatures<'_> {
-    fn labels(&mut self, state: &State, job: &Job) -> Result<Option<Vec<bool>>, Exhausted> {
+    fn labels(&mut self, state: &State<impl Storage>, job: &Job) -> Result<Option<Vec<bool>>, Exhausted> {
         for (predicate, formula) in job.shared.hints_since(&mut self.hints) {
             self.team.suggest(&self.sample, predicate, formula, job.budget)?;
         }
@@ -89,10 +89,10 @@ impl Extraction for ByFeatures<'_> {
         Ok(Some(self.points.iter().map(|point| point.is_some_and(|id| labelling.label(&self.sample, id))).collect()))
     }
 
-    fn examine(&mut self, state: &mut State, job: &Job) -> Result<Examined, Exhausted> {
+    fn examine(&mut self, state: &State<impl Storage>, job: &Job) -> Result<Examined, Exhausted> {
         let Some(labelling) = self.labelling.take() else { return Ok(Examined::Failed(Vec::new())) };
         debug_assert!(
-            state.trail.entries().iter().all(|entry| self.points[entry.literal.atom().index()]
+            state.trail.iter().all(|entry| self.points[entry.literal.atom().index()]
                 .is_none_or(|id| labelling.label(&self.sample, id) == entry.literal.is_positive())),
             "the labels satisfy every instance, so no propagation goes against them"
         );
@@ -107,8 +107,12 @@ impl Extraction for ByFeatures<'_> {
             job.focus();
             return Ok(Examined::Model(simplest(&mut self.sample, labelling, job.budget)));
         }
-        violated.iter().for_each(|instance| self.sample.add(instance));
+        self.learn_of(&violated);
         Ok(Examined::Failed(violated))
+    }
+
+    fn learn_of(&mut self, instances: &[GroundInstance]) {
+        instances.iter().for_each(|instance| self.sample.add(instance));
     }
 
     fn has_more_to_try(&self) -> bool {

@@ -7,6 +7,7 @@ use super::fragment::{Classes, Fragment};
 use super::uniform::uniform_model;
 use crate::budget::Exhausted;
 use crate::logic::ClauseSystem;
+use crate::scl::state::Storage;
 use crate::scl::{Job, State};
 use crate::verify::{define, violations};
 
@@ -27,7 +28,7 @@ impl<'a> ByRegions<'a> {
 }
 
 impl Extraction for ByRegions<'_> {
-    fn examine(&mut self, state: &mut State, job: &Job) -> Result<Examined, Exhausted> {
+    fn examine(&mut self, state: &State<impl Storage>, job: &Job) -> Result<Examined, Exhausted> {
         let (system, budget) = (self.system, job.budget);
         let extents = if std::mem::take(&mut self.tries_uniform) {
             uniform_model(system, self.classes, budget)?

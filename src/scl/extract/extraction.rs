@@ -5,6 +5,7 @@ use crate::logic::{ClauseSystem, Definitions, GroundInstance, Symbol, Term, Term
 use crate::print;
 use crate::read::Format;
 use crate::scl::notation::show_instance;
+use crate::scl::state::Storage;
 use crate::scl::{FailedCandidate, Job, Note, State};
 
 /// The most violated clauses that one failed candidate reports.
@@ -21,12 +22,15 @@ pub(in crate::scl) enum Examined {
 
 pub(in crate::scl) trait Extraction {
     /// Truth values, by atom, under which the run should get stuck instead.
-    fn labels(&mut self, _state: &State, _job: &Job) -> Result<Option<Vec<bool>>, Exhausted> {
+    fn labels(&mut self, _state: &State<impl Storage>, _job: &Job) -> Result<Option<Vec<bool>>, Exhausted> {
         Ok(None)
     }
 
     /// Makes a candidate of a stuck state, and verifies it.
-    fn examine(&mut self, state: &mut State, job: &Job) -> Result<Examined, Exhausted>;
+    fn examine(&mut self, state: &State<impl Storage>, job: &Job) -> Result<Examined, Exhausted>;
+
+    /// Takes note of instances that the run has been given from elsewhere.
+    fn learn_of(&mut self, _instances: &[GroundInstance]) {}
 
     /// Whether the same stuck state may yet give another candidate.
     fn has_more_to_try(&self) -> bool {
@@ -36,7 +40,7 @@ pub(in crate::scl) trait Extraction {
 
 /// Tells the trace of a stuck state and its candidate. A failed one is kept in case no answer comes.
 pub(super) fn report(
-    state: &State,
+    state: &State<impl Storage>,
     system: &ClauseSystem,
     definitions: &Definitions,
     violated: &[GroundInstance],
@@ -47,7 +51,7 @@ pub(super) fn report(
     let terms = system.terms.clone();
     let candidate =
         move || Vec::from_iter(all.iter().map(|&(predicate, body)| show_definition(&terms, predicate, body)));
-    state.note(Note::Stuck, || format!("{} literals, |B| = {}", state.trail.entries().len(), state.constants.len()));
+    state.note(Note::Stuck, || format!("{} literals, |B| = {}", state.trail.len(), state.constants.len()));
     state.note(Note::Candidate, || candidate().join("  "));
     for instance in violated {
         state.note(Note::Falsifies, || show_instance(&shared.set, instance));

@@ -14,7 +14,7 @@ use crate::arith::Rational;
 use crate::budget::{Budget, Exhausted};
 use crate::logic::Symbol;
 use crate::lra::{Cube, Guard};
-use crate::scl::state::{Entry, Origin};
+use crate::scl::state::{Entry, Origin, Storage};
 use crate::scl::{ClauseId, State};
 use crate::verify::Extents;
 
@@ -28,16 +28,16 @@ struct Claim {
     region: Cube,
 }
 
-impl State {
-    pub(super) fn generalize(&mut self, cells: &Cells, budget: &Budget) -> Result<Extents, Exhausted> {
-        let values = self.model(budget)?;
+impl<S: Storage> State<S> {
+    pub(super) fn generalize(&self, cells: &Cells, budget: &Budget) -> Result<Extents, Exhausted> {
+        let witness = self.witness();
         let (mut claims, mut guards) = (Vec::new(), FxHashMap::default());
         let mut by_predicate: BTreeMap<Symbol, Vec<usize>> = BTreeMap::new();
-        for &entry in self.trail.entries() {
+        for entry in self.trail.iter() {
             budget.spend(2)?;
             let (predicate, arguments) = self.atoms.get(entry.literal.atom());
             let sorts = &self.shared.set.system.predicates[&predicate];
-            let point: Vec<Rational> = arguments.iter().map(|constant| values[constant.index()].clone()).collect();
+            let point: Vec<Rational> = arguments.iter().map(|constant| self.value_under(&witness, *constant)).collect();
             let region = if sorts.iter().all(|sort| sort.size().is_some()) {
                 Some(Cube::of_point(&point))
             } else {

@@ -73,7 +73,7 @@ impl State {
     /// The unit closure of the literal at a position of level 0.
     fn unit(&mut self, position: usize) -> ClosureId {
         while self.units.len() <= position {
-            let entry = self.trail.entries()[self.units.len()];
+            let entry = self.trail.entry(self.units.len());
             let start = entry.reason.expect("level 0 has no decision");
             let others = self.closures.literals(start).iter().filter(|&&literal| literal != entry.literal);
             let links: Vec<_> =

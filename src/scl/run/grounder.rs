@@ -98,7 +98,7 @@ impl Grounder {
     /// Takes note of a larger B, and says whether there is anything to look at again.
     pub fn refresh(&mut self, state: &State) -> bool {
         let has_grown = self.sorted.len() < state.constants.len();
-        let new = state.constants.ids().skip(self.sorted.len());
+        let new = state.constants.ids_from(self.sorted.len());
         self.sorted.extend(new.filter_map(|id| Some((state.constants.value(id)?.clone(), id))));
         self.sorted.sort();
         self.plans.iter_mut().for_each(|plan| plan.demands = 0);
@@ -120,13 +120,11 @@ impl Grounder {
             let variables = state.shared.clause(self.plans[plan].id).sorts.len();
             self.join(state, plan, Grounding::from_elem(None, variables), budget)?;
         }
-        budget.spend(state.trail.entries().len() as u64 / 32)?;
+        budget.spend(state.trail.len() as u64 / 32)?;
         if self.plans.is_empty() {
             return Ok(());
         }
-        for atom in
-            state.trail.entries().iter().filter(|entry| entry.literal.is_positive()).map(|entry| entry.literal.atom())
-        {
+        for atom in state.trail.iter().filter(|entry| entry.literal.is_positive()).map(|entry| entry.literal.atom()) {
             if !self.facts.known.insert(atom) {
                 continue;
             }

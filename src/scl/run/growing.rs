@@ -1,102 +1,98 @@
-//! The loop of a run: apply rules until the state is stuck, try it as a model, grow, and go on.
-//!
-//! The strategy's kind of constant chooses the runner. All go through the same rules.
+//! Chooses the run and the extraction that suit a Grow strategy. All go through the same rules.
 
-use super::runner::Runner;
+use super::rounds::{Grower, Rounds};
+use super::symbolic::{Pause, Symbolic};
 use super::textbook::Textbook;
 use super::tuned::{Instances, Tuned};
-use crate::arith::Rational;
-use crate::logic::{Assignment, ClauseSystem};
-use crate::scl::extract::{ByFeatures, ByRegions, Classes, Examined, Extraction};
-use crate::scl::{Grow, Growth, Halt, Job, Outcome, State, Stuck};
+use crate::logic::{Assignment, ClauseSystem, Term};
+use crate::scl::extract::{ByFeatures, ByRegions, Classes};
+use crate::scl::{Grow, Growth, Halt, Job, Outcome};
 
-/// Runs SCL(T) with the parameters at fixed values. `system` is N at those values.
+/// The steps that the symbolic run takes before the extraction has as many.
+const SYMBOLIC_TURN: u64 = 30_000;
+
+/// Runs SCL(T) for some values of the parameters. `system` is N at those values, and `region` is literals
+/// that hold there and at no values that have been refuted before.
 pub(crate) fn by_growing(
     job: &Job,
     parameters: &Assignment,
+    region: &[Term],
     system: &ClauseSystem,
     grow: &Grow,
 ) -> Result<Outcome, Halt> {
-    let mut strategy = grow.create();
     let classes = Classes::of(system);
-    let test_points = |per_interval: usize| classes.test_points(per_interval);
-    let start = Stuck {
-        round: 0,
-        seed: job.seed,
-        free: 0,
-        pinned: &[],
-        demanded: &[],
-        counterexample: &[],
-        test_points: &test_points,
-    };
-    let first = strategy.grow(&start);
-    let is_free = matches!(first, Growth::Free(_));
-    let has_features = strategy.labels_cells() && !is_free;
-    let mut runner: Box<dyn Runner> = match (is_free, has_features) {
-        (true, _) => Box::new(Textbook::new(job, parameters)),
-        (_, true) => Box::new(Tuned::new(job, parameters, Instances::Counterexamples)),
-        _ => Box::new(Tuned::new(job, parameters, Instances::Joined)),
-    };
-    let mut extraction: Box<dyn Extraction> = match has_features {
-        true => Box::new(ByFeatures::new(system, job.budget)?),
-        false => Box::new(ByRegions::new(system, &classes, strategy.tries_uniform_models())),
-    };
-    runner.extend(&first, &[])?;
-    let mut pinned = SortedValues::default();
-    let mut round = 0;
-    loop {
-        runner.run(job)?;
-        if runner.state().is_refuted() {
-            return Ok(Outcome::Refuted(runner.state().refutation(job.budget)?));
+    let grower = Grower::new(grow.to_string(), grow.create(), &classes, job.seed);
+    let by_regions = ByRegions::new(system, &classes, grower.strategy.tries_uniform_models());
+    match grower.first {
+        Growth::OnDemand => symbolically(job, parameters, region, system, &classes),
+        Growth::Free(_) => {
+            Rounds::new(Textbook::new(job, parameters)?, by_regions, grower, parameters, job)?.finish(job)
         }
-        if let Some(labels) = extraction.labels(runner.state(), job)? {
-            runner.prefer(&labels)?;
-            runner.run(job)?;
+        Growth::Pinned(_) if grower.strategy.labels_cells() => {
+            with_features(job, parameters, system, grower)?.finish(job)
         }
-        let violated = match extraction.examine(runner.state(), job)? {
-            Examined::Model(definitions) => return Ok(Outcome::Model(definitions, parameters.clone())),
-            Examined::Failed(violated) => violated,
-        };
-        if runner.restart_if_due()? {
-            continue;
-        }
-        round += 1;
-        let counterexample: Vec<Rational> =
-            violated.iter().flat_map(|instance| instance.values.iter().cloned()).collect();
-        let demanded = runner.demanded();
-        let growth = strategy.grow(&Stuck {
-            round,
-            free: runner.state().constants.chain().len(),
-            pinned: pinned.of(runner.state()),
-            demanded: &demanded,
-            counterexample: &counterexample,
-            ..start
-        });
-        if matches!(growth, Growth::Free(_)) != is_free {
-            return Ok(Outcome::GaveUp(format!("the strategy {grow} mixes free and pinned constants")));
-        }
-        job.budget.spend(1 + pinned.values.len() as u64 / 8)?;
-        if !runner.extend(&growth, &violated)? && !extraction.has_more_to_try() {
-            let reason = format!("the state is stuck, it gives no model, and the strategy {grow} has no new constant");
-            return Ok(Outcome::GaveUp(reason));
+        Growth::Pinned(_) => {
+            let runner = Tuned::new(job, parameters, Instances::Joined);
+            Rounds::new(runner, by_regions, grower, parameters, job)?.finish(job)
         }
     }
 }
 
-/// The values of the pinned constants, kept in order as B grows.
-#[derive(Default)]
-struct SortedValues {
-    values: Vec<Rational>,
-    /// The constants that have been looked at.
-    seen: usize,
+fn with_features<'a>(
+    job: &Job,
+    parameters: &'a Assignment,
+    system: &'a ClauseSystem,
+    grower: Grower<'a>,
+) -> Result<Rounds<'a, Tuned, ByFeatures<'a>>, Halt> {
+    let runner = Tuned::new(job, parameters, Instances::Counterexamples);
+    Rounds::new(runner, ByFeatures::new(system, job.budget)?, grower, parameters, job)
 }
 
-impl SortedValues {
-    fn of(&mut self, state: &State) -> &[Rational] {
-        let new = state.constants.ids().skip(self.seen);
-        self.values.extend(new.filter_map(|id| state.constants.value(id)).cloned());
-        self.seen = state.constants.len();
-        self.values.sort();
-        &self.values
+/// The symbolic run takes turns with the extraction that its stuck states feed. That has a run of its own
+/// over the counterexamples, which can end in a refutation too.
+fn symbolically(
+    job: &Job,
+    parameters: &Assignment,
+    region: &[Term],
+    system: &ClauseSystem,
+    classes: &Classes,
+) -> Result<Outcome, Halt> {
+    let budget = job.budget;
+    let mut run = Symbolic::new(job, parameters, region)?;
+    let name = format!("{}, extraction", job.name);
+    let aside = &Job { name: &name, ..*job };
+    let mut extraction = None;
+    // The extraction has had its share once it has spent as much as the run.
+    let mut owed: i64 = 0;
+    loop {
+        let start = budget.spent();
+        let instances = match run.advance(SYMBOLIC_TURN, budget)? {
+            Pause::Refuted => return Ok(Outcome::Refuted(run.state.refutation(budget)?)),
+            Pause::Busy => Vec::new(),
+            Pause::Stuck => {
+                let instances = run.instances_on_trail(system);
+                run.leave_stuck_state()?;
+                instances
+            }
+        };
+        budget.spend(1)?;
+        owed += (budget.spent() - start) as i64;
+        let rounds = match &mut extraction {
+            Some(rounds) => rounds,
+            None => {
+                let grower = Grower::new("symbolic".into(), Grow::features().create(), classes, job.seed);
+                extraction.insert(with_features(aside, parameters, system, grower)?)
+            }
+        };
+        if !instances.is_empty() {
+            rounds.feed(&instances, aside)?;
+        }
+        while owed > 0 {
+            let start = budget.spent();
+            if let Some(outcome) = rounds.next(aside)? {
+                return Ok(outcome);
+            }
+            owed -= (budget.spent() - start) as i64;
+        }
     }
 }

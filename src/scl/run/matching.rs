@@ -1,26 +1,32 @@
-//! Finds instances over free constants that are false, or false but for one undefined literal.
+//! Finds the instances over B that are false, or false but for one undefined literal, exactly as the rules
+//! define them.
 //!
-//! Literals are matched against the trail one by one, and the simplex prunes as soon as part of the
+//! Literals are matched against the trail one by one, and the background prunes as soon as part of the
 //! constraint is ground. Only variables that no false literal binds range over B.
 
+use std::ops::ControlFlow;
+
+use super::regular::{Among, ConflictFinder, Grounded};
 use crate::budget::{Budget, Exhausted};
 use crate::logic::{Argument, Clause, Literal};
-use crate::scl::state::{AtomId, ConstId};
-use crate::scl::{ClauseId, State};
+use crate::scl::Halt;
+use crate::scl::shared::ClauseId;
+use crate::scl::state::{AtomId, ConstId, GroundLiteral, Persistent, Place, State};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Wanted {
+pub(in crate::scl) enum Wanted {
     Conflict,
     /// A conflict in which the newest trail literal takes part.
     NewConflict,
     Propagation,
+    /// A propagation of a positive literal.
+    PositivePropagation,
 }
 
 type Grounding = Vec<Option<ConstId>>;
 
-/// A partial match.
 #[derive(Clone)]
-struct Attempt {
+struct PartialMatch {
     grounding: Grounding,
     /// The literals that are still to be matched, last first.
     open: Vec<usize>,
@@ -28,144 +34,229 @@ struct Attempt {
     propagated: Vec<usize>,
 }
 
-pub(super) struct Matcher<'a> {
-    pub state: &'a mut State,
-    pub rng: &'a mut fastrand::Rng,
-    pub budget: &'a Budget,
+/// Without a generator it keeps to the order of the clauses and of B.
+#[derive(Clone, Default)]
+pub(in crate::scl) struct Matcher {
+    pub rng: Option<fastrand::Rng>,
     /// 1 tries high constants of the chain first, −1 low ones, and 0 leaves it to chance.
     pub leaning: i64,
 }
 
-impl Matcher<'_> {
-    /// Offers groundings, in a seeded order, until `accept` takes one.
+impl Wanted {
+    fn is_propagation(self) -> bool {
+        matches!(self, Wanted::Propagation | Wanted::PositivePropagation)
+    }
+}
+
+impl ConflictFinder for Matcher {
+    fn false_instance(
+        &mut self,
+        state: &mut State<Persistent>,
+        among: Among,
+        budget: &Budget,
+    ) -> Result<Option<Grounded>, Halt> {
+        let mut clauses: Vec<ClauseId> = match among {
+            Among::Learned => state.learned_ids().collect(),
+            _ => state.clause_ids().collect(),
+        };
+        self.shuffle(&mut clauses);
+        // Short clauses are cheap to match, and their conflicts teach the most.
+        clauses.sort_by_key(|&id| state.shared.clause(id).literals.len());
+        let wanted = if among == Among::Newest { Wanted::NewConflict } else { Wanted::Conflict };
+        self.find_among(state, &clauses, wanted, budget, &mut |_, _| Ok(true))
+    }
+}
+
+type Accept<'a> = dyn FnMut(&mut State<Persistent>, &Grounded) -> Result<bool, Halt> + 'a;
+
+impl Matcher {
+    fn shuffle<T>(&mut self, items: &mut [T]) {
+        self.rng.iter_mut().for_each(|rng| rng.shuffle(items));
+    }
+
+    /// Offers instances until `accept` takes one.
     pub fn find(
         &mut self,
-        id: ClauseId,
+        state: &mut State<Persistent>,
         wanted: Wanted,
-        mut accept: impl FnMut(&mut Self, &[ConstId]) -> Result<bool, crate::scl::Halt>,
-    ) -> Result<Option<Vec<ConstId>>, crate::scl::Halt> {
-        let shared = self.state.shared.clone();
-        let clause = shared.clause(id);
-        let start = Attempt {
-            grounding: vec![None; clause.sorts.len()],
-            open: (0..clause.literals.len()).rev().collect(),
-            propagated: Vec::new(),
-        };
-        let mut pending = vec![start];
-        if let (Wanted::NewConflict, Some(newest)) = (wanted, self.state.trail.entries().last()) {
-            let start = pending.remove(0);
-            pending.extend((0..clause.literals.len()).filter_map(|position| {
-                let grounding = self.falsified(&clause.literals[position], newest.literal.atom(), &start.grounding)?;
-                Some(Attempt {
-                    grounding,
-                    open: start.open.iter().copied().filter(|&other| other != position).collect(),
-                    ..start.clone()
-                })
-            }));
-        }
-        while let Some(attempt) = pending.pop() {
-            self.budget.spend(1)?;
-            if !self.is_viable(clause, &attempt) || !self.state.admits(id, &attempt.grounding, self.budget)? {
-                continue;
-            }
-            let first = pending.len();
-            let is_complete = self.branch(clause, wanted, attempt.clone(), &mut pending)?;
-            self.rng.shuffle(&mut pending[first..]);
-            let height = |attempt: &Attempt| {
-                attempt.grounding.iter().flatten().flat_map(|&c| self.state.constants.rank(c)).sum::<usize>()
-            };
-            pending[first..].sort_by_key(|attempt| self.leaning * height(attempt) as i64);
-            if is_complete && attempt.propagated.is_empty() != (wanted == Wanted::Propagation) {
-                let grounding: Vec<ConstId> = attempt.grounding.into_iter().flatten().collect();
-                if accept(self, &grounding)? {
-                    return Ok(Some(grounding));
+        budget: &Budget,
+        accept: &mut Accept,
+    ) -> Result<Option<Grounded>, Halt> {
+        let mut clauses: Vec<ClauseId> = state.clause_ids().collect();
+        self.shuffle(&mut clauses);
+        self.find_among(state, &clauses, wanted, budget, accept)
+    }
+
+    fn find_among(
+        &mut self,
+        state: &mut State<Persistent>,
+        clauses: &[ClauseId],
+        wanted: Wanted,
+        budget: &Budget,
+        accept: &mut Accept,
+    ) -> Result<Option<Grounded>, Halt> {
+        let shared = state.shared.clone();
+        for &id in clauses {
+            let clause = shared.clause(id);
+            let mut pending = beginnings(state, clause, wanted);
+            while let Some(partial) = pending.pop() {
+                budget.spend(2)?;
+                let ControlFlow::Continue(literal) = propagated_literal(state, clause, &partial) else { continue };
+                if !state.admits(id, &partial.grounding, literal, budget)? {
+                    continue;
+                }
+                let first = pending.len();
+                let is_complete = branch(state, clause, wanted, partial.clone(), &mut pending, budget)?;
+                self.shuffle(&mut pending[first..]);
+                let height = |partial: &PartialMatch| {
+                    partial.grounding.iter().flatten().filter_map(|&c| state.constants.rank(c)).sum::<usize>()
+                };
+                if self.leaning != 0 {
+                    pending[first..].sort_by_cached_key(|partial| self.leaning * height(partial) as i64);
+                }
+                if is_complete && partial.propagated.is_empty() != wanted.is_propagation() {
+                    let instance =
+                        Grounded { clause: id, grounding: partial.grounding.into_iter().flatten().collect() };
+                    if accept(state, &instance)? {
+                        return Ok(Some(instance));
+                    }
                 }
             }
         }
         Ok(None)
     }
+}
 
-    /// Adds the ways to go on from an attempt; `true` if it is complete instead.
-    fn branch(
-        &self,
-        clause: &Clause,
-        wanted: Wanted,
-        mut attempt: Attempt,
-        pending: &mut Vec<Attempt>,
-    ) -> Result<bool, Exhausted> {
-        let unbound = |&position: &usize| {
-            let is_unbound = |argument: &&Argument| matches!(argument, Argument::Variable(v) if attempt.grounding[*v as usize].is_none());
-            clause.literals[position].arguments.iter().filter(is_unbound).count()
-        };
-        if let Some(index) = (0..attempt.open.len()).min_by_key(|&index| unbound(&attempt.open[index])) {
-            let position = attempt.open.swap_remove(index);
-            let literal = &clause.literals[position];
-            self.budget.spend(self.state.trail.entries().len() as u64 / 16)?;
-            for entry in self.state.trail.entries() {
-                let matched = self.falsified(literal, entry.literal.atom(), &attempt.grounding);
-                pending.extend(matched.map(|grounding| Attempt {
-                    grounding,
-                    open: attempt.open.clone(),
-                    propagated: attempt.propagated.clone(),
-                }));
-            }
-            let is_alike = |&other: &usize| {
-                (clause.literals[other].predicate, clause.literals[other].positive)
-                    == (literal.predicate, literal.positive)
+fn beginnings(state: &State<Persistent>, clause: &Clause, wanted: Wanted) -> Vec<PartialMatch> {
+    let unbound = vec![None; clause.sorts.len()];
+    let all_but = |own: Option<usize>| (0..clause.literals.len()).rev().filter(|&other| Some(other) != own).collect();
+    match (wanted, state.trail.last()) {
+        (Wanted::NewConflict, Some(newest)) => {
+            let through_newest = |(position, literal): (usize, &Literal)| {
+                let grounding = falsified(state, literal, newest.literal.atom(), &unbound)?;
+                Some(PartialMatch { grounding, open: all_but(Some(position)), propagated: Vec::new() })
             };
-            if wanted == Wanted::Propagation && attempt.propagated.iter().all(is_alike) {
-                attempt.propagated.push(position);
-                pending.push(attempt);
-            }
-            return Ok(false);
+            clause.literals.iter().enumerate().filter_map(through_newest).collect()
         }
-        let Some(variable) = attempt.grounding.iter().position(Option::is_none) else { return Ok(true) };
-        if attempt.propagated.is_empty() == (wanted != Wanted::Propagation) {
-            for constant in
-                self.state.constants.ids().filter(|&constant| self.state.may_ground(constant, clause.sorts[variable]))
-            {
-                attempt.grounding[variable] = Some(constant);
-                pending.push(attempt.clone());
-            }
-        }
-        Ok(false)
+        (Wanted::PositivePropagation, _) if clause.head().is_none() => Vec::new(),
+        _ => vec![PartialMatch { grounding: unbound, open: all_but(None), propagated: Vec::new() }],
     }
+}
 
-    /// The grounding extended so that the literal is false through this atom of the trail.
-    fn falsified(&self, literal: &Literal, atom: AtomId, grounding: &Grounding) -> Option<Grounding> {
-        let (predicate, constants) = self.state.atoms.get(atom);
-        if predicate != literal.predicate || self.state.trail.value(atom.literal(literal.positive)) != Some(false) {
-            return None;
+/// Adds the ways to go on from a partial match; `true` if it is complete instead.
+fn branch(
+    state: &State<Persistent>,
+    clause: &Clause,
+    wanted: Wanted,
+    mut partial: PartialMatch,
+    pending: &mut Vec<PartialMatch>,
+    budget: &Budget,
+) -> Result<bool, Exhausted> {
+    let bound = |argument: &Argument| match argument {
+        Argument::Variable(variable) => partial.grounding[*variable as usize],
+        Argument::Value(value) => state.constants.pinned(value),
+    };
+    let unbound = |position: usize| clause.literals[position].arguments.iter().filter(|a| bound(a).is_none()).count();
+    if let Some(index) = (0..partial.open.len()).min_by_key(|&index| unbound(partial.open[index])) {
+        let position = partial.open.swap_remove(index);
+        let literal = &clause.literals[position];
+        let places =
+            (0..).zip(&literal.arguments).filter_map(|(at, argument)| Some(Place::Holding(at, bound(argument)?)));
+        let count = |place: &Place| state.index.count(literal.predicate, !literal.positive, *place);
+        let place = places.min_by_key(count).unwrap_or(Place::Anywhere);
+        budget.spend(count(&place) as u64 / 4)?;
+        for spot in state.index.positions(literal.predicate, !literal.positive, place) {
+            let matched = falsified(state, literal, state.trail.entry(spot).literal.atom(), &partial.grounding);
+            pending.extend(matched.map(|grounding| PartialMatch { grounding, ..partial.clone() }));
         }
-        let differs = |(argument, &constant): (&Argument, &ConstId)| match argument {
-            Argument::Value(value) => self.state.constants.value(constant) != Some(value),
-            Argument::Variable(variable) => grounding[*variable as usize].is_some_and(|bound| bound != constant),
+        let is_alike = |&other: &usize| {
+            let other = &clause.literals[other];
+            other.predicate == literal.predicate && other.positive == literal.positive
         };
-        if literal.arguments.iter().zip(constants).any(differs) {
-            return None;
+        let may_stay_open =
+            wanted == Wanted::Propagation || (wanted == Wanted::PositivePropagation && literal.positive);
+        if may_stay_open && partial.propagated.iter().all(is_alike) {
+            partial.propagated.push(position);
+            pending.push(partial);
         }
-        let mut extended = grounding.clone();
-        for (argument, &constant) in literal.arguments.iter().zip(constants) {
-            if let Argument::Variable(variable) = argument
-                && extended[*variable as usize].replace(constant).is_some_and(|bound| bound != constant)
-            {
-                return None;
+        return Ok(false);
+    }
+    let Some(variable) = partial.grounding.iter().position(Option::is_none) else { return Ok(true) };
+    if partial.propagated.is_empty() != wanted.is_propagation() {
+        let first = pending.len();
+        for constant in state.constants.ids().filter(|&constant| state.may_ground(constant, clause.sorts[variable])) {
+            partial.grounding[variable] = Some(constant);
+            pending.push(partial.clone());
+        }
+        pending[first..].reverse();
+    }
+    Ok(false)
+}
+
+/// The grounding extended so that the literal is false through this atom of the trail.
+fn falsified(state: &State<Persistent>, literal: &Literal, atom: AtomId, grounding: &Grounding) -> Option<Grounding> {
+    let (predicate, constants) = state.atoms.get(atom);
+    if predicate != literal.predicate || state.trail.value(atom.literal(literal.positive)) != Some(false) {
+        return None;
+    }
+    let mut extended = grounding.clone();
+    let fits = |(argument, &constant): (&Argument, &ConstId)| match argument {
+        Argument::Value(value) => state.constants.value(constant) == Some(value),
+        Argument::Variable(variable) => *extended[*variable as usize].get_or_insert(constant) == constant,
+    };
+    literal.arguments.iter().zip(constants).all(fits).then_some(extended)
+}
+
+/// The literal to be propagated, once it is ground. `Break` unless all that are ground are one undefined literal.
+fn propagated_literal(
+    state: &mut State<Persistent>,
+    clause: &Clause,
+    partial: &PartialMatch,
+) -> ControlFlow<(), Option<GroundLiteral>> {
+    let mut found = None;
+    for literal in partial.propagated.iter().map(|&position| &clause.literals[position]) {
+        let Some(arguments) = state.arguments(literal, |variable| partial.grounding[variable as usize]) else {
+            continue;
+        };
+        let ground = state.intern(literal.predicate, &arguments).literal(literal.positive);
+        if state.trail.value(ground).is_some() || *found.get_or_insert(ground) != ground {
+            return ControlFlow::Break(());
+        }
+    }
+    ControlFlow::Continue(found)
+}
+
+/// Up to so many undefined atoms over B, as positive literals. It counts through the atoms, from a seeded
+/// start if there is a generator, so it passes over at most as many as the trail has.
+pub(in crate::scl) fn undefined_literals(
+    state: &mut State<Persistent>,
+    matcher: &mut Matcher,
+    limit: usize,
+    budget: &Budget,
+) -> Result<Vec<GroundLiteral>, Exhausted> {
+    let shared = state.shared.clone();
+    let mut predicates: Vec<_> = shared.set.system.predicates.iter().collect();
+    matcher.shuffle(&mut predicates);
+    let mut found = Vec::new();
+    for (&predicate, sorts) in predicates {
+        let domain = |&sort: &_| state.constants.ids().filter(|&constant| state.may_ground(constant, sort)).collect();
+        let mut domains: Vec<Vec<ConstId>> = sorts.iter().map(domain).collect();
+        domains.iter_mut().for_each(|domain| matcher.shuffle(domain));
+        for mut number in 0..domains.iter().fold(1usize, |count, domain| count.saturating_mul(domain.len())) {
+            if found.len() == limit {
+                return Ok(found);
+            }
+            budget.spend(1)?;
+            let digit = |domain: &Vec<ConstId>| {
+                let constant = domain[number % domain.len()];
+                number /= domain.len();
+                constant
+            };
+            let literal = state.intern(predicate, &domains.iter().map(digit).collect::<Vec<_>>()).literal(true);
+            if state.trail.value(literal).is_none() && state.admits_literal(literal, budget)? {
+                found.push(literal);
             }
         }
-        Some(extended)
     }
-
-    /// Whether the literals to be propagated, as far as they are ground, are one undefined literal.
-    fn is_viable(&self, clause: &Clause, attempt: &Attempt) -> bool {
-        let literals = attempt.propagated.iter().map(|&position| &clause.literals[position]);
-        let mut ground =
-            literals.filter_map(|l| Some((l.predicate, self.state.arguments(l, |v| attempt.grounding[v as usize])?)));
-        let Some(first) = ground.next() else { return true };
-        let is_defined = self
-            .state
-            .atoms
-            .find(first.0, &first.1)
-            .is_some_and(|atom| self.state.trail.value(atom.literal(true)).is_some());
-        !is_defined && ground.all(|other| other == first)
-    }
+    Ok(found)
 }

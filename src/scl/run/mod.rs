@@ -1,11 +1,16 @@
-//! Runs: who chooses the next rule, over pinned constants and over free ones.
+//! Runs: who chooses the next rule, over each kind of constant.
 
 mod grounder;
 mod growing;
 mod matching;
+mod regular;
+mod rounds;
 mod runner;
+mod symbolic;
 mod textbook;
 mod tuned;
 mod watches;
 
 pub(crate) use growing::by_growing;
+pub(super) use matching::{Matcher, Wanted, undefined_literals};
+pub(super) use regular::backtrack_regularly;

@@ -1,11 +1,15 @@
 //! What the loop of Grow steps asks of a run.
 
 use crate::arith::Rational;
+use crate::budget::Budget;
 use crate::logic::GroundInstance;
-use crate::scl::{Growth, Halt, Job, State};
+use crate::scl::state::{State, Storage};
+use crate::scl::{Growth, Halt, Job};
 
 pub(super) trait Runner {
-    fn state(&mut self) -> &mut State;
+    type Storage: Storage;
+
+    fn state(&mut self) -> &mut State<Self::Storage>;
 
     /// Applies rules until the state is refuted or stuck.
     fn run(&mut self, job: &Job) -> Result<(), Halt>;
@@ -26,5 +30,5 @@ pub(super) trait Runner {
     }
 
     /// Grows B, takes in the violated instances that lie within it, and says whether to go on.
-    fn extend(&mut self, growth: &Growth, violated: &[GroundInstance]) -> Result<bool, Halt>;
+    fn extend(&mut self, growth: &Growth, violated: &[GroundInstance], budget: &Budget) -> Result<bool, Halt>;
 }

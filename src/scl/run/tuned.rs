@@ -12,8 +12,8 @@ use crate::arith::Rational;
 use crate::budget::Budget;
 use crate::logic::{Assignment, GroundInstance};
 use crate::sat::{Cadence, Marks, Order, Proposition, is_lasting, worse_half};
-use crate::scl::state::{AtomId, ClosureId, GroundLiteral, Origin};
-use crate::scl::{ClauseId, Growth, Halt, Job, Keep, State};
+use crate::scl::state::{AtomId, ClosureId, FirstOrderForms, Flat, GroundLiteral, Origin};
+use crate::scl::{ClauseId, Growth, Halt, Job, Keep, Note, State};
 
 /// Other groundings are sought for learned clauses with at most so many literals, from short
 /// derivations, and for only so many of them.
@@ -44,6 +44,7 @@ pub(super) struct Tuned {
     /// The first-order clauses of U, and how far the other runs' have been read.
     lifted: FxHashSet<ClauseId>,
     cursor: usize,
+    forms: FirstOrderForms,
 }
 
 fn proposition(atom: AtomId) -> Proposition {
@@ -52,7 +53,8 @@ fn proposition(atom: AtomId) -> Proposition {
 
 impl Tuned {
     pub fn new(job: &Job, parameters: &Assignment, instances: Instances) -> Tuned {
-        let (state, mut grounder) = (State::pinned(job.shared, parameters, job.name), Grounder::new());
+        let state: State = State::pinned(job.shared, parameters, job.name);
+        let mut grounder = Grounder::new();
         if instances == Instances::Joined {
             state.clauses.iter().for_each(|&clause| grounder.add_clause(&state, clause));
         }
@@ -68,6 +70,7 @@ impl Tuned {
             learned: Vec::new(),
             lifted: FxHashSet::default(),
             cursor: 0,
+            forms: FirstOrderForms::default(),
         }
     }
 
@@ -84,7 +87,7 @@ impl Tuned {
         if self.state.trail.level() > 0 {
             self.state.restart(Keep::LevelZero)?;
         }
-        self.release(self.state.trail.entries().len());
+        self.release(self.state.trail.len());
         Ok(())
     }
 
@@ -128,7 +131,8 @@ impl Tuned {
         self.order.decay();
         self.state.shorten(&mut self.marks);
         let learned = self.state.backtrack(budget)?;
-        self.release(self.state.trail.entries().len() - 1);
+        self.show_learned(learned);
+        self.release(self.state.trail.len() - 1);
         self.watches.attach(&self.state, learned);
         // The literals are sorted by level, and those that are false still know theirs.
         let level = |literal: &GroundLiteral| self.state.trail.place(literal.atom()).level;
@@ -153,22 +157,29 @@ impl Tuned {
             let (clause, grounding) = self.state.lift(&chain.clone(), budget)?.store(&self.state.shared);
             self.state.closures.set_origin(learned, Origin::Instance { clause, grounding });
             self.state.shared.publish(clause);
-            self.adopt(clause);
+            // Backtrack has learned it, as a ground clause.
+            if self.adopt(clause) {
+                self.state.clauses.push(clause);
+                self.grounder.add_clause(&self.state, clause);
+            }
         }
         Ok(())
     }
 
-    /// Looks for the groundings of a first-order learned clause from here on.
-    fn adopt(&mut self, clause: ClauseId) {
-        if self.instances == Instances::Counterexamples {
-            return;
-        }
-        let shared = self.state.shared.clone();
+    /// Whether the other groundings of a first-order learned clause are worth looking for from here on.
+    fn adopt(&mut self, clause: ClauseId) -> bool {
+        let shared = &self.state.shared;
         let is_known = self.lifted.iter().any(|&other| shared.clause(other) == shared.clause(clause));
-        if !is_known && self.lifted.len() < MAX_LIFTED && !shared.clause(clause).sorts.is_empty() {
-            self.lifted.insert(clause);
-            self.state.learn(clause);
-            self.grounder.add_clause(&self.state, clause);
+        let has_room = self.instances == Instances::Joined && self.lifted.len() < MAX_LIFTED;
+        has_room && !is_known && !shared.clause(clause).sorts.is_empty() && self.lifted.insert(clause)
+    }
+
+    fn show_learned(&mut self, learned: ClosureId) {
+        if self.state.shared.monitor.shows_learned_clauses {
+            let form = self.state.first_order_form(learned, &mut self.forms);
+            let shown = |id| self.state.show_clause(self.state.shared.clause(id));
+            self.state
+                .note(Note::Learned, || form.map_or("a clause too large to show in first-order form".into(), shown));
         }
     }
 
@@ -196,6 +207,8 @@ impl Tuned {
 }
 
 impl Runner for Tuned {
+    type Storage = Flat;
+
     fn state(&mut self) -> &mut State {
         &mut self.state
     }
@@ -219,7 +232,7 @@ impl Runner for Tuned {
             } else if self.schedule.reduction_due() {
                 self.reduce()?;
             } else if let Some(literal) = self.next_decision() {
-                self.state.decide(literal)?;
+                self.state.decide(literal, budget)?;
             } else {
                 self.grounder.ground(&self.state, budget)?;
                 if self.grounder.found.is_empty() {
@@ -242,10 +255,15 @@ impl Runner for Tuned {
         std::mem::take(&mut self.grounder.demanded)
     }
 
-    fn extend(&mut self, growth: &Growth, violated: &[GroundInstance]) -> Result<bool, Halt> {
-        self.state.grow_if_new(growth, Keep::LevelZero)?;
+    fn extend(&mut self, growth: &Growth, violated: &[GroundInstance], budget: &Budget) -> Result<bool, Halt> {
+        self.state.grow_if_new(growth, Keep::LevelZero, budget)?;
         self.restart()?;
-        self.state.shared.clone().published_since(&mut self.cursor).into_iter().for_each(|clause| self.adopt(clause));
+        for clause in self.state.shared.clone().published_since(&mut self.cursor) {
+            if self.adopt(clause) {
+                self.state.learn(&[clause], budget)?;
+                self.grounder.add_clause(&self.state, clause);
+            }
+        }
         for instance in violated {
             let grounding: Option<Box<[_]>> =
                 instance.values.iter().map(|value| self.state.constants.pinned(value)).collect();

@@ -35,7 +35,7 @@ impl WatchedClosures {
     pub fn propagate(&mut self, state: &mut State, budget: &Budget) -> Result<Option<ClosureId>, Halt> {
         self.watches.make_room(state.atoms.len());
         let mut rule = PropagateRule { state, budget, result: Ok(()) };
-        while let Some(entry) = rule.state.trail.entries().get(self.head) {
+        while let Some(entry) = rule.state.trail.get(self.head) {
             self.head += 1;
             let conflict = self.watches.visit(!entry.literal, &mut rule);
             std::mem::replace(&mut rule.result, Ok(()))?;

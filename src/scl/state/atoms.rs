@@ -3,10 +3,10 @@
 use std::hash::BuildHasher;
 use std::ops::Not;
 
-use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
-use super::ConstId;
+use super::constants::ConstId;
+use super::storage::{Column, Rows, Storage, Table};
 use crate::logic::Symbol;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -57,50 +57,33 @@ impl Not for GroundLiteral {
 }
 
 #[derive(Clone, Default)]
-struct Table {
-    /// The predicate, and where the arguments end.
-    entries: Vec<(Symbol, usize)>,
-    arguments: Vec<ConstId>,
+pub(crate) struct Atoms<S: Storage> {
+    predicates: S::Column<Symbol>,
+    arguments: S::Rows<ConstId>,
+    table: S::Table,
 }
 
-impl Table {
-    #[inline]
-    fn get(&self, atom: AtomId) -> (Symbol, &[ConstId]) {
-        let start = atom.index().checked_sub(1).map_or(0, |previous| self.entries[previous].1);
-        let (predicate, end) = self.entries[atom.index()];
-        (predicate, &self.arguments[start..end])
-    }
-}
-
-#[derive(Clone, Default)]
-pub(crate) struct Atoms {
-    table: Table,
-    /// Each with its hash, so that growing the table does not visit the arguments.
-    ids: HashTable<(AtomId, u64)>,
-}
-
-impl Atoms {
+impl<S: Storage> Atoms<S> {
     pub fn len(&self) -> usize {
-        self.table.entries.len()
+        self.predicates.len()
     }
 
     #[inline]
     pub fn get(&self, atom: AtomId) -> (Symbol, &[ConstId]) {
-        self.table.get(atom)
+        (self.predicates[atom.index()], self.arguments.row(atom.index()))
     }
 
     pub fn find(&self, predicate: Symbol, arguments: &[ConstId]) -> Option<AtomId> {
         let hash = FxBuildHasher.hash_one((predicate, arguments));
-        let found = self.ids.find(hash, |entry| entry.1 == hash && self.table.get(entry.0) == (predicate, arguments));
-        found.map(|entry| entry.0)
+        self.table.find(hash, |number| self.get(AtomId(number)) == (predicate, arguments)).map(AtomId)
     }
 
     pub(super) fn intern(&mut self, predicate: Symbol, arguments: &[ConstId]) -> AtomId {
         self.find(predicate, arguments).unwrap_or_else(|| {
-            let (atom, hash) = (AtomId::from_index(self.len()), FxBuildHasher.hash_one((predicate, arguments)));
-            self.table.arguments.extend(arguments);
-            self.table.entries.push((predicate, self.table.arguments.len()));
-            self.ids.insert_unique(hash, (atom, hash), |entry| entry.1);
+            let atom = AtomId::from_index(self.len());
+            self.predicates.push(predicate);
+            self.arguments.push(arguments);
+            self.table.insert(FxBuildHasher.hash_one((predicate, arguments)), atom.0);
             atom
         })
     }

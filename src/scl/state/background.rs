@@ -1,186 +1,290 @@
-//! `adiff(B)` and `bgd(M)` over free constants, in the simplex.
+//! `adiff(B) ∧ bgd(M)` over constants that are not all pinned.
 //!
-//! Invariant: the simplex has one scope for the chain and one for each foreground literal of the
-//! trail, and is satisfiable. A constraint with disjunctions contributes the first case that fits.
+//! There is a root scope, for the chain and the parameters, and then one scope for each foreground
+//! literal of the trail. Invariant: `witness` satisfies all scopes, and gives different values to the
+//! constants in use: those on the trail, which are the only ones whose difference matters.
+//!
+//! A step seldom needs the simplex of the whole trail. Bounds refute most new literals, and most others
+//! can be solved for their new unknowns with the old ones held at the witness. So that simplex is only a
+//! cache, which a snapshot leaves behind and the next hard question builds again.
 
-use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
-use super::{ConstId, Constants};
+use super::cases::Unknown;
+use super::constants::ConstId;
+use super::storage::SharedMap;
+use super::witness::{Arithmetic, Distinct, Literals, Values};
 use crate::arith::{Atom, Linear, Rational, Relation};
 use crate::budget::{Budget, Exhausted};
-use crate::lra::{Guard, Simplex};
-use crate::scl::ClauseId;
+use crate::lra::{Bound, Cube, Interval, Side};
 
-/// Further cases of a constraint are never tried, which can only make a run stuck sooner.
-const MAX_CASES: usize = 256;
-const CASE_STEPS: u64 = 200_000;
+/// Branching on unbounded integers need not end. Literals that take more steps than this, and so many for
+/// each scope, count as refused, which can only make a run stuck sooner.
+const SOLVING_STEPS: u64 = 50_000;
+const STEPS_PER_SCOPE: u64 = 100;
 
-/// The conjunctive cases of a constraint, over the clause's variables and then auxiliary ones.
-pub(crate) type Cases = Arc<[Vec<Atom<u32>>]>;
+pub(crate) type Witness = SharedMap<Unknown, Rational>;
 
-/// What a variable of the simplex stands for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum Unknown {
-    Constant(ConstId),
-    /// The value of a `Floor` or `Ite` in the constraint at this position of the trail.
-    Auxiliary {
-        position: u32,
-        variable: u32,
-    },
+struct Scope {
+    literals: Literals,
+    /// The constants that came into use with it.
+    constants: Vec<(ConstId, Linear<Unknown>)>,
+    /// The bounds that it replaced.
+    old_bounds: Vec<(Unknown, Option<Arc<Interval>>)>,
+}
+
+/// The simplex of the first scopes.
+#[derive(Default)]
+struct Cache {
+    arithmetic: Arithmetic,
+    /// How many scopes it has, and how many of those are still there.
+    depth: usize,
+    valid: usize,
 }
 
 #[derive(Default)]
+struct Uncloned(Option<Box<Cache>>);
+
+impl Clone for Uncloned {
+    fn clone(&self) -> Uncloned {
+        Uncloned(None)
+    }
+}
+
+#[derive(Clone, Default)]
 pub(crate) struct Background {
-    simplex: Simplex,
-    variables: FxHashMap<Unknown, u32>,
-    /// The background literals that follow each foreground literal.
-    scopes: Vec<Vec<Atom<Unknown>>>,
-    has_chain: bool,
-    cases: FxHashMap<ClauseId, Cases>,
+    scopes: im::Vector<Arc<Scope>>,
+    known: SharedMap<Atom<Unknown>, ()>,
+    /// Of each unknown that some scope has.
+    bounds: SharedMap<Unknown, Arc<Interval>>,
+    pub(super) witness: Witness,
+    in_use: SharedMap<ConstId, ()>,
+    /// The values of the constants in use.
+    taken: SharedMap<Rational, ()>,
+    cache: Uncloned,
+    /// Seeds the choice of values.
+    draws: u64,
+}
+
+/// A solution for new literals: the values that change, and whether old unknowns are among them.
+enum Solution {
+    Local(Values),
+    Global(Values),
 }
 
 impl Background {
-    pub fn literals(&self, position: usize) -> &[Atom<Unknown>] {
-        &self.scopes[position]
+    pub fn depth(&self) -> usize {
+        self.scopes.len()
     }
 
-    pub fn cases(
+    pub fn literals(&self, scope: usize) -> &[Atom<Unknown>] {
+        &self.scopes[scope].literals
+    }
+
+    pub fn is_in_use(&self, constant: ConstId) -> bool {
+        self.in_use.contains_key(&constant)
+    }
+
+    pub fn has(&self, unknown: Unknown) -> bool {
+        self.bounds.contains_key(&unknown)
+    }
+
+    /// The truth of a literal, if the scopes have it or their bounds settle it.
+    pub fn settles(&self, literal: &Atom<Unknown>) -> Option<bool> {
+        if self.known.contains_key(literal) {
+            return Some(true);
+        }
+        let (cube, atom) = self.boxed(literal);
+        cube.decides(&atom)
+    }
+
+    /// The bounds of the literal's unknowns, and the literal over their positions.
+    fn boxed(&self, literal: &Atom<Unknown>) -> (Cube, Atom<u32>) {
+        let bounds =
+            literal.lhs.variables().map(|u| self.bounds.get(&u).map(|b| Interval::clone(b)).unwrap_or_default());
+        let position = |unknown| literal.lhs.monomials().partition_point(|monomial| monomial.0 < unknown) as u32;
+        (Cube::of_intervals(bounds), literal.renamed(position))
+    }
+
+    /// Whether a scope with these literals and further constants in use would be consistent.
+    pub fn admits(
         &mut self,
-        clause: ClauseId,
-        guard: impl FnOnce() -> Guard,
+        mut literals: Vec<Atom<Unknown>>,
+        constants: &[(ConstId, Linear<Unknown>)],
         budget: &Budget,
-    ) -> Result<Cases, Exhausted> {
-        if let Some(cases) = self.cases.get(&clause) {
-            return Ok(cases.clone());
-        }
-        let (guard, mut cases) = (guard(), Vec::new());
-        let collect = |case: crate::lra::Cube| {
-            let whole = case.variables().filter(|&variable| case.interval(variable).whole);
-            let whole = whole.map(|variable| Atom::new(Linear::variable(variable), Relation::Whole));
-            cases.push(case.all_atoms().chain(whole).collect());
-            Ok(if cases.len() < MAX_CASES { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
-        };
-        if let Some(base) = guard.base.clone() {
-            let _ = budget.within(CASE_STEPS, || guard.for_each_case(base, budget, collect))?;
-        }
-        Ok(self.cases.entry(clause).or_insert(cases.into()).clone())
+    ) -> Result<bool, Exhausted> {
+        literals.retain(|literal| !self.known.contains_key(literal));
+        Ok(self.solve(&literals, constants, budget)?.is_some())
     }
 
-    /// The atoms whose variables are all grounded, at the grounding; `None` if one is plainly false.
-    /// Auxiliary variables count as grounded once all others are.
-    pub fn ground(
-        &self,
-        atoms: &[Atom<u32>],
-        grounding: &[Option<ConstId>],
-        constants: &Constants,
-    ) -> Option<Vec<Atom<Unknown>>> {
-        let is_complete = grounding.iter().all(Option::is_some);
-        let unknown = |variable: u32| match grounding.get(variable as usize) {
-            Some(constant) => constant.map(Unknown::Constant),
-            None => is_complete.then_some(Unknown::Auxiliary { position: self.scopes.len() as u32, variable }),
-        };
-        let mut grounded = Vec::new();
-        for atom in atoms.iter().filter(|atom| atom.lhs.variables().all(|variable| unknown(variable).is_some())) {
-            let mut constant = atom.lhs.constant.clone();
-            let monomials = atom.lhs.monomials().iter().filter_map(|(variable, coefficient)| {
-                let unknown = unknown(*variable)?;
-                let Some(value) = unknown.constant().and_then(|c| constants.value(c)) else {
-                    return Some((unknown, coefficient.clone()));
-                };
-                constant += coefficient * value;
-                None
-            });
-            let mut atom = Atom::new(Linear::new(monomials, Rational::ZERO), atom.relation);
-            atom.lhs.constant = constant;
-            match by_chain(&atom, constants) {
-                Some(true) => {}
-                Some(false) => return None,
-                None => grounded.push(atom),
+    /// Opens such a scope if it is consistent.
+    pub fn try_push(
+        &mut self,
+        mut literals: Vec<Atom<Unknown>>,
+        constants: Vec<(ConstId, Linear<Unknown>)>,
+        budget: &Budget,
+    ) -> Result<bool, Exhausted> {
+        literals.retain(|literal| !self.known.contains_key(literal));
+        match self.solve(&literals, &constants, budget)? {
+            None => return Ok(false),
+            Some(Solution::Local(values)) => self.witness.extend(values),
+            Some(Solution::Global(values)) => {
+                self.witness = values.into_iter().collect();
+                let used = self.scopes.iter().flat_map(|scope| &scope.constants);
+                self.taken = used.map(|(_, term)| (self.value(term), ())).collect();
             }
         }
-        Some(grounded)
-    }
-
-    /// Opens a scope with these literals, unless they contradict the rest.
-    pub fn try_push(&mut self, mut literals: Vec<Atom<Unknown>>, budget: &Budget) -> Result<bool, Exhausted> {
-        literals.retain(|literal| !self.scopes.iter().flatten().any(|known| known == literal));
-        let is_new = !literals.is_empty();
-        self.push(literals);
-        let consistent = if is_new { self.simplex.check(budget) } else { Ok(true) };
-        if consistent != Ok(true) {
-            self.pop();
+        let mut old_bounds = Vec::new();
+        for (constant, term) in &constants {
+            self.in_use.insert(*constant, ());
+            self.taken.insert(self.value(term), ());
+            term.variables().for_each(|unknown| self.narrow(unknown, &Interval::default(), &mut old_bounds));
         }
-        consistent
-    }
-
-    pub fn push(&mut self, literals: Vec<Atom<Unknown>>) {
-        self.simplex.push();
-        literals.iter().for_each(|literal| self.assert(literal));
-        self.scopes.push(literals);
-    }
-
-    pub fn pop(&mut self) -> Vec<Atom<Unknown>> {
-        self.simplex.pop();
-        self.scopes.pop().unwrap_or_default()
-    }
-
-    fn assert(&mut self, literal: &Atom<Unknown>) {
-        let atom = literal
-            .renamed(|unknown| *self.variables.entry(unknown).or_insert_with(|| self.simplex.add_variable(false)));
-        self.simplex.assert(&atom, 0);
-    }
-
-    /// Puts a longer chain under the trail. The reals are dense, so it stays satisfiable.
-    pub fn set_chain(&mut self, chain: &[ConstId]) {
-        let mut scopes: Vec<_> = (0..self.scopes.len()).map(|_| self.pop()).collect();
-        if std::mem::replace(&mut self.has_chain, true) {
-            self.simplex.pop();
+        for literal in &literals {
+            self.known.insert(literal.clone(), ());
+            for unknown in literal.lhs.variables() {
+                self.narrow(unknown, &self.implied_bounds(literal, unknown), &mut old_bounds);
+            }
         }
-        self.simplex.push();
-        for pair in chain.windows(2) {
-            self.assert(&Atom::new(
-                Linear::difference(Unknown::Constant(pair[0]), Unknown::Constant(pair[1])),
-                Relation::Lt,
-            ));
+        self.scopes.push_back(Arc::new(Scope { literals: literals.into(), constants, old_bounds }));
+        Ok(true)
+    }
+
+    pub fn pop(&mut self) {
+        let Some(scope) = self.scopes.pop_back() else { return };
+        scope.literals.iter().for_each(|literal| _ = self.known.remove(literal));
+        for (constant, term) in &scope.constants {
+            self.in_use.remove(constant);
+            self.taken.remove(&self.value(term));
         }
-        while let Some(literals) = scopes.pop() {
-            self.push(literals);
+        for (unknown, old) in scope.old_bounds.iter().rev() {
+            match old {
+                Some(old) => self.bounds.insert(*unknown, old.clone()),
+                None => self.bounds.remove(unknown),
+            };
+        }
+        if let Some(cache) = &mut self.cache.0 {
+            cache.valid = cache.valid.min(self.scopes.len());
         }
     }
 
-    /// A value for each constant, by index, that satisfies the chain and all scopes.
-    pub fn model(&mut self, constants: &Constants, budget: &Budget) -> Result<Vec<Rational>, Exhausted> {
-        let satisfiable = self.simplex.check(budget)?;
-        debug_assert!(satisfiable, "the trail is consistent");
-        let values = self.simplex.values();
-        let free =
-            |constant| self.variables.get(&Unknown::Constant(constant)).map(|&variable| &values[variable as usize]);
-        Ok(constants.ids().map(|id| constants.value(id).or(free(id)).cloned().unwrap_or_default()).collect())
+    fn value(&self, term: &Linear<Unknown>) -> Rational {
+        term.evaluate(|unknown| self.witness.get(&unknown).cloned().unwrap_or_default())
     }
-}
 
-impl Unknown {
-    fn constant(self) -> Option<ConstId> {
-        match self {
-            Unknown::Constant(constant) => Some(constant),
-            Unknown::Auxiliary { .. } => None,
+    /// What a literal says of one of its unknowns, given the bounds of the others.
+    fn implied_bounds(&self, literal: &Atom<Unknown>, unknown: Unknown) -> Interval {
+        let mut rest = literal.clone();
+        let Some(factor) = rest.lhs.remove(unknown) else { return Interval::default() };
+        let (cube, rest) = self.boxed(&rest);
+        let solving = |extreme: Option<Bound>, sign: &Rational| {
+            let extreme = extreme?;
+            let is_strict = literal.relation == Relation::Lt || extreme.side != Side::At;
+            let relation = if is_strict { Relation::Lt } else { Relation::Le };
+            Interval::solving(&(&factor * sign), &(extreme.value * sign), relation)
+        };
+        let from_below = || solving(cube.extreme(&rest.lhs, Side::Above), &Rational::ONE).unwrap_or_default();
+        let from_above = || solving(cube.extreme(&rest.lhs, Side::Below), &Rational::MINUS_ONE).unwrap_or_default();
+        match literal.relation {
+            Relation::Le | Relation::Lt => from_below(),
+            Relation::Eq => {
+                let mut both = from_below();
+                if both.meet(&from_above()) { both } else { Interval::default() }
+            }
+            Relation::Ne | Relation::Whole => Interval::default(),
         }
     }
-}
 
-/// The truth of an atom that compares numbers, or two constants of the chain.
-fn by_chain(atom: &Atom<Unknown>, constants: &Constants) -> Option<bool> {
-    match atom.lhs.monomials() {
-        [] => Some(atom.relation.holds(&atom.lhs.constant)),
-        [(a, left), (b, right)] if *left == -right && atom.relation != Relation::Whole => {
-            let is_higher = constants.rank(a.constant()?)? > constants.rank(b.constant()?)?;
-            let sign = if is_higher { left } else { right };
-            let agrees = atom.lhs.constant.is_zero() || atom.lhs.constant.is_positive() == sign.is_positive();
-            agrees.then(|| atom.relation.holds(sign))
+    fn narrow(&mut self, unknown: Unknown, bounds: &Interval, undo: &mut Vec<(Unknown, Option<Arc<Interval>>)>) {
+        let old = self.bounds.get(&unknown);
+        let mut new = old.map(|old| Interval::clone(old)).unwrap_or_default();
+        if old.is_none_or(|old| !bounds.contains(old)) && new.meet(bounds) {
+            undo.push((unknown, self.bounds.insert(unknown, Arc::new(new))));
         }
-        _ => None,
+    }
+
+    fn solve(
+        &mut self,
+        literals: &[Atom<Unknown>],
+        constants: &[(ConstId, Linear<Unknown>)],
+        budget: &Budget,
+    ) -> Result<Option<Solution>, Exhausted> {
+        budget.spend(1 + literals.len() as u64)?;
+        if literals.iter().any(|literal| self.settles(literal) == Some(false)) {
+            return Ok(None);
+        }
+        let steps = SOLVING_STEPS + STEPS_PER_SCOPE * self.scopes.len() as u64;
+        self.draws += 1;
+        let rng = &mut fastrand::Rng::with_seed(self.draws);
+        if let Some(values) = budget.within(steps, || self.solve_locally(literals, constants, rng, budget))?.flatten() {
+            return Ok(Some(Solution::Local(values)));
+        }
+        let values = budget.within(steps, || self.solve_globally(literals, constants, rng, budget))?;
+        Ok(values.flatten().map(Solution::Global))
+    }
+
+    /// With the unknowns of the scopes held at the witness.
+    fn solve_locally(
+        &self,
+        literals: &[Atom<Unknown>],
+        constants: &[(ConstId, Linear<Unknown>)],
+        rng: &mut fastrand::Rng,
+        budget: &Budget,
+    ) -> Result<Option<Values>, Exhausted> {
+        let held = |term: &Linear<Unknown>| {
+            let mut term = term.clone();
+            for unknown in term.clone().variables().filter(|unknown| self.bounds.contains_key(unknown)) {
+                term.substitute(unknown, &Linear::constant(self.value(&Linear::variable(unknown))));
+            }
+            term
+        };
+        let mut open: Vec<_> = literals.iter().map(|atom| Atom::new(held(&atom.lhs), atom.relation)).collect();
+        if open.extract_if(.., |atom| atom.lhs.is_constant()).any(|atom| !atom.relation.holds(&atom.lhs.constant)) {
+            return Ok(None);
+        }
+        let terms: Vec<_> = constants.iter().map(|(_, term)| held(term)).collect();
+        let distinct = Distinct { terms: &terms, is_taken: &|value| self.taken.contains_key(value) };
+        if open.is_empty() && terms.iter().all(Linear::is_constant) {
+            return Ok(distinct.collision(&Values::default()).is_none().then(Values::default));
+        }
+        let mut arithmetic = Arithmetic::default();
+        open.iter().for_each(|atom| arithmetic.assert(atom));
+        let mut values = arithmetic.solve(&Vec::from_iter(&open), &distinct, rng, budget)?;
+        // An unknown that nothing constrains must not keep its value from an earlier trail.
+        for unknown in terms.iter().flat_map(Linear::variables) {
+            values.iter_mut().for_each(|values| _ = values.entry(unknown).or_default());
+        }
+        Ok(values)
+    }
+
+    fn solve_globally(
+        &mut self,
+        literals: &[Atom<Unknown>],
+        constants: &[(ConstId, Linear<Unknown>)],
+        rng: &mut fastrand::Rng,
+        budget: &Budget,
+    ) -> Result<Option<Values>, Exhausted> {
+        let Cache { arithmetic, depth, valid } = &mut **self.cache.0.get_or_insert_default();
+        (*valid..*depth).for_each(|_| arithmetic.simplex.pop());
+        for scope in self.scopes.iter().skip(*valid) {
+            arithmetic.simplex.push();
+            scope.literals.iter().for_each(|literal| arithmetic.assert(literal));
+        }
+        *depth = self.scopes.len();
+        *valid = self.scopes.len();
+        arithmetic.simplex.push();
+        literals.iter().for_each(|literal| arithmetic.assert(literal));
+        let solved = arithmetic.simplex.check(budget).and_then(|is_satisfiable| {
+            if !is_satisfiable {
+                return Ok(None);
+            }
+            let all: Vec<_> = self.scopes.iter().flat_map(|scope| &*scope.literals).chain(literals).collect();
+            let used = self.scopes.iter().flat_map(|scope| &scope.constants).chain(constants);
+            let terms: Vec<_> = used.map(|(_, term)| term.clone()).collect();
+            budget.spend((all.len() + terms.len()) as u64 / 8)?;
+            arithmetic.solve(&all, &Distinct { terms: &terms, is_taken: &|_| false }, rng, budget)
+        });
+        arithmetic.simplex.pop();
+        solved
     }
 }

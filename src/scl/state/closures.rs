@@ -3,8 +3,10 @@
 //! A closure learned over pinned constants keeps the resolution steps that made it. Its first-order
 //! clause is built from those when something asks for it.
 
-use super::{ConstId, GroundLiteral};
-use crate::scl::ClauseId;
+use super::atoms::GroundLiteral;
+use super::constants::ConstId;
+use super::storage::{Column, Flat, Rows, Storage};
+use crate::scl::shared::ClauseId;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct ClosureId(u32);
@@ -39,41 +41,39 @@ pub(crate) enum Origin {
 }
 
 #[derive(Clone, Default)]
-pub(crate) struct Closures {
-    /// Where the literals of each closure start and end. They are distinct, and in no fixed order.
-    spans: Vec<(u32, u32)>,
-    literals: Vec<GroundLiteral>,
-    origins: Vec<Origin>,
+pub(crate) struct Closures<S: Storage> {
+    /// Those of one closure are distinct, and in no fixed order.
+    literals: S::Rows<GroundLiteral>,
+    origins: S::Column<Origin>,
 }
 
-impl Closures {
+impl Closures<Flat> {
+    /// For reordering only.
+    #[inline]
+    pub(in crate::scl) fn literals_mut(&mut self, id: ClosureId) -> &mut [GroundLiteral] {
+        self.literals.row_mut(id.index())
+    }
+}
+
+impl<S: Storage> Closures<S> {
     pub(in crate::scl) fn add(&mut self, literals: &[GroundLiteral], origin: Origin) -> ClosureId {
-        let start = self.literals.len() as u32;
-        self.literals.extend(literals);
-        self.spans.push((start, u32::try_from(self.literals.len()).expect("fewer than 2^32 literals")));
+        self.literals.push(literals);
         self.origins.push(origin);
         ClosureId(self.origins.len() as u32 - 1)
     }
 
     #[inline]
     pub fn literals(&self, id: ClosureId) -> &[GroundLiteral] {
-        let (start, end) = self.spans[id.index()];
-        &self.literals[start as usize..end as usize]
-    }
-
-    /// For reordering only.
-    #[inline]
-    pub(in crate::scl) fn literals_mut(&mut self, id: ClosureId) -> &mut [GroundLiteral] {
-        let (start, end) = self.spans[id.index()];
-        &mut self.literals[start as usize..end as usize]
+        self.literals.row(id.index())
     }
 
     pub fn origin(&self, id: ClosureId) -> &Origin {
         &self.origins[id.index()]
     }
 
-    pub(in crate::scl) fn set_origin(&mut self, id: ClosureId, origin: Origin) {
-        self.origins[id.index()] = origin;
+    /// Returns the old one.
+    pub(in crate::scl) fn set_origin(&mut self, id: ClosureId, origin: Origin) -> Origin {
+        std::mem::replace(&mut self.origins[id.index()], origin)
     }
 
     /// The closures that a chain rests on, oldest first.

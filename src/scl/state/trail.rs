@@ -1,8 +1,10 @@
 //! M: the foreground literals of the trail, with their reasons and levels.
 //!
-//! Invariant: an atom occurs at most once, and `values` and `places` mirror the entries.
+//! Invariant: an atom occurs at most once, and `values` and `spots` mirror the entries.
 
-use super::{AtomId, ClosureId, GroundLiteral};
+use super::atoms::{AtomId, GroundLiteral};
+use super::closures::ClosureId;
+use super::storage::{Column, Storage};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Entry {
@@ -12,28 +14,47 @@ pub(crate) struct Entry {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Place {
+pub(crate) struct TrailSpot {
     pub position: u32,
     pub level: u32,
 }
 
 #[derive(Clone, Default)]
-pub(crate) struct Trail {
-    entries: Vec<Entry>,
+pub(crate) struct Trail<S: Storage> {
+    entries: S::Column<Entry>,
     /// By literal.
-    values: Vec<Option<bool>>,
+    values: S::Column<Option<bool>>,
     /// By atom; stale once the atom has left the trail.
-    places: Vec<Place>,
+    spots: S::Column<TrailSpot>,
     /// k.
     level: u32,
-    /// The literals that left the trail since the run last took them.
+    /// The literals that left a flat trail since the run last took them.
     pub released: Vec<GroundLiteral>,
 }
 
-impl Trail {
+impl<S: Storage> Trail<S> {
     #[inline]
-    pub fn entries(&self) -> &[Entry] {
-        &self.entries
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    #[inline]
+    pub fn get(&self, position: usize) -> Option<Entry> {
+        (position < self.len()).then(|| self.entries[position])
+    }
+
+    #[inline]
+    pub fn entry(&self, position: usize) -> Entry {
+        self.entries[position]
+    }
+
+    #[inline]
+    pub fn last(&self) -> Option<Entry> {
+        self.len().checked_sub(1).map(|position| self.entries[position])
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = Entry> + '_ {
+        (0..self.len()).map(|position| self.entries[position])
     }
 
     #[inline]
@@ -47,8 +68,8 @@ impl Trail {
     }
 
     #[inline]
-    pub fn place(&self, atom: AtomId) -> Place {
-        self.places[atom.index()]
+    pub fn place(&self, atom: AtomId) -> TrailSpot {
+        self.spots[atom.index()]
     }
 
     #[inline]
@@ -56,9 +77,10 @@ impl Trail {
         self.entries[self.place(atom).position as usize].reason
     }
 
-    pub(super) fn make_room(&mut self, atoms: usize) {
-        self.values.resize(2 * atoms, None);
-        self.places.resize(atoms, Place::default());
+    pub(super) fn add_atom(&mut self) {
+        self.values.push(None);
+        self.values.push(None);
+        self.spots.push(TrailSpot::default());
     }
 
     #[inline]
@@ -67,7 +89,7 @@ impl Trail {
         self.level += u32::from(entry.reason.is_none());
         self.values[entry.literal.index()] = Some(true);
         self.values[(!entry.literal).index()] = Some(false);
-        self.places[entry.literal.atom().index()] = Place { position: self.entries.len() as u32, level: self.level };
+        self.spots[entry.literal.atom().index()] = TrailSpot { position: self.len() as u32, level: self.level };
         self.entries.push(entry);
     }
 
@@ -77,7 +99,9 @@ impl Trail {
         self.level -= u32::from(entry.reason.is_none());
         self.values[entry.literal.index()] = None;
         self.values[(!entry.literal).index()] = None;
-        self.released.push(entry.literal);
+        if !S::IS_PERSISTENT {
+            self.released.push(entry.literal);
+        }
         Some(entry)
     }
 }

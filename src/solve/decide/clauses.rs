@@ -96,8 +96,13 @@ impl Attempt<'_> {
     }
 
     fn form(&self, part: usize, set: ClauseSet, profile: &Profile, plans: Vec<Plan>) -> Form {
-        let proof = self.settings.proof.then(|| self.proof.clone());
-        let shared = Shared::new(set, proof, self.settings.monitor.clone(), self.settings.explain);
+        let shared = Shared::new(
+            set,
+            self.proof.clone(),
+            self.settings.proof,
+            self.settings.monitor.clone(),
+            self.settings.explain,
+        );
         let exchange = Exchange { acyclic: profile.acyclic.clone(), ..Exchange::default() };
         Form { part, shared, way_back: WayBack::default(), plans, exchange }
     }

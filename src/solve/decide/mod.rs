@@ -11,10 +11,12 @@ mod portfolio;
 mod profile;
 mod schedule;
 mod series;
+mod stepped;
 mod types;
 mod wording;
 
 pub(crate) use engine::decide;
 pub(crate) use series::Series;
+pub(crate) use stepped::conclude;
 pub(crate) use types::{Answer, Decided, Path, Reason, Refuted, Settings, Use};
 pub use types::{Engine, Remark};

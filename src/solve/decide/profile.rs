@@ -14,6 +14,9 @@ const FEW_TABLE_VARIABLES: usize = 3;
 pub(super) struct Profile {
     pub fragment: Fragment,
     pub is_horn: bool,
+    pub is_mostly_horn: bool,
+    /// Whether the input has Real or Int constants.
+    pub has_free_constants: bool,
     /// The rest is known of Horn sets only. These are the predicates that depend on no recursion.
     pub acyclic: Arc<[Symbol]>,
     pub is_recursive: bool,
@@ -33,6 +36,11 @@ impl Profile {
         Profile {
             fragment: Classes::of(system).fragment,
             is_horn,
+            is_mostly_horn: 2 * system.clauses.iter().filter(|clause| clause.is_horn()).count() >= system.clauses.len(),
+            has_free_constants: system
+                .parameters
+                .iter()
+                .any(|&p| terms.sort(p).is_some_and(|sort| sort.size().is_none())),
             is_recursive: is_horn && acyclic.len() < system.predicates.len(),
             has_few_cases: is_horn
                 && system.clauses.iter().all(|clause| is_table(clause) || connectives(clause) <= FEW_CONNECTIVES),

@@ -1,7 +1,7 @@
 //! Which methods a clause set gets, and their shares of the time. A new method is one row here.
 
 use super::method::Method;
-use super::methods::{Growing, Proposer, Regions};
+use super::methods::{Growing, HornPart, Proposer, Regions};
 use super::portfolio::Share;
 use super::profile::Profile;
 use super::types::Settings;
@@ -80,6 +80,13 @@ const HORN: &[Row] = &[
         weight: |set| if set.has_few_cases { 4 } else { 1 },
         delay: after_first_tries,
     },
+    Row {
+        name: "grow symbolic",
+        method: || Box::new(Growing(Grow::symbolic())),
+        applies: |set| set.has_free_constants,
+        weight: |set| if set.has_few_cases { 4 } else { 1 },
+        delay: after_first_tries,
+    },
 ];
 
 const NOT_HORN: &[Row] = &[
@@ -105,11 +112,18 @@ const NOT_HORN: &[Row] = &[
         delay: |set| if set.is_decidable() { SOON } else { AT_ONCE },
     },
     Row {
-        name: "grow linear",
-        method: || Box::new(Growing(Grow::linear(1))),
-        applies: |set| !set.is_decidable(),
-        weight: |_| 1,
-        delay: |_| AT_ONCE,
+        name: "grow symbolic",
+        method: || Box::new(Growing(Grow::symbolic())),
+        applies: |set| set.has_free_constants || !set.is_decidable(),
+        weight: |set| if set.has_free_constants { 4 } else { 1 },
+        delay: |set| if set.is_decidable() { SOON } else { 10 * AT_ONCE },
+    },
+    Row {
+        name: "Horn part",
+        method: || Box::new(HornPart),
+        applies: |set| set.is_mostly_horn && set.fragment != Fragment::Finite,
+        weight: |set| if set.is_decidable() { 1 } else { 2 },
+        delay: |set| if set.is_decidable() { SOON } else { 50 * AT_ONCE },
     },
 ];
 

@@ -2,12 +2,18 @@
 
 use crate::scl::{self, Grow, Halt, Job, Outcome};
 use crate::solve::decide::method::{Exchange, Method};
-use crate::solve::decide::parameters::for_all_values;
+use crate::solve::decide::parameters::for_all_choices;
+
+/// The steps that a search for features gets at first for one choice of the parameters.
+const PATIENCE: u64 = 300_000;
 
 pub(in crate::solve::decide) struct Growing(pub Grow);
 
 impl Method for Growing {
     fn run(&self, job: &Job, _: &Exchange) -> Result<Outcome, Halt> {
-        for_all_values(job, |values, system| scl::by_growing(job, values, system, &self.0))
+        let patience = if self.0.create().labels_cells() { PATIENCE } else { u64::MAX };
+        for_all_choices(job, patience, |choice| {
+            scl::by_growing(job, choice.values, &choice.region(), choice.system, &self.0)
+        })
     }
 }

@@ -13,10 +13,12 @@ pub(in crate::solve::decide) struct Regions(pub Learning);
 impl Method for Regions {
     fn run(&self, job: &Job, exchange: &Exchange) -> Result<Outcome, Halt> {
         let set = &job.shared.set;
+        // Learn checks the derivations of what is learned.
+        let is_logged = job.shared.proof.is_some() || !matches!(self.0, Learning::Nothing);
         let task = RegionTask {
             system: &set.system,
             acyclic: &exchange.acyclic,
-            log: job.shared.proof.as_deref().map(|proof| ProofLog { set, proof }),
+            log: is_logged.then_some(ProofLog { set, proof: &job.shared.log }),
             explain: job.shared.explain,
             budget: job.budget,
             focus: job.on_focus,

@@ -2,6 +2,8 @@
 
 mod growing;
 mod horn;
+mod horn_part;
 
 pub(super) use growing::Growing;
 pub(super) use horn::{Proposer, Regions};
+pub(super) use horn_part::HornPart;
