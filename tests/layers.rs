@@ -9,9 +9,6 @@ use std::path::Path;
 const LAYERS: &str = "budget arith logic read certificate print lra sat smt quantifiers clausify verify eliminate simplify horn \
     scl solve report campaign cli";
 
-/// Folders that still have a circle among their files.
-const FOLDERS_WITH_CIRCLES: &[&str] = &["clausify", "logic", "scl", "solve"];
-
 /// A path from the root of the crate, such as `["read", "smtlib", "term"]`.
 type ModulePath = Vec<String>;
 
@@ -228,9 +225,7 @@ fn a_layer_uses_only_earlier_ones() {
 
 #[test]
 fn files_do_not_import_each_other_in_a_circle() {
-    let is_known = |file: &String| FOLDERS_WITH_CIRCLES.iter().any(|folder| Path::new(file).starts_with(folder));
-    let mut circles = Sources::of_the_crate().circles();
-    circles.retain(|circle| !circle.iter().all(is_known));
+    let circles = Sources::of_the_crate().circles();
     assert!(circles.is_empty(), "{circles:#?}");
 }
 

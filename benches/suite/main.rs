@@ -5,7 +5,7 @@ mod problems;
 use std::time::Duration;
 
 use criterion::{BenchmarkId, Criterion, Throughput, criterion_group, criterion_main};
-use sclt::{Format, Grow, Options, Problem, Verdict};
+use sclt::{Constant, Format, Grow, Growth, Options, Problem, Rational, Stepper, Verdict};
 
 fn parse(text: &str, format: Format) -> Problem {
     Problem::parse(text, format).expect("the generated problem reads")
@@ -41,7 +41,7 @@ fn whole_runs(criterion: &mut Criterion) {
 
 fn strategies(criterion: &mut Criterion) {
     let text = problems::pigeons(3);
-    for name in ["linear", "geometric", "demand", "model", "test-points", "auto"] {
+    for name in ["linear", "geometric", "symbolic", "demand", "model", "test-points", "features", "auto"] {
         let options = one_thread().grow(name.parse::<Grow>().expect("a built-in strategy"));
         criterion.bench_function(&format!("strategy/{name}"), |b| {
             b.iter(|| solve(&text, Format::Scl, &options, Verdict::Unsat))
@@ -68,9 +68,41 @@ fn growth(criterion: &mut Criterion) {
     group.finish();
 }
 
+/// A state with the trail `P(0), P(1), …` of this length, and the grounding for its next step.
+fn counted_to(length: usize) -> (Stepper, Vec<Constant>) {
+    let problem = parse("P(0).  P(x) -> P(x + 1).", Format::Scl);
+    let mut state = Stepper::over_symbolic_constants(&problem).expect("the clauses are function-free");
+    state.grow(&Growth::Pinned((1..=length as i64).map(Rational::from).collect())).expect("the constants are new");
+    let constants = state.constants();
+    state.propagate(0, &[]).expect("the fact propagates");
+    constants[..length].windows(2).for_each(|pair| state.propagate(1, pair).expect("the next number follows"));
+    (state, constants[length - 1..].to_vec())
+}
+
+/// The cost of one step, of one snapshot, and of the symbolic run per literal, on short and long trails.
+fn trails(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("trail");
+    for length in [100, 10_000] {
+        let (state, next) = counted_to(length);
+        let snapshot = state.snapshot();
+        group.throughput(Throughput::Elements(1));
+        group.bench_function(BenchmarkId::new("snapshot", length), |b| b.iter(|| state.snapshot().resume()));
+        group.bench_function(BenchmarkId::new("step", length), |b| {
+            b.iter(|| snapshot.resume().propagate(1, &next).expect("the next number follows"));
+        });
+        let text = format!("0 < x < 1/2 || P(x).  P(x) -> P(x + 1).  x > {length} || P(x) -> false.");
+        let symbolic = one_thread().grow("symbolic".parse().expect("a built-in strategy"));
+        group.throughput(Throughput::Elements(length as u64));
+        group.bench_function(BenchmarkId::new("symbolic run", length), |b| {
+            b.iter(|| solve(&text, Format::Scl, &symbolic, Verdict::Unsat));
+        });
+    }
+    group.finish();
+}
+
 criterion_group! {
     name = benches;
     config = Criterion::default().sample_size(10).warm_up_time(Duration::from_millis(300)).measurement_time(Duration::from_secs(2));
-    targets = parts, whole_runs, strategies, growth
+    targets = parts, whole_runs, strategies, growth, trails
 }
 criterion_main!(benches);

@@ -8,6 +8,7 @@ mod abstraction;
 mod decompose;
 mod definition;
 mod draft;
+mod error;
 mod functions;
 mod interpretation;
 mod miniscope;
@@ -18,22 +19,14 @@ mod split;
 mod tests;
 mod universe;
 
+pub(crate) use error::ClausifyError;
 pub(crate) use set::{ClauseSet, Source};
 
-use crate::budget::{Budget, Exhausted};
+use crate::budget::Budget;
 use crate::certificate::{Proof, Rule};
 use crate::logic::Problem;
 use draft::Draft;
 use split::Splitter;
-
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub(crate) enum ClausifyError {
-    /// The assertion that starts here has no function-free clause form. `construct` is a noun phrase.
-    #[error("line {line} column {column}: {construct} is outside the logic")]
-    Outside { line: usize, column: usize, construct: String },
-    #[error(transparent)]
-    Exhausted(#[from] Exhausted),
-}
 
 pub(crate) fn clausify(problem: &Problem, proof: &Proof, budget: &Budget) -> Result<ClauseSet, ClausifyError> {
     let terms = &*problem.terms;

@@ -48,3 +48,18 @@ impl Problem {
         self.assertions.iter().any(|assertion| self.terms.has_array(assertion.formula))
     }
 }
+
+impl Problem {
+    /// What an answer needs of a self. A model names its arguments after the variables of the assertions.
+    pub(crate) fn declarations(&self) -> Problem {
+        let Problem { terms, sorts, symbols, assertions, conjecture, start_variables } = self;
+        Problem {
+            terms: terms.clone(),
+            sorts: sorts.clone(),
+            symbols: symbols.clone(),
+            assertions: assertions.iter().filter(|assertion| !assertion.variable_names.is_empty()).cloned().collect(),
+            conjecture: conjecture.clone(),
+            start_variables: start_variables.clone(),
+        }
+    }
+}

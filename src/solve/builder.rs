@@ -3,10 +3,7 @@
 //! A mistake does not fail the call that makes it, so that expressions compose. The builder keeps the
 //! first one, and `build` returns it instead of a problem.
 
-use std::cell::RefCell;
-
-use rustc_hash::{FxHashMap, FxHashSet};
-
+use super::construction::{BuildError, Builder, Construction};
 use super::expression::{Formula, IntoTerm, Predicate, Term};
 use crate::arith::Rational;
 use crate::logic::{self, Assertion, Conjecture, Problem, SortInfo, Symbol, SymbolInfo, Terms};
@@ -22,45 +19,6 @@ impl Sort {
     pub const REAL: Sort = Sort(logic::Sort::Real);
     /// The whole numbers. Such a term may stand wherever a real one may.
     pub const INT: Sort = Sort(logic::Sort::Int);
-}
-
-/// A mistake in the calls to a [`Builder`], such as a wrong number of arguments.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct BuildError(String);
-
-/// Builds a [`Problem`] from formulas whose variables are universal.
-///
-/// ```
-/// use sclt::{Builder, Options, Sort, Verdict};
-///
-/// let builder = Builder::new();
-/// let even = builder.predicate("Even", &[Sort::INT]);
-/// let n = builder.variable("n", Sort::INT);
-/// builder.assert(even.at([0]));
-/// builder.assert(even.at([n]).implies(even.at([n + 2])));
-/// builder.assert((n.at_least(5) & n.at_most(6)).implies(!even.at([n])));
-///
-/// let outcome = builder.build()?.solve(&Options::default());
-/// assert_eq!(outcome.verdict(), Verdict::Unsat);
-/// # Ok::<(), sclt::BuildError>(())
-/// ```
-#[derive(Default)]
-pub struct Builder {
-    terms: std::sync::Arc<Terms>,
-    state: RefCell<State>,
-}
-
-#[derive(Default)]
-struct State {
-    sorts: Vec<logic::Sort>,
-    symbols: Vec<Symbol>,
-    /// The names of the sorts, symbols and enumeration values.
-    taken: FxHashSet<String>,
-    variable_names: FxHashMap<logic::Term, String>,
-    assertions: Vec<Assertion>,
-    conjectures: Vec<logic::Term>,
-    mistake: Option<BuildError>,
 }
 
 impl Builder {
@@ -140,7 +98,7 @@ impl Builder {
     /// The problem, or the first mistake that was made in building it.
     pub fn build(self) -> Result<Problem, BuildError> {
         let conjecture = self.negate_conjectures();
-        let State { sorts, symbols, assertions, mistake, .. } = self.state.into_inner();
+        let Construction { sorts, symbols, assertions, mistake, .. } = self.state.into_inner();
         mistake.map_or(
             Ok(Problem { terms: self.terms, sorts, symbols, assertions, conjecture, start_variables: Vec::new() }),
             Err,
@@ -183,7 +141,13 @@ impl Builder {
         Some(Conjecture { assertion: state.assertions.len() - 1, constants })
     }
 
-    fn assertion(&self, state: &State, formals: &[logic::Term], body: logic::Term, names: Vec<String>) -> Assertion {
+    fn assertion(
+        &self,
+        state: &Construction,
+        formals: &[logic::Term],
+        body: logic::Term,
+        names: Vec<String>,
+    ) -> Assertion {
         // Printing unfolds shared subterms, which can take exponential time in a large formula.
         let is_short = self.terms.subterms([body], |_| true).len() <= 48;
         let text = if is_short { print::formula(&self.terms, body, Format::Scl, &names) } else { "…".to_owned() };

@@ -3,7 +3,6 @@
 use std::fmt;
 
 use super::CertificateError;
-use super::problem::declarations;
 use crate::arith::Rational;
 use crate::budget::Budget;
 use crate::certificate::{self, CheckError, Interpretation};
@@ -76,7 +75,7 @@ impl Model {
     pub(super) fn new(problem: &Problem, interpretation: Interpretation) -> Model {
         let negated_conjecture =
             problem.conjecture.as_ref().map(|conjecture| problem.assertions[conjecture.assertion].formula);
-        Model { declarations: declarations(problem), negated_conjecture, interpretation }
+        Model { declarations: problem.declarations(), negated_conjecture, interpretation }
     }
 
     /// Whether a predicate holds at a point.

@@ -3,9 +3,9 @@
 use std::fmt;
 use std::time::{Duration, Instant};
 
-use super::decide::{self, Answer, Decided};
-use super::{CertificateError, Model, Options, Refutation};
-use crate::budget::{Budget, Exhausted};
+use super::decide::{Answer, Decided};
+use super::{CertificateError, Model, Options, Reason, Refutation};
+use crate::budget::Budget;
 use crate::certificate::Interpretation;
 use crate::logic::Problem;
 use crate::scl::{FailedCandidate, Monitor, Rule};
@@ -28,49 +28,6 @@ impl fmt::Display for Verdict {
             Verdict::Unsat => "unsat",
             Verdict::Unknown => "unknown",
         })
-    }
-}
-
-/// Why no answer was found.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum Reason {
-    /// The time limit was reached.
-    #[error("{}", Exhausted::Time)]
-    Time,
-    /// The step limit was reached.
-    #[error("{}", Exhausted::Steps)]
-    Steps,
-    /// The memory limit was reached.
-    #[error("{}", Exhausted::Memory)]
-    Memory,
-    /// The run was cancelled.
-    #[error("{}", Exhausted::Cancelled)]
-    Cancelled,
-    /// The problem is outside the logic, or outside what the chosen engine reads.
-    #[error("{0}")]
-    Unsupported(String),
-    /// The search had nothing left to try.
-    #[error("{0}")]
-    GaveUp(String),
-}
-
-impl Reason {
-    pub(crate) fn from_decided(reason: decide::Reason) -> Reason {
-        match reason {
-            decide::Reason::Exhausted(exhausted) => Reason::of(exhausted),
-            decide::Reason::Unsupported(text) => Reason::Unsupported(text),
-            decide::Reason::GaveUp(text) => Reason::GaveUp(text),
-        }
-    }
-
-    pub(crate) fn of(exhausted: Exhausted) -> Reason {
-        match exhausted {
-            Exhausted::Time => Reason::Time,
-            Exhausted::Steps | Exhausted::Allowance => Reason::Steps,
-            Exhausted::Memory => Reason::Memory,
-            Exhausted::Cancelled => Reason::Cancelled,
-        }
     }
 }
 

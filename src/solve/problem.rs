@@ -69,16 +69,3 @@ impl fmt::Debug for Problem {
 fn read(source: &Source, format: Format) -> Result<Problem, InputError> {
     Ok(read::read(source, format, Encoding::default(), &Budget::unlimited())?.problem)
 }
-
-/// What an answer needs of a problem. A model names its arguments after the variables of the assertions.
-pub(super) fn declarations(problem: &Problem) -> Problem {
-    let Problem { terms, sorts, symbols, assertions, conjecture, start_variables } = problem;
-    Problem {
-        terms: terms.clone(),
-        sorts: sorts.clone(),
-        symbols: symbols.clone(),
-        assertions: assertions.iter().filter(|assertion| !assertion.variable_names.is_empty()).cloned().collect(),
-        conjecture: conjecture.clone(),
-        start_variables: start_variables.clone(),
-    }
-}

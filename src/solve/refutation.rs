@@ -7,7 +7,6 @@ use rustc_hash::FxHashSet;
 
 use super::Reason;
 use super::decide::{Path, Refuted, Remark, Use};
-use super::problem::declarations;
 use crate::budget::Budget;
 use crate::certificate::{self, Proof, Rule, StepId};
 use crate::logic::Problem;
@@ -107,7 +106,7 @@ impl Refutation {
             }
         };
         Refutation {
-            declarations: declarations(problem),
+            declarations: problem.declarations(),
             proof,
             premises: uses.into_iter().map(premise).collect(),
             is_cut_short,

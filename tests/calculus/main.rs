@@ -2,6 +2,7 @@
 
 mod certificates;
 mod generate;
+mod models;
 mod random;
 mod stepping;
 

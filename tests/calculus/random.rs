@@ -17,14 +17,14 @@ fn compare(seed: u64, kind: Kind, has_parameter: bool) {
         for strategy in ["auto", "test-points"] {
             assert_eq!(solve(&text, &options(strategy, 5_000_000)).verdict(), expected, "{strategy}\n{text}");
         }
-        for strategy in ["linear", "geometric", "demand", "model"] {
+        for strategy in ["linear", "geometric", "symbolic", "demand", "model", "features"] {
             let verdict = solve(&text, &options(strategy, 10_000).seed(round as u64)).verdict();
             assert!(verdict == expected || verdict == Verdict::Unknown, "{strategy}\n{text}");
             undecided += usize::from(verdict == Verdict::Unknown);
         }
     }
     assert!(
-        0 < satisfiable && satisfiable < rounds && undecided < 2 * rounds,
+        0 < satisfiable && satisfiable < rounds && undecided < 3 * rounds,
         "{satisfiable} sat, {undecided} unknown"
     );
 }
@@ -58,7 +58,7 @@ fn projection_never_gains_a_point() {
         "P(x) | Q(x).  P(x) -> R(x).  R(x) -> false.",
     ];
     for text in traps {
-        for strategy in ["auto", "linear", "demand", "model", "test-points"] {
+        for strategy in ["auto", "linear", "symbolic", "demand", "model", "test-points", "features"] {
             assert_ne!(solve(text, &options(strategy, 20_000)).verdict(), Verdict::Unsat, "{strategy}: {text}");
         }
     }

@@ -1,6 +1,6 @@
 //! The rules one at a time: the paper's examples, and each side condition.
 
-use sclt::{Growth, SideCondition, Stepper};
+use sclt::{Growth, Options, SideCondition, Step, Stepper, Verdict};
 
 use crate::parse;
 
@@ -61,4 +61,87 @@ fn conflict_analysis_learns_a_first_order_clause() {
 
     let earlier = in_conflict.resume();
     assert_eq!((earlier.level(), earlier.trail().len(), earlier.clauses().len()), (1, 2, 2));
+}
+
+const LEARNING: &str = include_str!("../../examples/learning.scl");
+
+fn run_regularly(state: &mut Stepper) -> Vec<Step> {
+    std::iter::from_fn(|| state.regular_step().unwrap()).collect()
+}
+
+#[test]
+fn regular_steps_end_in_a_checked_refutation() {
+    let problem = parse(LEARNING);
+    let mut state = Stepper::over_free_constants(&problem).unwrap();
+    state.grow(&Growth::Free(vec![0])).unwrap();
+    assert_eq!(state.outcome().verdict(), Verdict::Unknown);
+    let steps = run_regularly(&mut state);
+    assert!(state.is_refuted() && !state.is_stuck().unwrap() && steps.contains(&Step::Backtrack));
+    assert_eq!((state.input_clauses().len(), state.learned_clauses().len()), (4, 1));
+    assert_eq!(state.false_closure().unwrap().clause.literals, []);
+    let certificate = state.outcome().certificate(&Options::default()).unwrap();
+    assert_eq!(parse(LEARNING).check(&certificate, &Options::default()).unwrap(), Verdict::Unsat);
+}
+
+#[test]
+fn every_possible_step_applies_until_the_state_is_stuck() {
+    let problem = parse("x >= 1 || P(x).  x < 0 || P(x).  0 <= x < 1 || ~P(x).  2x >= 1 || P(x) | Q(x).");
+    let mut state = Stepper::over_free_constants(&problem).unwrap();
+    state.grow(&Growth::Free(vec![0, 1, 2])).unwrap();
+    let [a, b, c] = state.constants()[..] else { panic!("three constants") };
+    // Three clauses propagate for each constant, and six atoms can be decided either way.
+    assert_eq!(state.possible_steps(100).unwrap().len(), 9 + 12);
+    for (clause, constant) in [(1, a), (2, b), (3, b), (0, c)] {
+        for step in state.possible_steps(100).unwrap() {
+            assert_eq!(state.snapshot().resume().apply(&step), Ok(()), "{step:?}");
+        }
+        state.propagate(clause, &[constant]).unwrap();
+    }
+    assert_eq!(run_regularly(&mut state), [a, c].map(|constant| Step::Decide(false, "Q".into(), vec![constant])));
+    assert!(state.is_stuck().unwrap());
+    let trail = state.trail_literals();
+    assert_eq!((trail[1].holds, &*trail[1].predicate, &trail[1].arguments[..]), (false, "P", &[b][..]));
+    assert_eq!((trail[1].background.len(), trail[5].level, trail[5].reason.is_none()), (2, 2, true));
+    let model = state.outcome().model().unwrap().to_string();
+    assert_eq!(model, "P(x) iff x < 0 or x >= 1.\nQ(x) iff 1/2 <= x < 1.\n");
+}
+
+#[test]
+fn learn_and_forget_check_their_conditions() {
+    let mut state = Stepper::over_pinned_constants(&parse("P(1).  P(x) -> Q(x).  P(2) -> R.")).unwrap();
+    let negative = |clause: usize| state.input_clauses()[clause].literals.iter().position(|l| !l.holds).unwrap();
+    let (of_q, of_r) = (negative(1), negative(2));
+    assert_eq!(state.learn((0, 0), (2, of_r)), Err(SideCondition::NotDerived));
+    assert_eq!(state.learn((0, 0), (0, 0)), Err(SideCondition::NotDerived));
+    state.learn((0, 0), (1, of_q)).unwrap();
+    assert_eq!(state.learned_clauses()[0].to_string(), "Q(1)");
+    state.propagate(3, &[]).unwrap();
+    assert_eq!((state.forget(3), state.forget(1)), (Err(SideCondition::ClauseInUse), Err(SideCondition::ClauseInUse)));
+    state.restart().unwrap();
+    state.forget(3).unwrap();
+    assert_eq!(state.learned_clauses(), []);
+}
+
+#[test]
+fn a_refutation_has_to_cover_the_constants_of_the_input() {
+    for (bound, expected) in [(5, Verdict::Unsat), (20, Verdict::Unknown)] {
+        let problem = parse(&format!("const t : Real.  assume t < {bound}.  x < 10 || P(x).  ~P(t)."));
+        let mut state = Stepper::over_symbolic_constants(&problem).unwrap();
+        assert_eq!(state.constants().iter().map(|&own| state.name(own).unwrap()).collect::<Vec<_>>(), ["t"]);
+        run_regularly(&mut state);
+        assert!(state.is_refuted());
+        assert_eq!(state.outcome().verdict(), expected);
+    }
+}
+
+#[test]
+fn a_limit_ends_a_step_and_changes_nothing() {
+    fn is_shareable<T: Send + Sync>(_: &T) {}
+    let mut state = Stepper::over_free_constants(&parse("x < y || P(x, y).")).unwrap();
+    state.grow(&Growth::Free(vec![0; 12])).unwrap();
+    state.limit(&Options::default().steps(500));
+    let taken = std::iter::from_fn(|| state.regular_step().ok()?).count();
+    assert_eq!((state.regular_step(), state.trail().len()), (Err(SideCondition::LimitReached), taken));
+    is_shareable(&state.snapshot());
+    assert!(state.snapshot().resume().regular_step().unwrap().is_some());
 }

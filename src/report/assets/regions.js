@@ -5,6 +5,17 @@ const MOST_COLUMNS = 48;
 // Its middle is left out, so that a dot there stays visible.
 const CROSS = "m-10 -10l6 6m8 8l6 6m0 -20l-6 6m-8 8l-6 6";
 
+// Periodic regions are shown over so many periods to the right of 0, and one to the left.
+const PERIODS = 2n;
+
+// For each argument in a term, how far it has to move for the term to rise by 1.
+function strides({ kind, parts, numbers }) {
+  if (kind === "variable") return [[numbers[0].toNumber(), ONE]];
+  if (kind === "floor") return strides(parts[0]);
+  if (kind !== "sum") return [];
+  return parts.flatMap((part, place) => strides(part).map(([index, stride]) => [index, stride.over(numbers[place + 1])]));
+}
+
 // The values of each argument at which the formula can change, as far as single atoms show them.
 function thresholds(root, arity) {
   const [own, shared] = [0, 1].map(() => Array.from({ length: arity }, () => []));
@@ -12,6 +23,11 @@ function thresholds(root, arity) {
   const nodes = new Set([root]);
   for (const { kind, parts = [], numbers } of nodes) {
     for (const part of parts) nodes.add(part);
+    for (const [index, period] of kind === "floor" ? strides(parts[0]) : []) {
+      const width = period.sign < 0 ? ZERO.minus(period) : period;
+      for (let lap = -1n; lap <= PERIODS; lap++) own[index].push(width.times(new Fraction(lap)));
+      ranged.add(index);
+    }
     if (!["<=", ">=", "="].includes(kind)) continue;
     const [form] = parts;
     const leaves = form.kind === "sum" ? form.parts : [form];

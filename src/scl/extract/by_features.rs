@@ -13,7 +13,7 @@ use crate::scl::{Job, Note, State};
 use crate::verify::violation;
 
 /// The steps after which the learners let the run look at its clauses again.
-const LEARNING_STEPS: u64 = 20_000;
+const LEARNING_STEPS: u64 = 5000;
 /// The steps for verifying one clause at first. They double whenever a candidate hangs on them.
 const VERIFYING_STEPS: u64 = 10_000;
 

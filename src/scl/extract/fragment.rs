@@ -8,6 +8,8 @@ use crate::lra::Leaves;
 
 /// BS(BD) with a finer grid than this is left to the general methods.
 const MAX_GRID: i64 = 4096;
+/// Outside the decidable fragments, the reach of the grid for each test point in an interval.
+const GRID_PER_POINT: i64 = 4;
 
 /// Each fragment includes those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -111,6 +113,14 @@ impl Classes {
         }
     }
 
+    /// Sums and offsets lead from the numerals to other multiples of their common divisor. These are so
+    /// many of them on either side of the least numeral.
+    fn grid(&self, count: i64) -> impl Iterator<Item = Rational> {
+        let unit = self.borders.iter().fold(Rational::ONE, |unit, border| unit.gcd(border));
+        let start = self.borders.first().cloned().unwrap_or_default();
+        (1 - count..count).map(move |steps| &start + &unit * Rational::from(steps))
+    }
+
     /// The borders, and so many points in each interval, at the same fractions in all bounded ones.
     pub fn test_points(&self, per_interval: usize) -> Vec<Rational> {
         let (zero, mut points) = (Rational::ZERO, self.borders.clone());
@@ -124,6 +134,9 @@ impl Classes {
             if self.fragment == Fragment::Integer {
                 points.extend(self.borders.iter().flat_map(|border| [border.floor() + &step, border.ceil() - &step]));
             }
+        }
+        if !self.is_decidable() {
+            points.extend(self.grid(GRID_PER_POINT * per_interval as i64));
         }
         points
     }

@@ -79,8 +79,8 @@ impl Stuck<'_> {
         self.counterexample
     }
 
-    /// The numerals of the problem, and so many points in each interval between and beyond them. A
-    /// larger count gives a superset.
+    /// The numerals of the problem, and so many points in each interval between and beyond them. Outside
+    /// the decidable fragments, also some multiples of their common divisor. A larger count gives a superset.
     pub fn test_points(&self, per_interval: usize) -> Vec<Rational> {
         (self.test_points)(per_interval)
     }

@@ -67,13 +67,15 @@ impl<'a, R: Runner, E: Extraction> Rounds<'a, R, E> {
 
     /// From one stuck state to the next.
     pub fn next(&mut self, job: &Job) -> Result<Option<Outcome>, Halt> {
+        self.runner.catch_up(job)?;
+        if !self.runner.state().is_refuted()
+            && let Some(labels) = self.extraction.labels(self.runner.state(), job)?
+        {
+            self.runner.prefer(&labels)?;
+        }
         self.runner.run(job)?;
         if self.runner.state().is_refuted() {
             return Ok(Some(Outcome::Refuted(self.runner.state().refutation(job.budget)?)));
-        }
-        if let Some(labels) = self.extraction.labels(self.runner.state(), job)? {
-            self.runner.prefer(&labels)?;
-            self.runner.run(job)?;
         }
         let violated = match self.extraction.examine(self.runner.state(), job)? {
             Examined::Model(definitions) => return Ok(Some(Outcome::Model(definitions, self.parameters.clone()))),

@@ -19,6 +19,11 @@ pub(super) trait Runner {
         Ok(false)
     }
 
+    /// Reads the instances that have come since the last run, so that their atoms are known.
+    fn catch_up(&mut self, _job: &Job) -> Result<(), Halt> {
+        Ok(())
+    }
+
     /// Has Decide prefer these truth values, by atom.
     fn prefer(&mut self, _labels: &[bool]) -> Result<(), Halt> {
         Ok(())

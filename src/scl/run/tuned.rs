@@ -243,6 +243,15 @@ impl Runner for Tuned {
         Ok(())
     }
 
+    fn catch_up(&mut self, job: &Job) -> Result<(), Halt> {
+        if !self.grounder.found.is_empty()
+            && let Some(closure) = self.take_instances(job)?
+        {
+            self.learn_from(closure, job.budget)?;
+        }
+        Ok(())
+    }
+
     fn prefer(&mut self, labels: &[bool]) -> Result<(), Halt> {
         self.restart()?;
         for (index, &label) in labels.iter().enumerate() {

@@ -15,6 +15,8 @@ use crate::logic::{Symbol, Term};
 const HEAD_START: u64 = 20_000;
 /// And it gets one step for so many of each of theirs.
 const THRIFT: u64 = 2;
+/// For so many questions per predicate in its labelling, a step of a learner counts once more.
+const QUESTIONS_PER_PRICE: usize = 6;
 
 enum Learner<'a> {
     Cells(CellLearner<'a>, Box<dyn Vocabulary>),
@@ -26,6 +28,10 @@ struct Member<'a> {
     /// Its steps so far, times their price.
     clock: u64,
     price: u64,
+    /// Whether a large labelling is a bad sign, as it is where congruences mix with borders.
+    pays_for_size: bool,
+    /// What its last labelling adds to the price.
+    surcharge: u64,
 }
 
 pub(in crate::scl) struct Team<'a> {
@@ -40,7 +46,7 @@ pub(in crate::scl) struct Team<'a> {
 impl<'a> Team<'a> {
     pub fn new(sample: &Sample<'a>, budget: &Budget) -> Result<Team<'a>, Exhausted> {
         let sources = Sources { images: Images::all(sample, budget)?, numerals: Numerals::of(sample.system) };
-        let member = |learner| Member { learner, clock: 0, price: 1 };
+        let member = |learner| Member { learner, clock: 0, price: 1, pays_for_size: false, surcharge: 0 };
         let cells =
             |vocabulary: Box<dyn Vocabulary>| member(Learner::Cells(CellLearner::new(sample, vec![]), vocabulary));
         let mut members = vec![cells(Box::<Borders>::default())];
@@ -49,9 +55,14 @@ impl<'a> Team<'a> {
             members.push(cells(Box::new(Borders::among(Images::parallel(sample, budget)?))));
         }
         if dimension > 0 {
-            members.push(cells(Box::<Periods>::default()));
+            members.push(Member { pays_for_size: true, ..cells(Box::<Periods>::default()) });
             members.push(member(Learner::HalfSpaces(HalfSpaceLearner::new(sample, &sources.numerals))));
-            members.push(Member { clock: HEAD_START, price: THRIFT, ..cells(Box::<Everything>::default()) });
+            members.push(Member {
+                clock: HEAD_START,
+                price: THRIFT,
+                pays_for_size: true,
+                ..cells(Box::<Everything>::default())
+            });
         }
         Ok(Team { members, sources, turn: None, splits: Vec::new() })
     }
@@ -90,11 +101,15 @@ impl<'a> Team<'a> {
             budget.spend(1)?;
             if let Some((position, start)) = self.turn.take() {
                 let member = &mut self.members[position];
-                member.clock += (budget.spent() - start) * member.price;
+                member.clock += (budget.spent() - start) * (member.price + member.surcharge);
             }
             let Some(position) = (0..self.members.len()).min_by_key(|&i| self.members[i].clock) else { break };
             self.turn = Some((position, budget.spent()));
             if let Some(labelling) = self.step(position, sample, budget)? {
+                let member = &mut self.members[position];
+                if member.pays_for_size {
+                    member.surcharge = (labelling.questions() / (QUESTIONS_PER_PRICE * sample.predicates.len())) as u64;
+                }
                 return Ok(Some(labelling));
             }
         }

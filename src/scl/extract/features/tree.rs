@@ -129,6 +129,10 @@ impl Labelling {
         self.0[point.predicate].label(&point.values)
     }
 
+    pub(super) fn questions(&self) -> usize {
+        self.0.iter().map(|tree| tree.features().count()).sum()
+    }
+
     /// The positions of up to so many demands that it does not meet, the oldest first.
     pub(super) fn unmet(&self, sample: &Sample, limit: usize, budget: &Budget) -> Result<Vec<usize>, Exhausted> {
         let mut labels = vec![None; sample.points.len()];

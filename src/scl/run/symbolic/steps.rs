@@ -187,6 +187,10 @@ impl Symbolic {
                 None => continue,
                 Some(&[literal]) => literal,
                 Some(&[first, second, ..]) if done + 1 == instances.len() => {
+                    // It gets its constants now, before an endless propagation can use up the room.
+                    if self.state.constants.len() < self.room {
+                        self.state.grow_by(&instance.grounding)?;
+                    }
                     self.agenda.add_split(instance, [first, second]);
                     break;
                 }
