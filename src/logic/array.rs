@@ -5,8 +5,9 @@
 //! of which changes something. Over finitely many indices, the constant is the element at index 0.
 //! The array that is 0 everywhere has the handle 0, so 0 is a value of every sort.
 
+use super::handle::Term;
 use super::signature::{ARRAY_SORT, ArrayOperation, ArraySort, Sort, SortId, SortInfo, Symbol, SymbolInfo};
-use super::term::{Node, Term, Terms};
+use super::term::{Node, Terms};
 use crate::arith::Rational;
 
 /// How deep arrays of arrays may nest.

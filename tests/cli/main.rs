@@ -7,6 +7,7 @@ mod incremental;
 mod limits;
 mod loops;
 mod machines;
+mod manual;
 mod outputs;
 mod scripts;
 mod support;

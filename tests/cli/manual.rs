@@ -1,0 +1,39 @@
+//! The sessions printed in the manual are what the command prints.
+
+use std::process::Command;
+
+use crate::support::SCLT;
+
+const SKIP: &str = "…";
+
+/// Whether the lines are the real ones, where a line `…` stands for any number of them.
+fn matches(shown: &[&str], real: &[&str]) -> bool {
+    match shown.split_first() {
+        None => real.is_empty(),
+        Some((&SKIP, rest)) => (0..=real.len()).any(|skipped| matches(rest, &real[skipped..])),
+        Some((line, rest)) => real.first() == Some(line) && matches(rest, &real[1..]),
+    }
+}
+
+/// Each `console` block has a command, its standard error, and then its standard output.
+fn check(page: &str) -> usize {
+    let blocks: Vec<&str> = page.split("```console\n").skip(1).map(|rest| rest.split("```").next().unwrap()).collect();
+    for block in &blocks {
+        let lines: Vec<&str> = block.lines().collect();
+        let arguments = shlex::split(lines[0].strip_prefix("$ sclt ").unwrap()).unwrap();
+        let output = Command::new(SCLT).args(arguments).current_dir(env!("CARGO_MANIFEST_DIR")).output().unwrap();
+        let real = String::from_utf8([output.stderr, output.stdout].concat()).unwrap();
+        assert!(matches(&lines[1..], &Vec::from_iter(real.lines())), "{}\n{real}", lines[0]);
+    }
+    blocks.len()
+}
+
+#[test]
+fn the_tutorial_shows_real_traces() {
+    assert_eq!(check(include_str!("../../docs/tutorial.md")), 5);
+}
+
+#[test]
+fn the_page_on_models_shows_real_runs() {
+    assert_eq!(check(include_str!("../../docs/models.md")), 5);
+}
