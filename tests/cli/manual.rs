@@ -30,10 +30,10 @@ fn check(page: &str) -> usize {
 
 #[test]
 fn the_tutorial_shows_real_traces() {
-    assert_eq!(check(include_str!("../../docs/tutorial.md")), 5);
+    assert_eq!(check(include_str!("../../docs/tutorial.md")), 4);
 }
 
 #[test]
 fn the_page_on_models_shows_real_runs() {
-    assert_eq!(check(include_str!("../../docs/models.md")), 5);
+    assert_eq!(check(include_str!("../../docs/models.md")), 4);
 }

@@ -9,7 +9,9 @@ use crate::horn::{Learning, ProofLog, RegionTask};
 use crate::logic::{Assignment, Problem, Term};
 use crate::read::Format;
 use crate::scl::shared::Derived;
-use crate::scl::{Growth, Halt, Job, Outcome, Rule, Shared, SideCondition, State, Stepper, by_growing, replay};
+use crate::scl::{
+    Classes, Growth, Halt, Job, Outcome, Rule, Shared, SideCondition, State, Stepper, by_growing, replay,
+};
 use crate::verify::elaborate;
 
 const STEPS: u64 = 1_000_000;
@@ -37,7 +39,8 @@ fn audited(text: &str, steps: u64, method: impl FnOnce(&Job) -> Result<Outcome, 
 
 fn grown(text: &str, strategy: &str, steps: u64) -> (Option<Outcome>, Record) {
     audited(text, steps, |job| {
-        by_growing(job, &Assignment::new(), &[], &job.shared.set.system, &strategy.parse().unwrap())
+        let system = &job.shared.set.system;
+        by_growing(job, &Assignment::new(), &[], system, &Classes::of(system), &strategy.parse().unwrap())
     })
 }
 

@@ -18,13 +18,13 @@ pub(crate) fn by_growing(
     parameters: &Assignment,
     region: &[Term],
     system: &ClauseSystem,
+    classes: &Classes,
     grow: &Grow,
 ) -> Result<Outcome, Halt> {
-    let classes = Classes::of(system);
-    let grower = Grower::new(grow.to_string(), grow.create(), &classes, job.seed);
-    let by_regions = ByRegions::new(system, &classes, grower.strategy.tries_uniform_models());
+    let grower = Grower::new(grow.to_string(), grow.create(), classes, job.seed);
+    let by_regions = ByRegions::new(system, classes, grower.strategy.tries_uniform_models());
     match grower.first {
-        Growth::OnDemand => symbolically(job, parameters, region, system, &classes),
+        Growth::OnDemand => symbolically(job, parameters, region, system, classes),
         Growth::Free(_) => {
             Rounds::new(Textbook::new(job, parameters)?, by_regions, grower, parameters, job)?.finish(job)
         }

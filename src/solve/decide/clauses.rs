@@ -12,6 +12,7 @@ use super::types::{Answer, Decided, Reason, Settings};
 use crate::budget::{Budget, Exhausted};
 use crate::certificate::Proof;
 use crate::clausify::{ClauseSet, ClausifyError, clausify};
+use crate::horn::Board;
 use crate::logic::{Assignment, Definitions, Problem};
 use crate::scl::{Halt, Job, Outcome, Shared};
 use crate::simplify::{WayBack, flipped_to_horn, simplify};
@@ -103,7 +104,8 @@ impl Attempt<'_> {
             self.settings.monitor.clone(),
             self.settings.explain,
         );
-        let exchange = Exchange { acyclic: profile.acyclic.clone(), ..Exchange::default() };
+        let exchange =
+            Exchange { acyclic: profile.acyclic.clone(), classes: profile.classes.clone(), board: Board::default() };
         Form { part, shared, way_back: WayBack::default(), plans, exchange }
     }
 

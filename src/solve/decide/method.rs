@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::horn::Board;
 use crate::logic::Symbol;
-use crate::scl::{Halt, Job, Outcome};
+use crate::scl::{Classes, Halt, Job, Outcome};
 
 pub(super) trait Method: Sync {
     /// Works until it has an answer or gives up. It yields its turn whenever it spends from the budget.
@@ -12,11 +12,11 @@ pub(super) trait Method: Sync {
 }
 
 /// What the methods on one clause set tell each other, beside their learned clauses.
-#[derive(Default)]
 pub(super) struct Exchange {
     /// It holds for one choice of values, so it is shared only if there are no parameters.
     pub board: Board,
-    /// As in the profile.
+    /// These two are as in the profile.
+    pub classes: Arc<Classes>,
     pub acyclic: Arc<[Symbol]>,
 }
 

@@ -13,6 +13,7 @@ const FEW_TABLE_VARIABLES: usize = 3;
 
 pub(super) struct Profile {
     pub fragment: Fragment,
+    pub classes: Arc<Classes>,
     pub is_horn: bool,
     pub is_mostly_horn: bool,
     /// Whether the input has Real or Int constants.
@@ -26,6 +27,7 @@ pub(super) struct Profile {
 impl Profile {
     pub fn of(system: &ClauseSystem) -> Profile {
         let terms = &*system.terms;
+        let classes = Arc::new(Classes::of(system));
         let is_horn = system.is_horn();
         let connectives = |clause: &Clause| {
             let formulas = terms.subterms(clause.constraint.iter().copied(), |term| terms.is_formula(term));
@@ -34,7 +36,8 @@ impl Profile {
         let acyclic: Arc<[Symbol]> = if is_horn { system.acyclic_predicates().into() } else { Arc::default() };
         let is_table = |clause: &Clause| clause.body().next().is_none() && clause.sorts.len() <= FEW_TABLE_VARIABLES;
         Profile {
-            fragment: Classes::of(system).fragment,
+            fragment: classes.fragment,
+            classes,
             is_horn,
             is_mostly_horn: 2 * system.clauses.iter().filter(|clause| clause.is_horn()).count() >= system.clauses.len(),
             has_free_constants: system

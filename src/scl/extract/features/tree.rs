@@ -81,20 +81,47 @@ impl Tree {
     /// For each leaf with this label, the formulas on the way to it.
     pub fn paths(&self, terms: &Terms, formals: &[Term], label: bool) -> Vec<Vec<Term>> {
         let mut paths = Vec::new();
-        let mut pending = vec![(0, Vec::new())];
+        let mut pending: Vec<(usize, Vec<Bend>)> = vec![(0, Vec::new())];
         while let Some((place, path)) = pending.pop() {
             match &self.0[place] {
-                Fork::Leaf(own) if *own == label => paths.push(path),
+                Fork::Leaf(own) if *own == label => {
+                    let formula =
+                        |bend: &Bend| bend.feature.formula(terms, formals, bend.answer).negated_if(!bend.agrees);
+                    paths.push(path.iter().map(formula).collect());
+                }
                 Fork::Leaf(_) => {}
                 Fork::Ask { feature, answer, yes, no } => {
-                    let asked = feature.formula(terms, formals, *answer);
-                    pending.push((*no, [&path[..], &[!asked]].concat()));
-                    pending.push((*yes, [&path[..], &[asked]].concat()));
+                    pending.push((*no, extended(&path, Bend { feature, answer: *answer, agrees: false })));
+                    pending.push((*yes, extended(&path, Bend { feature, answer: *answer, agrees: true })));
                 }
             }
         }
         paths
     }
+}
+
+/// One fork on a path, and the way taken.
+#[derive(Clone, Copy)]
+struct Bend<'a> {
+    feature: &'a Feature,
+    answer: u32,
+    agrees: bool,
+}
+
+/// A path with one more bend. A remainder that is known is named, in place of those that are ruled out.
+fn extended<'a>(path: &[Bend<'a>], bend: Bend<'a>) -> Vec<Bend<'a>> {
+    let mut longer = [path, &[bend]].concat();
+    if let Feature::Residue { modulus, .. } = bend.feature {
+        let is_ruled_out =
+            |answer: u32| longer.iter().any(|t| t.feature == bend.feature && t.answer == answer && !t.agrees);
+        let left: Vec<u32> = (0..*modulus).filter(|&answer| !is_ruled_out(answer)).take(2).collect();
+        let known = if bend.agrees { Some(bend.answer) } else { left.first().copied().filter(|_| left.len() == 1) };
+        if let Some(answer) = known {
+            longer.retain(|other| other.feature != bend.feature);
+            longer.push(Bend { feature: bend.feature, answer, agrees: true });
+        }
+    }
+    longer
 }
 
 /// The feature and answer after which the labels are least mixed, by Gini's measure; the earliest of equals.

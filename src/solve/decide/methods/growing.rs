@@ -1,6 +1,6 @@
 //! A run of the calculus under one Grow strategy.
 
-use crate::scl::{self, Grow, Halt, Job, Outcome};
+use crate::scl::{self, Classes, Grow, Halt, Job, Outcome};
 use crate::solve::decide::method::{Exchange, Method};
 use crate::solve::decide::parameters::for_all_choices;
 
@@ -10,10 +10,13 @@ const PATIENCE: u64 = 300_000;
 pub(in crate::solve::decide) struct Growing(pub Grow);
 
 impl Method for Growing {
-    fn run(&self, job: &Job, _: &Exchange) -> Result<Outcome, Halt> {
+    fn run(&self, job: &Job, exchange: &Exchange) -> Result<Outcome, Halt> {
         let patience = if self.0.create().labels_cells() { PATIENCE } else { u64::MAX };
         for_all_choices(job, patience, |choice| {
-            scl::by_growing(job, choice.values, &choice.region(), choice.system, &self.0)
+            // Values for the parameters are further borders.
+            let own = (!choice.values.is_empty()).then(|| Classes::of(choice.system));
+            let classes = own.as_ref().unwrap_or(&exchange.classes);
+            scl::by_growing(job, choice.values, &choice.region(), choice.system, classes, &self.0)
         })
     }
 }
