@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use super::builder::{BuildError, Builder};
+use super::construction::{BuildError, Builder};
 use super::decide::Series;
 use super::expression::Formula;
 use super::options::Options;
