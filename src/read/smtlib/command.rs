@@ -201,9 +201,9 @@ impl CommandReader<'_> {
             let relation = formula.as_symbol().and_then(|name| self.context.lookup(name));
             let body = match (role, relation) {
                 (FormulaRole::Query, Some(&Denotation::Function(symbol))) => {
-                    let sorts = terms.symbol(symbol).arguments.iter().enumerate();
-                    let variable =
-                        |(index, sort): (_, &Sort)| reader.scope.new_variable(terms, &format!("x{index}"), *sort);
+                    let names = rules::argument_names(self.context, symbol);
+                    let sorts = names.iter().zip(&terms.symbol(symbol).arguments);
+                    let variable = |(name, sort): (&String, &Sort)| reader.scope.new_variable(terms, name, *sort);
                     let variables: Vec<Term> = sorts.map(variable).collect();
                     let atom = terms.apply(symbol, variables.iter().copied());
                     if !terms.is_formula(atom) {

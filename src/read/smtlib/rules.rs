@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 
 use super::context::Context;
 use crate::budget::Budget;
-use crate::logic::{Assertion, Node, Sort, Term, Terms};
+use crate::logic::{Assertion, Node, Sort, Symbol, Term, Terms};
 use crate::read::error::{Fault, Result, shown};
 use crate::read::operator::sort_name;
 
@@ -122,4 +122,25 @@ fn has_positive_atom(terms: &Terms, formula: Term, budget: &Budget) -> Result<bo
         }
     }
     Ok(false)
+}
+
+/// Names for the arguments of a relation: those of the first atom in a rule that has a variable of its own in
+/// each place, or else `x0`, `x1`, ….
+pub(super) fn argument_names(context: &Context, relation: Symbol) -> Vec<String> {
+    let terms = &context.problem.terms;
+    let in_rule = |&position: &usize| {
+        let rule = &context.problem.assertions[position];
+        let name = |&argument: &Term| rule.variable_names.get(terms.as_variable(argument)? as usize).cloned();
+        let are_distinct = |names: &Vec<String>| (0..names.len()).all(|i| !names[..i].contains(&names[i]));
+        terms.subterms([rule.formula], |term| terms.has_predicate(term)).into_iter().find_map(|term| {
+            match terms.node(term) {
+                Node::Apply(symbol, arguments) if *symbol == relation => {
+                    arguments.iter().map(name).collect::<Option<Vec<String>>>().filter(are_distinct)
+                }
+                _ => None,
+            }
+        })
+    };
+    let numbered = || (0..terms.symbol(relation).arguments.len()).map(|index| format!("x{index}")).collect();
+    context.rules.iter().find_map(in_rule).unwrap_or_else(numbered)
 }
