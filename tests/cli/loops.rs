@@ -31,12 +31,34 @@ fn loops_are_decided_with_short_certificates() {
         ("missed.scl", &drift(31537), "sat\n"),
         ("phases.smt2", phases, "unsat\n"),
         ("side.scl", "T. P(0). P(x), T -> P(x + 1). P(1000000000) -> false.", "unsat\n"),
+        (
+            "strides.scl",
+            "P(0, 0, 2). P(0, 0, 3). P(i, x, d) -> P(i + 1, x + d, d). P(1000000, 3000000, d) -> false.",
+            "unsat\n",
+        ),
         ("reset.scl", "P(0, 7). P(x, y) -> P(x + 2, 0). P(1000000000, 0) -> false.", "unsat\n"),
     ] {
         let folder = Folder::with(&[(name, text)]);
         assert_eq!(folder.certified(name, ""), verdict, "{name}");
         assert!(folder.read("certificate").len() < 30_000, "{name}");
     }
+}
+
+#[test]
+fn each_value_of_a_stride_gets_its_closure() {
+    let text = "(declare-const d Int) (declare-fun P (Int Int) Bool) (assert (<= 1 d 3)) (assert (P 0 0))
+        (assert (forall ((i Int) (x Int)) (=> (P i x) (P (+ i 1) (+ x d)))))
+        (assert (forall ((x Int)) (not (P 1000000 x))))";
+    assert_eq!(Folder::with(&[("p.smt2", text)]).certified("p.smt2", ""), "unsat\n");
+}
+
+#[test]
+fn a_queried_relation_has_the_names_of_its_rules() {
+    let text =
+        "(declare-rel Tank (Int)) (declare-var level Int) (rule (Tank 2)) (rule (=> (Tank level) (Tank (+ level 4))))
+        (query Tank :print-answer true)";
+    let output = Folder::with(&[("p.smt2", text)]).run("p.smt2 --explain").ok();
+    assert!(output.contains("with level = 2") && output.ends_with("(= level 2)\n"), "{output}");
 }
 
 #[test]

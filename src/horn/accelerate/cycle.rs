@@ -16,7 +16,7 @@ struct StepKind {
     case: Vec<Term>,
 }
 
-/// The last steps of the path to a region, oldest first.
+/// The last steps of the path to a point of a region, oldest first.
 pub(super) struct RecentPath {
     pub steps: Vec<PathStep>,
     kinds: Vec<StepKind>,
@@ -36,9 +36,14 @@ pub(super) fn parameters_at(saturation: &Saturation, tuple: &[Rational]) -> Assi
 }
 
 impl RecentPath {
-    pub fn to(saturation: &Saturation, mut id: RegionId, most: usize, budget: &Budget) -> Result<Self, Exhausted> {
+    pub fn to(
+        saturation: &Saturation,
+        mut id: RegionId,
+        mut point: Vec<Rational>,
+        most: usize,
+        budget: &Budget,
+    ) -> Result<Self, Exhausted> {
         let terms = saturation.clauses.terms();
-        let mut point = saturation.region(id).sample.to_vec();
         let mut path =
             RecentPath { steps: Vec::new(), kinds: Vec::new(), parameters: parameters_at(saturation, &point) };
         while let Some(join) = last_step(saturation, id).filter(|_| path.steps.len() < most) {

@@ -29,11 +29,15 @@ const PERIODS: usize = 3;
 const CLOSURE_STEPS: u64 = 100_000;
 /// Beyond this credit, the search for cycles takes at most half of all steps.
 const SEARCH_CREDIT: u64 = 20_000;
+/// So many pieces of a region are kept in the search for a point where no closure starts.
+const OPEN_PIECES: usize = 8;
 /// A predicate keeps only its newest learned clauses.
 const ACTIVE_CLAUSES: usize = 256;
-/// Short cuts that have not reached a goal after so many regions for each fact are not repeating in a
-/// way that helps. The regions then have so many turns, for each leap, to catch up with the scout.
-const SHORT_CUT_REGIONS: usize = 400;
+/// With short cuts the scout sees so many regions for each fact at first and at most, and earns more by leaps.
+const FIRST_REGIONS: usize = 128;
+const MOST_REGIONS: usize = 600;
+const REGIONS_PER_LEAP: usize = 4;
+/// After that the regions have so many turns for each leap to catch up with it.
 const CATCH_UP: usize = 4;
 
 /// What is known of one region.
@@ -110,7 +114,8 @@ impl Accelerator {
     }
 
     fn is_scout_tired(&self) -> bool {
-        self.short_cuts.is_some() && self.scouted > SHORT_CUT_REGIONS * self.starts
+        let allowed = (FIRST_REGIONS * self.starts + REGIONS_PER_LEAP * self.leaps).min(MOST_REGIONS * self.starts);
+        self.short_cuts.is_some() && self.scouted > allowed
     }
 
     fn mark(&mut self, id: RegionId) -> &mut RegionMark {
@@ -215,6 +220,25 @@ impl Accelerator {
         Ok(())
     }
 
+    /// A point of the region, if possible one where no closure starts. A lap whose step depends on the state
+    /// is closed for the value that was seen, and the other values need closures of their own.
+    fn open_point(&self, saturation: &Saturation, id: RegionId, budget: &Budget) -> Result<Vec<Rational>, Exhausted> {
+        let region = saturation.region(id);
+        let mut pieces = vec![region.cube().into_owned()];
+        for rule in self.rules_at(saturation, id).filter(|_| !region.is_point()).map(|rule| &saturation.rules[rule]) {
+            let Some(start) = rule.guard.base.as_ref().map(|base| base.image(&rule.body[0].arguments)) else {
+                continue;
+            };
+            budget.spend(2 * pieces.len() as u64)?;
+            pieces = pieces.iter().flat_map(|piece| piece.minus(&start)).take(OPEN_PIECES).collect();
+        }
+        // Taking the pieces in turn keeps one that is unbounded from getting all closures.
+        let first = self.closures.len() % pieces.len().max(1);
+        pieces.rotate_left(first);
+        let found = pieces.iter().find_map(|piece| piece.sample(budget).transpose()).transpose()?;
+        Ok(found.unwrap_or_else(|| region.sample.to_vec()))
+    }
+
     /// The closure of a cycle within the last steps of the path to a region, if one is new.
     fn close_cycle(
         &mut self,
@@ -223,7 +247,8 @@ impl Accelerator {
         window: usize,
         budget: &Budget,
     ) -> Result<Option<usize>, Exhausted> {
-        let path = RecentPath::to(saturation, id, window, budget)?;
+        let point = self.open_point(saturation, id, budget)?;
+        let path = RecentPath::to(saturation, id, point, window, budget)?;
         'laps: for steps in path.laps().take(PERIODS) {
             let mut lap = None;
             for step in &path.steps[steps] {

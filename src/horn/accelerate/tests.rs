@@ -13,9 +13,11 @@ use crate::logic::{Evaluator, Term};
 use crate::read::{Encoding, Format, Source, read};
 use crate::verify::elaborate;
 
+/// Whether a tuple is in the model of the predicate P.
+type Membership = Box<dyn Fn(&[i64]) -> bool>;
+
 enum Found {
-    /// Whether a tuple is in the model of the predicate P.
-    Model(Box<dyn Fn(&[i64]) -> bool>),
+    Model(Membership),
     /// The number of instances of given clauses, and whether a learned one stood for some of them.
     Refutation(Rational, bool),
 }

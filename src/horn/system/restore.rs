@@ -124,7 +124,7 @@ impl Horn {
             for composite in &self.composites {
                 budget.spend(1)?;
                 let Some(fit) = self.fit(composite, tuple, &premises) else { continue };
-                let mut solver = Solver::new(&*self.system.terms, None);
+                let mut solver = Solver::new(self.terms(), None);
                 solver.assert(fit);
                 solver.assert(composite.constraint);
                 if solver.check(&[], budget)? {

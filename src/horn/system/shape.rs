@@ -52,7 +52,7 @@ impl Horn {
             groups.entry((body, rule.head.predicate)).or_default().push(rule);
         }
         for ((_, head), group) in groups {
-            self.rules.push(merge(&*self.system.terms, group, self.formals(head), budget)?);
+            self.rules.push(merge(&self.system.terms, group, self.formals(head), budget)?);
         }
         Ok(())
     }

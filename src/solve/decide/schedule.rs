@@ -77,7 +77,7 @@ const HORN: &[Row] = &[
         name: "short cuts",
         method: || Box::new(Regions(Learning::ShortCuts)),
         applies: |set| set.is_recursive,
-        weight: |set| if set.has_few_cases { 4 } else { 1 },
+        weight: |set| if set.has_few_cases { 6 } else { 1 },
         delay: after_first_tries,
     },
     Row {
