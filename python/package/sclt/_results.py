@@ -9,7 +9,7 @@ from ._numbers import Number, Value, tagged, to_text, untagged
 from ._options import Options
 from ._terms import Expr, Function, constant_name
 
-_PICTURE_HEIGHT = 620
+_PICTURE_HEIGHT = 780
 
 
 def _framed(page: str) -> str:
