@@ -24,6 +24,8 @@ use crate::solve::{Cancel, CertificateError, Options, Outcome, Reason, Statistic
 
 /// How long work may take to notice a limit before the watchdog answers for it.
 pub(super) const GRACE: Duration = Duration::from_millis(30);
+/// Work that is explaining a refutation has a verdict to hand over, which the watchdog does not know.
+const EXPLAINING_GRACE: Duration = Duration::from_millis(130);
 
 pub(super) const EMPTY_PROBLEM: &str = "the problem asserts nothing, so it is satisfiable";
 
@@ -130,7 +132,8 @@ impl Runner {
     ) -> Result<Outcome, CommandError> {
         let trails = self.files.report.as_ref().map(|_| Arc::<Trails>::default());
         let monitor = Arc::new(Monitor::new(self.tracer(trails.clone()), self.arguments.trace));
-        self.watchdog.arm(self.work(Some(monitor.clone()), LastWords::Unknown), limits, self.grace);
+        let grace = if self.settings.explain { self.grace.max(EXPLAINING_GRACE) } else { self.grace };
+        self.watchdog.arm(self.work(Some(monitor.clone()), LastWords::Unknown), limits, grace);
         let settings = Settings { monitor: monitor.clone(), ..self.settings.clone() };
         let decided = decide(&settings, &Budget::new(limits.clone()));
         let mut outcome = Outcome::new(problem, decided, Statistics::so_far(&monitor, self.start));

@@ -215,3 +215,11 @@ fn pieces_of_a_script_are_not_tidied_up() {
         ("; \u{2028}(assert false)\n(check-sat)", "sat"),
     ]);
 }
+
+#[test]
+fn the_answer_to_a_query_is_smtlib() {
+    let script = "(declare-datatype E ((a) (|b c|))) (declare-rel P (E Real)) (declare-var e E) (declare-var x Real)
+        (rule (P |b c| 1)) (query (P e x) :print-answer true)";
+    let output = responses(script, "").ok();
+    assert!(output.contains("(= e |b c|)") && output.contains("(= x 1.0)"), "{output}");
+}

@@ -146,6 +146,9 @@ impl Session {
         let Some(refutation) = check.outcome.refutation() else {
             return if check.outcome.model().is_some() { self.get_model() } else { Response::Given };
         };
+        if refutation.is_cut_short() {
+            return Response::Error("a limit was reached after the verdict, before the values were known".into());
+        }
         let goal = check.extra.last().expect("a query has a goal");
         let position = self.script.problem().assertions.len() + check.extra.len() - 1;
         let used = refutation.premises().iter().rfind(|premise| premise.position == position);
@@ -167,7 +170,11 @@ fn equation(terms: &Terms, assertion: &Assertion, name: &str, value: &str) -> Op
     let variables = terms.subterms([assertion.formula], |term| terms.has_variable(term));
     let variable = variables.into_iter().find(|&term| terms.as_variable(term) == u32::try_from(index).ok())?;
     let Node::Variable(_, sort) = *terms.node(variable) else { return None };
-    let value =
-        value.parse::<Rational>().map_or(value.to_owned(), |number| print::value(terms, &number, sort, Format::SmtLib));
+    let is_printed_so = |element: &Rational| print::value(terms, element, sort, Format::Scl) == value;
+    let number = match sort.size() {
+        Some(size) => (0..i64::from(size)).map(Rational::from).find(is_printed_so),
+        None => value.parse().ok(),
+    };
+    let value = number.map_or(value.to_owned(), |number| print::value(terms, &number, sort, Format::SmtLib));
     Some(format!("(= {} {value})", print::formula(terms, variable, Format::SmtLib, &assertion.variable_names)))
 }
