@@ -8,7 +8,9 @@
 mod errors;
 mod outcome;
 mod problem;
+mod program;
 mod settings;
+mod solver;
 mod stepper;
 mod strategy;
 mod synthesis;
@@ -20,6 +22,8 @@ mod _native {
     use crate::outcome::NativeOutcome;
     #[pymodule_export]
     use crate::problem::NativeProblem;
+    #[pymodule_export]
+    use crate::solver::NativeSolver;
     #[pymodule_export]
     use crate::stepper::{NativeSnapshot, NativeStepper};
     #[pymodule_export]

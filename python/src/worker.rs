@@ -13,7 +13,7 @@ use crate::errors::{InternalError, guarded};
 
 const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
 /// That of a main thread, on which the crate is tested.
-const STACK_BYTES: usize = 8 << 20;
+pub const STACK_BYTES: usize = 8 << 20;
 
 type Callback = Box<dyn FnOnce(Python) -> PyResult<()> + Send>;
 

@@ -29,6 +29,7 @@ from ._declarations import (
 from ._grow import Free, Stuck
 from ._problem import Problem, build, parse, read
 from ._results import Model, Outcome, Premise, Refutation, Synthesis
+from ._solver import Solver
 from ._stepper import Snapshot, Stepper
 from ._terms import And, Distinct, Exists, Expr, ForAll, Function, If, Implies, Not, Or, Sort, Sum, ToInt, ToReal
 from .errors import CertificateError, Error, InputError, InternalError, SideConditionError
@@ -69,6 +70,7 @@ __all__ = [
     "Refutation",
     "SideConditionError",
     "Snapshot",
+    "Solver",
     "Sort",
     "Stepper",
     "Stuck",

@@ -76,6 +76,7 @@ class Expr:
         form: tuple[str, str, str],
         parts: Sequence[Expr] = (),
         *,
+        operator: str = "",
         symbol: Function | None = None,
         bound: Sequence[Expr] = (),
         value: Fraction | str | None = None,
@@ -84,6 +85,7 @@ class Expr:
         # What is written before, between and after the parts.
         self._form = form
         self._parts = tuple(parts)
+        self._operator = operator
         self._symbol = symbol
         self._bound = tuple(bound)
         # Of a numeral or an element.
@@ -108,7 +110,7 @@ class Expr:
         return of_sort(self, REAL)
 
     def __abs__(self) -> Expr:
-        return Expr(self.sort, ("abs(", "", ")"), [of_sort(self, REAL)])
+        return _call(self.sort, "abs", of_sort(self, REAL))
 
     def __mul__(self, other: Operand) -> Expr:
         return _product(self, other)
@@ -223,7 +225,7 @@ def lifted(operand: object) -> Expr:
     if isinstance(operand, Expr):
         return operand
     if isinstance(operand, bool):
-        return Expr(BOOL, (str(operand).lower(), "", ""))
+        return Expr(BOOL, (str(operand).lower(), "", ""), operator=str(operand).lower())
     return numeral(exact(operand), REAL if isinstance(operand, Fraction) else INT)
 
 
@@ -246,7 +248,11 @@ def _common_sort(expressions: Sequence[Expr]) -> Sort:
 
 
 def _infix(sort: Sort, operator: str, *parts: Expr) -> Expr:
-    return Expr(sort, ("(", f" {operator} ", ")"), parts)
+    return Expr(sort, ("(", f" {operator} ", ")"), parts, operator=operator)
+
+
+def _call(sort: Sort, operator: str, *parts: Expr) -> Expr:
+    return Expr(sort, (f"{operator}(", ", ", ")"), parts, operator=operator)
 
 
 def _comparison(left: Operand, operator: str, right: Operand) -> Expr:
@@ -301,7 +307,7 @@ def Or(*formulas: Operand | Iterable[Operand]) -> Expr:
 
 def Not(formula: Operand) -> Expr:
     """The negation."""
-    return Expr(BOOL, ("(not ", "", ")"), [of_sort(formula, BOOL)])
+    return Expr(BOOL, ("(not ", "", ")"), [of_sort(formula, BOOL)], operator="not")
 
 
 def Implies(premise: Operand, conclusion: Operand) -> Expr:
@@ -312,13 +318,13 @@ def Implies(premise: Operand, conclusion: Operand) -> Expr:
 def If(condition: Operand, then: Operand, otherwise: Operand) -> Expr:
     """One of two terms or formulas."""
     branches = alike([then, otherwise])
-    return Expr(_common_sort(branches), ("ite(", ", ", ")"), [of_sort(condition, BOOL), *branches])
+    return _call(_common_sort(branches), "ite", of_sort(condition, BOOL), *branches)
 
 
 def Distinct(*terms: Operand | Iterable[Operand]) -> Expr:
     """That no two of the terms are equal."""
     parts = flattened(terms)
-    return Expr(BOOL, ("distinct(", ", ", ")"), alike(parts)) if parts else lifted(True)
+    return _call(BOOL, "distinct", *alike(parts)) if parts else lifted(True)
 
 
 def Sum(*terms: Operand | Iterable[Operand]) -> Expr:
@@ -329,7 +335,7 @@ def Sum(*terms: Operand | Iterable[Operand]) -> Expr:
 
 def ToInt(term: Operand) -> Expr:
     """The greatest whole number that is not above the term."""
-    return Expr(INT, ("floor(", "", ")"), [of_sort(term, REAL)])
+    return _call(INT, "floor", of_sort(term, REAL))
 
 
 def ToReal(term: Operand) -> Expr:
@@ -351,7 +357,11 @@ def _quantified(quantifier: str, variables: Expr | Iterable[Expr], body: Operand
     bound = [lifted(variable) for variable in flattened([variables])]
     binders = "".join(f"{spelled(constant_name(variable))} : {spelled(variable.sort.name)}, " for variable in bound)
     formula = of_sort(body, BOOL)
-    return Expr(BOOL, (f"{quantifier}({binders}", "", ")"), [formula], bound=bound) if bound else formula
+    return (
+        Expr(BOOL, (f"{quantifier}({binders}", "", ")"), [formula], operator=quantifier, bound=bound)
+        if bound
+        else formula
+    )
 
 
 def constant_name(constant: Expr) -> str:
