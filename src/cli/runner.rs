@@ -26,6 +26,8 @@ use crate::solve::{Cancel, CertificateError, Options, Outcome, Reason, Statistic
 pub(super) const GRACE: Duration = Duration::from_millis(30);
 /// Work that is explaining a refutation has a verdict to hand over, which the watchdog does not know.
 const EXPLAINING_GRACE: Duration = Duration::from_millis(130);
+/// How far one check may overrun a script's `:timeout`. To end it would lose the answers to all later ones.
+const OWN_TIMEOUT_SLACK: Duration = Duration::from_secs(5);
 
 pub(super) const EMPTY_PROBLEM: &str = "the problem asserts nothing, so it is satisfiable";
 
@@ -133,7 +135,7 @@ impl Runner {
         let trails = self.files.report.as_ref().map(|_| Arc::<Trails>::default());
         let monitor = Arc::new(Monitor::new(self.tracer(trails.clone()), self.arguments.trace));
         let grace = if self.settings.explain { self.grace.max(EXPLAINING_GRACE) } else { self.grace };
-        self.watchdog.arm(self.work(Some(monitor.clone()), LastWords::Unknown), limits, grace);
+        self.watchdog.arm(self.work(Some(monitor.clone()), LastWords::Unknown), &self.enforced(limits), grace);
         let settings = Settings { monitor: monitor.clone(), ..self.settings.clone() };
         let decided = decide(&settings, &Budget::new(limits.clone()));
         let mut outcome = Outcome::new(problem, decided, Statistics::so_far(&monitor, self.start));
@@ -152,7 +154,7 @@ impl Runner {
             self.point_to_a_run(&outcome, &monitor);
             let answer = Reply::bare(&self.question, &outcome, self.parts);
             let last_words = LastWords::Verdict { answer, contents: contents.clone() };
-            self.watchdog.arm(self.work(Some(monitor), last_words), limits, self.grace);
+            self.watchdog.arm(self.work(Some(monitor), last_words), &self.enforced(limits), self.grace);
         }
         let words = self.question.in_words(&outcome, machine);
         let words = words.as_deref();
@@ -164,6 +166,12 @@ impl Runner {
             contents.push((file.clone(), Arc::new(report::outcome_page(&heading, &outcome, &trails))));
         }
         deliver(&answer, &contents).map(|()| outcome)
+    }
+
+    /// The limits at which the watchdog ends the process.
+    fn enforced(&self, limits: &Limits) -> Limits {
+        let own = limits.deadline.and_then(|deadline| deadline.checked_add(OWN_TIMEOUT_SLACK));
+        Limits { deadline: own.into_iter().chain(self.limits().deadline).min(), ..limits.clone() }
     }
 
     fn certificate(&self, outcome: &Outcome, is_machine: bool, limits: &Limits) -> Result<String, CertificateError> {
