@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 import pytest
+
 import sclt
 from sclt import And, Bool, BoolSort, Exists, ForAll, Function, If, Implies, Int, IntSort, Not, Or, Real
 

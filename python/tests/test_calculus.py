@@ -3,6 +3,7 @@
 from fractions import Fraction
 
 import pytest
+
 import sclt
 
 CLASH = "x > 0 || P(x).  x < 1 || ~P(x)."

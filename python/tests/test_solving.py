@@ -9,6 +9,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import pytest
+
 import sclt
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
