@@ -31,7 +31,7 @@ const OWN_TIMEOUT_SLACK: Duration = Duration::from_secs(5);
 
 pub(super) const EMPTY_PROBLEM: &str = "the problem asserts nothing, so it is satisfiable";
 
-pub(super) struct Runner {
+pub(super) struct Responder {
     pub arguments: Box<SolveArguments>,
     pub question: Subject,
     pub parts: Sections,
@@ -69,8 +69,8 @@ struct WatchedWork {
     last_words: LastWords,
 }
 
-impl Runner {
-    pub fn new(arguments: Box<SolveArguments>) -> Runner {
+impl Responder {
+    pub fn new(arguments: Box<SolveArguments>) -> Responder {
         let start = Instant::now();
         let watchdog = Watchdog::start();
         let mut options = Options::default().engine(arguments.engine).grow(arguments.grow.clone()).seed(arguments.seed);
@@ -86,7 +86,7 @@ impl Runner {
         let SolveArguments { model, explain: explanation, stats: statistics, json, .. } = *arguments;
         let parts = Sections { model, explanation, statistics, json, reason: true };
         let files = OutputFiles::default();
-        Runner { arguments, question, parts, settings, files, watchdog, start, grace: GRACE, options }
+        Responder { arguments, question, parts, settings, files, watchdog, start, grace: GRACE, options }
     }
 
     pub fn limits(&self) -> Limits {

@@ -7,7 +7,7 @@ use super::arguments::SolveArguments;
 use super::console;
 use super::failure::{CommandError, Exit};
 use super::outputs::OutputFiles;
-use super::runner::{EMPTY_PROBLEM, Runner};
+use super::runner::{EMPTY_PROBLEM, Responder};
 use super::script::Session;
 use super::stdin::Stdin;
 use crate::budget::{Budget, Limits};
@@ -22,7 +22,7 @@ enum SolveInput {
 }
 
 pub(super) fn run(arguments: Box<SolveArguments>) -> Result<Exit, CommandError> {
-    let mut runner = Runner::new(arguments);
+    let mut runner = Responder::new(arguments);
     // The process is about to end, so nothing large is freed.
     let document = match prepare(&mut runner) {
         Ok(SolveInput::Conversation(stdin)) => return Session::interactive(runner, stdin).run(),
@@ -39,7 +39,7 @@ pub(super) fn run(arguments: Box<SolveArguments>) -> Result<Exit, CommandError> 
 }
 
 /// Everything that can fail before there is a question to answer.
-fn prepare(runner: &mut Runner) -> Result<SolveInput, CommandError> {
+fn prepare(runner: &mut Responder) -> Result<SolveInput, CommandError> {
     let SolveArguments { input, certificate, report, .. } = &*runner.arguments;
     runner.files = OutputFiles::plan(certificate.as_deref(), report.as_deref(), &input.file)?;
     let source = if input.is_standard_input() {
@@ -68,7 +68,7 @@ fn prepare(runner: &mut Runner) -> Result<SolveInput, CommandError> {
     Ok(SolveInput::Problem(document))
 }
 
-fn refuse(runner: &Runner, failure: CommandError) -> Result<Exit, CommandError> {
+fn refuse(runner: &Responder, failure: CommandError) -> Result<Exit, CommandError> {
     if let CommandError::Input(error) = &failure
         && let Some(exhausted) = error.exhausted()
     {

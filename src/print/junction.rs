@@ -19,14 +19,14 @@ enum SortingKey {
         first: Summand,
         last: Summand,
         form: Term,
-        side: BoundSide,
+        side: IntervalEnd,
     },
     Other(Term),
 }
 
 /// In a conjunction, lower bounds come first. Among disjuncts, one that has none starts furthest to the left.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-enum BoundSide {
+enum IntervalEnd {
     Upper(Rational),
     /// With whether it is strict; an equation is a lower bound too.
     Lower(Rational, bool),
@@ -68,9 +68,9 @@ impl Phrases<'_, '_> {
             return SortingKey::Other(formula);
         };
         let side = match relation {
-            Operator::Less | Operator::AtMost => BoundSide::Upper(value),
-            Operator::Distinct => BoundSide::Hole(value),
-            _ => BoundSide::Lower(value, relation == Operator::Greater),
+            Operator::Less | Operator::AtMost => IntervalEnd::Upper(value),
+            Operator::Distinct => IntervalEnd::Hole(value),
+            _ => IntervalEnd::Lower(value, relation == Operator::Greater),
         };
         let sum = self.terms.linear(form).renamed(|leaf| Summand::of(self.terms, leaf));
         let leaves = sum.monomials();
@@ -82,9 +82,9 @@ impl Phrases<'_, '_> {
         conjuncts.sort_by_cached_key(|&conjunct| match self.place(conjunct) {
             SortingKey::Bound { leaves, first, last, form, side } => {
                 let rank = match side {
-                    BoundSide::Lower(..) => 0,
-                    BoundSide::Upper(_) => 1,
-                    BoundSide::Hole(_) => 2,
+                    IntervalEnd::Lower(..) => 0,
+                    IntervalEnd::Upper(_) => 1,
+                    IntervalEnd::Hole(_) => 2,
                 };
                 (Ok((leaves, first, last, form, rank, side)), conjunct)
             }

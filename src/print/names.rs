@@ -15,13 +15,13 @@ enum NameBearer {
 
 /// Hands out names that differ from all earlier ones.
 #[derive(Default)]
-struct Pool {
+struct NamePool {
     taken: FxHashSet<String>,
     /// The last suffix that each name was tried with.
     suffixes: FxHashMap<String, u32>,
 }
 
-impl Pool {
+impl NamePool {
     fn take(&mut self, wish: &str, is_free: impl Fn(&str) -> bool) -> String {
         let mut name = wish.to_owned();
         while self.taken.contains(&name) || !is_free(&name) {
@@ -39,9 +39,9 @@ pub(super) struct Names<'a> {
     pub terms: &'a Terms,
     pub notation: Notation,
     spellings: FxHashMap<NameBearer, String>,
-    globals: Pool,
+    globals: NamePool,
     /// The names in the current statement.
-    locals: Pool,
+    locals: NamePool,
     variables: FxHashMap<Term, String>,
     /// In `.scl`, a variable that no quantifier binds has one sort in the whole file.
     implicit_sorts: FxHashMap<String, Sort>,
@@ -55,8 +55,8 @@ impl<'a> Names<'a> {
             terms,
             notation,
             spellings: FxHashMap::default(),
-            globals: Pool::default(),
-            locals: Pool::default(),
+            globals: NamePool::default(),
+            locals: NamePool::default(),
             variables: FxHashMap::default(),
             implicit_sorts: FxHashMap::default(),
             implicit_order: Vec::new(),
@@ -171,7 +171,7 @@ impl<'a> Names<'a> {
 
     /// Forgets the local names.
     pub fn begin_statement(&mut self) {
-        self.locals = Pool::default();
+        self.locals = NamePool::default();
         self.variables = FxHashMap::default();
     }
 

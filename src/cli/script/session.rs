@@ -11,7 +11,7 @@ use crate::budget::{Budget, Exhausted, Limits};
 use crate::cli::console;
 use crate::cli::failure::{CommandError, Exit};
 use crate::cli::outputs::OutputFiles;
-use crate::cli::runner::Runner;
+use crate::cli::runner::Responder;
 use crate::cli::stdin::{self, Stdin};
 use crate::logic::{Assertion, Problem};
 use crate::read::smtlib::Script;
@@ -33,7 +33,7 @@ pub(super) struct Check {
 }
 
 pub(in crate::cli) struct Session {
-    pub(super) runner: Runner,
+    pub(super) runner: Responder,
     pub(super) script: Script,
     /// Where more text comes from; `None` for a script that was read whole.
     pub(super) stdin: Option<Stdin>,
@@ -52,18 +52,18 @@ pub(in crate::cli) struct Session {
 }
 
 impl Session {
-    pub fn whole(runner: Runner, source: &Source) -> Session {
+    pub fn whole(runner: Responder, source: &Source) -> Session {
         Session::new(runner, Script::from_source(source), None)
     }
 
     /// The limits hold for each `check-sat` with the commands before it. Waiting for input is free.
-    pub fn interactive(mut runner: Runner, stdin: Stdin) -> Session {
+    pub fn interactive(mut runner: Responder, stdin: Stdin) -> Session {
         runner.start = Instant::now();
         runner.grace = SESSION_GRACE;
         Session::new(runner, Script::new(stdin::NAME), Some(stdin))
     }
 
-    fn new(mut runner: Runner, script: Script, stdin: Option<Stdin>) -> Session {
+    fn new(mut runner: Responder, script: Script, stdin: Option<Stdin>) -> Session {
         runner.question.format = Format::SmtLib;
         Session {
             runner,
