@@ -277,13 +277,12 @@ fn integer_quantifiers_do_not_go_through_large_remainders() {
 }
 
 #[test]
-fn arrays_stay_out_of_clause_sets_and_synthesis() {
+fn arrays_stay_out_of_clause_sets() {
     let script = "(declare-const a (Array Int Int)) (declare-fun g ((Array Int Int)) Int) (declare-const n Int)
         (declare-fun P (Int) Bool) (assert (forall ((x Int)) (P x)))";
     assert!(is_satisfiable(script));
     let problem = Problem::parse(&format!("{script} (assert (= (select a n) 2))"), Format::SmtLib).unwrap();
     assert!(problem.solve(&Options::default()).reason().unwrap().to_string().contains("array"));
-    assert!(matches!(problem.synthesize(&["n"], &Options::default()), Err(sclt::ParameterError::Arrays)));
 }
 
 /// It takes enough conflicts for the graph to keep all distances.

@@ -26,9 +26,6 @@ pub enum ParameterError {
     /// The name is listed twice.
     #[error("the parameter `{}` is named twice", .0.escape_debug())]
     Repeated(String),
-    /// The problem has arrays, whose models cannot depend on a parameter.
-    #[error("parameters cannot be synthesized for a problem with arrays")]
-    Arrays,
 }
 
 #[derive(Clone)]
@@ -57,9 +54,6 @@ impl Parametric {
     /// that stand for the variables of a conjecture.
     pub fn new(problem: &Problem, names: &[&str]) -> Result<Parametric, ParameterError> {
         let terms = &*problem.terms;
-        if problem.has_array() || problem.symbols.iter().any(|&symbol| terms.symbol(symbol).has_array()) {
-            return Err(ParameterError::Arrays);
-        }
         let is_declared = |symbol: &Symbol| !problem.conjecture.as_ref().is_some_and(|c| c.constants.contains(symbol));
         let constants =
             problem.symbols.iter().filter(|&symbol| is_numeric_constant(terms, *symbol) && is_declared(symbol));

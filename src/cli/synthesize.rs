@@ -63,7 +63,7 @@ pub(super) fn run(arguments: Box<SynthesizeArguments>) -> Result<Exit, CommandEr
 
     let names: Vec<&str> = arguments.parameters.iter().map(|name| name.trim()).collect();
     let parametric = Parametric::new(&document.problem, &names).map_err(|error| match error {
-        ParameterError::Missing | ParameterError::Arrays => CommandError::Other(format!("{}: {error}", job.name)),
+        ParameterError::Missing => CommandError::Other(format!("{}: {error}", job.name)),
         _ => CommandError::Usage(format!("--parameters: {error}")),
     })?;
     let pieces = Pieces::default();
