@@ -7,6 +7,7 @@ use crate::budget::{Budget, Exhausted};
 use crate::certificate::{Proof, Rule, StepId};
 use crate::horn::story::Story;
 use crate::logic::{Assignment, GroundInstance, Term};
+use crate::lra::Interval;
 
 /// `Λ(parameters) ‖ ⊥`.
 #[derive(Default)]
@@ -34,10 +35,18 @@ impl<S: Storage> State<S> {
             None if !self.parameters.is_empty() => self.lift(&conflict.chain, budget)?,
             None => return self.ground_refutation(&conflict.chain, budget),
         };
+        // Only a constraint that can be met makes the empty clause a refutation, so that is not taken on trust.
+        let values: Vec<Rational> = lifted.grounding.iter().map(|&c| self.value_under(&conflict.witness, c)).collect();
+        let parameters = self.parameters_under(&conflict.witness);
+        let is_sorted =
+            values.iter().zip(&lifted.clause.sorts).all(|(value, &sort)| Interval::of_sort(sort).holds(value));
+        let is_met =
+            is_sorted && lifted.clause.admits(shared.terms(), &values, |parameter| parameters[&parameter].clone());
+        assert!(is_met, "the constraint of a conflict holds under its witness");
         let lifted = self.simplified(&lifted, &conflict.witness, budget)?.unwrap_or(lifted);
         Ok(Refutation {
             condition: lifted.clause.constraint,
-            values: self.parameters_under(&conflict.witness),
+            values: parameters,
             step: lifted.step.filter(|_| shared.proof.is_some()),
             uses: shared.uses(lifted.premises),
             ..Refutation::default()

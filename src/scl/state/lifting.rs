@@ -58,7 +58,7 @@ impl<S: Storage> State<S> {
         let renaming: Vec<_> = kept.iter().map(|&variable| variables[variable]).zip(terms.formals(&sorts)).collect();
         let position = |variable: u32| Argument::Variable(kept.partition_point(|&v| v < variable as usize) as u32);
         let clause = Clause {
-            constraint: terms.substitute_all(&eliminated.conjuncts, &renaming).unwrap_or_default(),
+            constraint: terms.substitute_all(&eliminated.conjuncts, &renaming).expect("a constraint has no quantifier"),
             literals: old.literals.iter().map(|literal| literal.renamed(position)).collect(),
             sorts,
         };

@@ -42,6 +42,9 @@ pub(in crate::scl) fn simplest(sample: &mut Sample, mut model: Labelling, budget
             let mut shortest = None;
             for (is_negated, cases) in forms {
                 let mut editor = Editor::new(system, &mut definitions, predicate, is_negated, cases);
+                if !editor.try_cases(editor.cases.clone(), budget)? {
+                    continue;
+                }
                 let finished = editor.shorten(budget);
                 let (size, formula) = (editor.size(), editor.formula());
                 if shortest.is_none_or(|(least, _)| size < least) {
@@ -182,7 +185,6 @@ struct Editor<'a> {
 }
 
 impl<'a> Editor<'a> {
-    /// The cases must give a model.
     fn new(
         system: &ClauseSystem,
         definitions: &'a mut Definitions,
@@ -207,15 +209,16 @@ impl<'a> Editor<'a> {
         terms.or(cases.iter().map(|case| terms.and(case.iter().copied()))).negated_if(self.is_negated)
     }
 
-    /// Takes other cases if they give a model too.
-    fn try_cases(&mut self, cases: Vec<Vec<Term>>, budget: &Budget) -> Result<(), Exhausted> {
+    /// Takes other cases if they give a model, and says whether they do.
+    fn try_cases(&mut self, cases: Vec<Vec<Term>>, budget: &Budget) -> Result<bool, Exhausted> {
         let mut changed = self.definitions.clone();
         changed.insert(self.predicate, self.formula_of(&cases));
-        if violations(&self.clauses, &changed, 1, budget)?.is_empty() {
+        let is_model = violations(&self.clauses, &changed, 1, budget)?.is_empty();
+        if is_model {
             *self.definitions = changed;
             self.cases = cases;
         }
-        Ok(())
+        Ok(is_model)
     }
 
     fn drop_cases(&mut self, budget: &Budget) -> Result<(), Exhausted> {

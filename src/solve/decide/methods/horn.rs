@@ -13,8 +13,9 @@ pub(in crate::solve::decide) struct Regions(pub Learning);
 impl Method for Regions {
     fn run(&self, job: &Job, exchange: &Exchange) -> Result<Outcome, Halt> {
         let set = &job.shared.set;
-        // Learn checks the derivations of what is learned.
-        let is_logged = job.shared.proof.is_some() || !matches!(self.0, Learning::Nothing);
+        // Learn checks the derivations of what is learned. With parameters that includes regions.
+        let may_learn = !matches!(self.0, Learning::Nothing) || !set.system.parameters.is_empty();
+        let is_logged = job.shared.proof.is_some() || may_learn;
         let task = RegionTask {
             system: &set.system,
             acyclic: &exchange.acyclic,
