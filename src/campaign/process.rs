@@ -18,7 +18,7 @@ pub(crate) struct RunLimits {
     pub megabytes: Option<u64>,
 }
 
-pub(super) enum Ending {
+pub(super) enum ProcessEnd {
     Exited(ExitStatus),
     OutOfTime,
     OutOfMemory,
@@ -26,7 +26,7 @@ pub(super) enum Ending {
 }
 
 pub(super) struct Finished {
-    pub ending: Ending,
+    pub ending: ProcessEnd,
     pub elapsed: Duration,
     pub output: String,
     pub errors: String,
@@ -46,22 +46,22 @@ pub(super) fn run(command: &mut Command, limits: RunLimits, stop: &AtomicBool) -
     Ok(Finished { ending: ending?, elapsed, output: collect(&output), errors: collect(&errors) })
 }
 
-fn watch(child: &mut Child, start: Instant, limits: RunLimits, stop: &AtomicBool) -> io::Result<Ending> {
+fn watch(child: &mut Child, start: Instant, limits: RunLimits, stop: &AtomicBool) -> io::Result<ProcessEnd> {
     let mut next_weighing = LONGEST_PAUSE;
     loop {
         let status = child.try_wait()?;
         let elapsed = start.elapsed();
         // A scheduler signals every process of a job, so an exit at that moment is no result.
         if stop.load(Relaxed) {
-            return Ok(Ending::Stopped);
+            return Ok(ProcessEnd::Stopped);
         } else if let Some(status) = status {
-            return Ok(Ending::Exited(status));
+            return Ok(ProcessEnd::Exited(status));
         } else if elapsed >= limits.time {
-            return Ok(Ending::OutOfTime);
+            return Ok(ProcessEnd::OutOfTime);
         } else if let Some(megabytes) = limits.megabytes.filter(|_| elapsed >= next_weighing) {
             next_weighing = elapsed + LONGEST_PAUSE;
             if resident_kilobytes(child.id()) >> 10 >= megabytes {
-                return Ok(Ending::OutOfMemory);
+                return Ok(ProcessEnd::OutOfMemory);
             }
         }
         // The pauses grow with the run, which keeps the error of its time near one per cent.

@@ -10,7 +10,7 @@ use serde_json::Value;
 
 use super::error::CampaignError;
 use super::files::identity;
-use super::process::{self, Ending, Finished, RunLimits};
+use super::process::{self, Finished, ProcessEnd, RunLimits};
 use super::row::{RunRecord, RunVerdict, VERSION};
 use crate::budget::Exhausted;
 
@@ -79,10 +79,10 @@ impl Contestant {
         row.path = identity(file).to_string_lossy().into_owned();
         row.seconds = finished.elapsed.as_micros() as f64 / 1e6;
         match finished.ending {
-            Ending::Stopped => return Ok(None),
-            Ending::OutOfTime => row.reason = Exhausted::Time.to_string(),
-            Ending::OutOfMemory => row.reason = Exhausted::Memory.to_string(),
-            Ending::Exited(status) => {
+            ProcessEnd::Stopped => return Ok(None),
+            ProcessEnd::OutOfTime => row.reason = Exhausted::Time.to_string(),
+            ProcessEnd::OutOfMemory => row.reason = Exhausted::Memory.to_string(),
+            ProcessEnd::Exited(status) => {
                 let read = if self.is_peer { read_verdict } else { read_json };
                 if read(&finished.output, &mut row).is_none() {
                     row.verdict = RunVerdict::Error;

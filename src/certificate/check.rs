@@ -4,7 +4,7 @@
 //! those proofs. It is not trusted: the kernel checks every step that it gives, from no input.
 
 use super::interpretation::Interpretation;
-use super::kernel::{Kernel, Obligation, Rejection, obligations};
+use super::kernel::{Kernel, Obligation, RejectedStep, obligations};
 use super::proof::{Proof, StepId};
 use super::read::{Certificate, Malformed, read};
 use crate::budget::Exhausted;
@@ -37,7 +37,7 @@ pub(crate) enum CheckError {
     #[error(transparent)]
     Malformed(#[from] Malformed),
     #[error(transparent)]
-    Rejected(#[from] Rejection),
+    Rejected(#[from] RejectedStep),
     #[error("the refutation has no step")]
     Empty,
     #[error("the model does not define {0} by its arguments alone, with values of its sort")]
@@ -125,7 +125,7 @@ fn check_obligations(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::certificate::Rule;
+    use crate::certificate::Inference;
     use crate::read::Format;
 
     #[test]
@@ -133,7 +133,7 @@ mod tests {
         let problem = Problem::parse("(declare-const x Int) (assert (> x 0))", Format::SmtLib).unwrap();
         let text = "sclt-certificate 1\nmodel\nf1 declared \"x\"\ndefine f1 0\nend\n";
         assert!(matches!(check(&problem, text, |_, _| Ok(Vec::new())), Err(CheckError::Fault(_))));
-        for (clause, rule) in [(vec![], Rule::Input), (vec![Term::TRUE], Rule::Definition(Term::TRUE))] {
+        for (clause, rule) in [(vec![], Inference::Input), (vec![Term::TRUE], Inference::Definition(Term::TRUE))] {
             let result = check(&problem, text, |_, proof| Ok(vec![proof.add(clause, rule)]));
             assert!(matches!(result, Err(CheckError::Rejected(_))), "{result:?}");
         }

@@ -19,7 +19,7 @@ pub(crate) use check_regions::check_regions;
 pub(crate) use interpretation::Interpretation;
 pub use parametric::ParameterError;
 pub(crate) use parametric::{Lifted, Parametric, is_numeric_constant, universal_parts};
-pub(crate) use proof::{Instance, Proof, Rule, Step, StepId};
+pub(crate) use proof::{Inference, Instance, Proof, ProofStep, StepId};
 pub(crate) use read::{is_about_regions, recorded_encoding};
 pub(crate) use regions::{RegionClaim, WrittenPiece, write_regions};
 pub(crate) use symmetry::{exchanged, flattened};

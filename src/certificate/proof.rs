@@ -29,7 +29,7 @@ impl From<StepId> for Instance {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) enum Rule {
+pub(crate) enum Inference {
     /// The clause is one assertion of the problem.
     Input,
     /// The clause contains one of the `defining_clauses` of the term.
@@ -61,34 +61,38 @@ pub(crate) enum Rule {
     Entailed(Box<[Instance]>),
 }
 
-impl Rule {
+impl Inference {
     pub fn for_each_premise(&self, mut visit: impl FnMut(StepId)) {
         match self {
-            Rule::Induction { base, step, .. } => [*base, *step].into_iter().for_each(visit),
-            Rule::Input | Rule::Definition(_) | Rule::Congruence(..) | Rule::Equality(_) | Rule::Farkas(_) => {}
-            Rule::Instantiate(Instance { premise, .. }) | Rule::Generalize(premise) | Rule::Symmetry(premise, ..) => {
-                visit(*premise)
-            }
-            Rule::Propagation(hints) => hints.iter().copied().for_each(visit),
-            Rule::Entailed(instances) => instances.iter().for_each(|instance| visit(instance.premise)),
+            Inference::Induction { base, step, .. } => [*base, *step].into_iter().for_each(visit),
+            Inference::Input
+            | Inference::Definition(_)
+            | Inference::Congruence(..)
+            | Inference::Equality(_)
+            | Inference::Farkas(_) => {}
+            Inference::Instantiate(Instance { premise, .. })
+            | Inference::Generalize(premise)
+            | Inference::Symmetry(premise, ..) => visit(*premise),
+            Inference::Propagation(hints) => hints.iter().copied().for_each(visit),
+            Inference::Entailed(instances) => instances.iter().for_each(|instance| visit(instance.premise)),
         }
     }
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Step {
+pub(crate) struct ProofStep {
     pub clause: Box<[Term]>,
-    pub rule: Rule,
+    pub rule: Inference,
 }
 
 #[derive(Default)]
 pub(crate) struct Proof {
-    steps: boxcar::Vec<Step>,
+    steps: boxcar::Vec<ProofStep>,
 }
 
 impl Proof {
-    pub fn add(&self, clause: impl Into<Box<[Term]>>, rule: Rule) -> StepId {
-        let index = self.steps.push(Step { clause: clause.into(), rule });
+    pub fn add(&self, clause: impl Into<Box<[Term]>>, rule: Inference) -> StepId {
+        let index = self.steps.push(ProofStep { clause: clause.into(), rule });
         StepId(u32::try_from(index).expect("fewer than 2^32 steps"))
     }
 
@@ -97,7 +101,7 @@ impl Proof {
         clause: impl Into<Box<[Term]>>,
         premises: impl IntoIterator<Item = impl Into<Instance>>,
     ) -> StepId {
-        self.add(clause, Rule::Entailed(premises.into_iter().map(Into::into).collect()))
+        self.add(clause, Inference::Entailed(premises.into_iter().map(Into::into).collect()))
     }
 
     /// Adds the instance as a step. No quantifier of the premise may capture a variable.
@@ -106,7 +110,7 @@ impl Proof {
             return instance.premise;
         }
         let clause = self.instance_clause(terms, &instance).expect("no variable is captured");
-        self.add(clause, Rule::Instantiate(instance))
+        self.add(clause, Inference::Instantiate(instance))
     }
 
     /// The literals of an instance other than `false`; `None` if a variable would be captured.
@@ -116,7 +120,7 @@ impl Proof {
         Some(clause)
     }
 
-    pub fn step(&self, id: StepId) -> &Step {
+    pub fn step(&self, id: StepId) -> &ProofStep {
         &self.steps[id.index()]
     }
 

@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::version::Version;
-use super::{Instance, Interpretation, Proof, Rule, StepId};
+use super::{Inference, Instance, Interpretation, Proof, StepId};
 use crate::arith::{Rational, Relation};
 use crate::logic::{ArrayOperation, Node, Problem, Sort, Symbol, SymbolInfo, Term, Terms};
 
@@ -350,28 +350,28 @@ impl<'a> Reader<'a> {
 
     fn step_line(&self, words: &mut Words, proof: &Proof, steps: &[StepId]) -> Parsed<StepId> {
         let rule = match words.next()? {
-            "input" => Rule::Input,
-            "definition" => Rule::Definition(self.any(words)?),
-            "congruence" => Rule::Congruence(self.any(words)?, self.any(words)?),
-            "farkas" => Rule::Farkas(words.list(|words| words.parse::<Rational>("a factor"))?.into()),
-            "generalize" => Rule::Generalize(words.reference('s', steps)?),
-            "induction" if self.version >= Version::Two => Rule::Induction {
+            "input" => Inference::Input,
+            "definition" => Inference::Definition(self.any(words)?),
+            "congruence" => Inference::Congruence(self.any(words)?, self.any(words)?),
+            "farkas" => Inference::Farkas(words.list(|words| words.parse::<Rational>("a factor"))?.into()),
+            "generalize" => Inference::Generalize(words.reference('s', steps)?),
+            "induction" if self.version >= Version::Two => Inference::Induction {
                 base: words.reference('s', steps)?,
                 step: words.reference('s', steps)?,
                 variable: self.value(words)?,
                 formula: self.formula(words)?,
             },
             "equality" if self.version >= Version::Two => {
-                Rule::Equality(words.list(|words| Ok((self.value(words)?, self.value(words)?)))?.into())
+                Inference::Equality(words.list(|words| Ok((self.value(words)?, self.value(words)?)))?.into())
             }
             "symmetry" if self.version >= Version::Two => {
-                Rule::Symmetry(words.reference('s', steps)?, self.value(words)?, self.value(words)?)
+                Inference::Symmetry(words.reference('s', steps)?, self.value(words)?, self.value(words)?)
             }
-            "propagation" => Rule::Propagation(words.list(|words| words.reference('s', steps))?.into()),
+            "propagation" => Inference::Propagation(words.list(|words| words.reference('s', steps))?.into()),
             "instantiate" => {
                 let premise = words.reference('s', steps)?;
                 let substitution = words.list(|words| Ok((self.value(words)?, self.value(words)?)))?.into();
-                return Ok(proof.add([], Rule::Instantiate(Instance { premise, substitution })));
+                return Ok(proof.add([], Inference::Instantiate(Instance { premise, substitution })));
             }
             word => return Err(expected("a kind of step", word)),
         };

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::version::Version;
-use super::{Interpretation, Proof, Rule, StepId};
+use super::{Inference, Interpretation, Proof, StepId};
 use crate::logic::{Comparison, Node, Problem, Sort, Symbol, Term, Terms};
 
 /// Writes a definition of every declared symbol. `encoding` names how the problem was read, if
@@ -45,7 +45,7 @@ pub(crate) fn write_refutation(
 ) -> io::Result<()> {
     let steps = proof.used_by(root);
     let is_new = |&id: &StepId| {
-        matches!(proof.step(id).rule, Rule::Induction { .. } | Rule::Equality(_) | Rule::Symmetry(..))
+        matches!(proof.step(id).rule, Inference::Induction { .. } | Inference::Equality(_) | Inference::Symmetry(..))
             || proof.clause(id).iter().any(|&literal| problem.terms.has_array(literal))
     };
     let version = if steps.iter().any(is_new) { Version::Two } else { Version::One };
@@ -119,22 +119,22 @@ impl<'a> Writer<'a> {
     fn step(&mut self, proof: &Proof, id: StepId, numbers: &[u32]) -> io::Result<()> {
         let step = proof.step(id);
         let (name, operands): (&str, Vec<Term>) = match &step.rule {
-            Rule::Input => ("input", Vec::new()),
-            Rule::Definition(term) => ("definition", vec![term.positive()]),
-            Rule::Congruence(a, b) => ("congruence", vec![*a, *b]),
-            Rule::Equality(pairs) => ("equality", pairs.iter().flat_map(|&(a, b)| [a, b]).collect()),
-            Rule::Symmetry(_, a, b) => ("symmetry", vec![*a, *b]),
-            Rule::Farkas(_) => ("farkas", Vec::new()),
-            Rule::Instantiate(instance) => {
+            Inference::Input => ("input", Vec::new()),
+            Inference::Definition(term) => ("definition", vec![term.positive()]),
+            Inference::Congruence(a, b) => ("congruence", vec![*a, *b]),
+            Inference::Equality(pairs) => ("equality", pairs.iter().flat_map(|&(a, b)| [a, b]).collect()),
+            Inference::Symmetry(_, a, b) => ("symmetry", vec![*a, *b]),
+            Inference::Farkas(_) => ("farkas", Vec::new()),
+            Inference::Instantiate(instance) => {
                 let changes = instance.substitution.iter().filter(|pair| pair.0 != pair.1);
                 ("instantiate", changes.flat_map(|&(variable, image)| [variable, image]).collect())
             }
-            Rule::Generalize(_) => ("generalize", Vec::new()),
-            Rule::Induction { variable, formula, .. } => ("induction", vec![*variable, *formula]),
-            Rule::Propagation(_) => ("propagation", Vec::new()),
-            Rule::Entailed(_) => return Err(io::Error::other("the refutation has an unexpanded step")),
+            Inference::Generalize(_) => ("generalize", Vec::new()),
+            Inference::Induction { variable, formula, .. } => ("induction", vec![*variable, *formula]),
+            Inference::Propagation(_) => ("propagation", Vec::new()),
+            Inference::Entailed(_) => return Err(io::Error::other("the refutation has an unexpanded step")),
         };
-        let clause = (!matches!(step.rule, Rule::Instantiate(_))).then_some(&step.clause);
+        let clause = (!matches!(step.rule, Inference::Instantiate(_))).then_some(&step.clause);
         for &term in operands.iter().chain(clause.into_iter().flatten()) {
             self.introduce(term)?;
         }
@@ -144,7 +144,7 @@ impl<'a> Writer<'a> {
         step.rule.for_each_premise(|premise| premises.push(numbers[premise.index()]));
         premises.into_iter().try_for_each(|premise| self.numbered(b" s", premise))?;
         self.references(operands)?;
-        if let Rule::Farkas(factors) = &step.rule {
+        if let Inference::Farkas(factors) = &step.rule {
             factors.iter().try_for_each(|factor| write!(self.out, " {factor}"))?;
         }
         if let Some(clause) = clause {

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::definition::{constant_for, unfolding};
 use super::draft::Draft;
-use super::set::{ClauseSet, Source};
+use super::set::{ClauseSet, Provenance};
 use super::split::Splitter;
 use crate::budget::Exhausted;
 use crate::certificate::StepId;
@@ -28,7 +28,7 @@ pub(super) fn fill(set: &mut ClauseSet, splitter: &Splitter, drafts: Vec<Draft>)
             let clause = abstraction.clause(set, &draft, sorts);
             set.system.clauses.push(clause);
             let step = draft.step(splitter.proof);
-            set.sources.push(Source { step, assertion: draft.assertion, unfolded: Vec::new(), names });
+            set.sources.push(Provenance { step, assertion: draft.assertion, unfolded: Vec::new(), names });
         }
     }
     set.system.parameters = set.system.parameters_of(&set.system.clauses);

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use super::definition::{expansion, predicate_for};
 use super::draft::Draft;
 use crate::budget::{Budget, Exhausted};
-use crate::certificate::{Instance, Proof, Rule};
+use crate::certificate::{Inference, Instance, Proof};
 use crate::logic::{Node, Sort, Term, Terms};
 
 /// Longer clauses are left as they are, since finding a part takes quadratic time.
@@ -110,7 +110,7 @@ impl Namer<'_> {
 
         let beside = |first: Term| [&[first], &part.rest[..]].concat();
         let renamed = Instance { premise: draft.step(proof), substitution: renaming[..].into() };
-        let general = proof.add(beside(quantifier), Rule::Generalize(proof.entailed(beside(body), [renamed])));
+        let general = proof.add(beside(quantifier), Inference::Generalize(proof.entailed(beside(body), [renamed])));
         *draft = Draft::new(beside(quantifier), general, draft.assertion);
         draft.resolve(0, &[name], expansion(proof, !name, &[!quantifier]));
 

@@ -1,6 +1,6 @@
 //! Symbols that stand for a term, and the steps that say so.
 
-use crate::certificate::{Proof, Rule, StepId, defining_clauses};
+use crate::certificate::{Inference, Proof, StepId, defining_clauses};
 use crate::logic::{Sort, SymbolInfo, Term, Terms};
 
 /// A new predicate applied to the free variables of the formula, which it unfolds to. `None` if
@@ -25,11 +25,11 @@ pub(super) fn constant_for(terms: &Terms, name: String, sort: Sort, term: Term) 
 /// A step for each clause that defines the term.
 pub(super) fn unfolding(terms: &Terms, proof: &Proof, term: Term) -> Vec<StepId> {
     let clauses = defining_clauses(terms, term).into_iter();
-    clauses.map(|clause| proof.add(clause, Rule::Definition(term.positive()))).collect()
+    clauses.map(|clause| proof.add(clause, Inference::Definition(term.positive()))).collect()
 }
 
 /// The step `¬formula ∨ parts`, which must be one of the formula's defining clauses.
 pub(super) fn expansion(proof: &Proof, formula: Term, parts: &[Term]) -> StepId {
     let clause: Box<[Term]> = [!formula].into_iter().chain(parts.iter().copied()).collect();
-    proof.add(clause, Rule::Definition(formula.positive()))
+    proof.add(clause, Inference::Definition(formula.positive()))
 }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 
-use crate::certificate::{Instance, Proof, Rule, StepId};
+use crate::certificate::{Inference, Instance, Proof, StepId};
 use crate::logic::{Term, Terms};
 
 #[derive(Clone)]
@@ -33,7 +33,7 @@ impl Draft {
     /// The step that derives the clause as it stands.
     pub fn step(&mut self, proof: &Proof) -> StepId {
         if self.hints.len() > 1 {
-            let rule = Rule::Propagation(self.hints.iter().rev().copied().collect());
+            let rule = Inference::Propagation(self.hints.iter().rev().copied().collect());
             self.hints = smallvec![proof.add(&self.literals[..], rule)];
         }
         self.hints[0]
@@ -58,7 +58,7 @@ impl Draft {
         let mut literals = terms.substitute_all(&self.literals, substitution)?;
         literals.retain(|&literal| literal != Term::FALSE);
         let instance = Instance { premise: self.step(proof), substitution: substitution.into() };
-        self.hints = smallvec![proof.add(&literals[..], Rule::Instantiate(instance))];
+        self.hints = smallvec![proof.add(&literals[..], Inference::Instantiate(instance))];
         self.literals = literals;
         Some(())
     }

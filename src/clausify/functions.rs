@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::draft::Draft;
 use crate::budget::{Budget, Exhausted};
-use crate::certificate::{Proof, Rule, congruence_clause};
+use crate::certificate::{Inference, Proof, congruence_clause};
 use crate::logic::{Node, Symbol, Term, Terms};
 
 /// The applications of each function.
@@ -42,7 +42,7 @@ pub(super) fn ackermann(
             for &b in others[..position].iter().chain(&table) {
                 budget.spend(4)?;
                 if let Some(clause) = congruence_clause(terms, a, b).filter(|clause| !clause.contains(&Term::TRUE)) {
-                    let step = proof.add(&clause[..], Rule::Congruence(a, b));
+                    let step = proof.add(&clause[..], Inference::Congruence(a, b));
                     drafts.push(Draft::new(clause, step, None));
                 }
             }

@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::definition::{expansion, predicate_for, unfolding};
 use super::shape::{branches, is_conjunctive, is_opaque, one_point};
 use crate::budget::{Budget, Exhausted};
-use crate::certificate::{Instance, Proof, Rule, StepId};
+use crate::certificate::{Inference, Instance, Proof, StepId};
 use crate::logic::{Node, Sort, Term, Terms};
 use crate::quantifiers;
 
@@ -230,7 +230,7 @@ impl<'a> Miniscoper<'a> {
                     clause[position] = part;
                     let mut conclusion = clause.clone();
                     conclusion.swap(0, position);
-                    step = proof.add(conclusion, Rule::Generalize(step));
+                    step = proof.add(conclusion, Inference::Generalize(step));
                     backward.push(expansion(proof, part, &[*body]).into());
                 }
             }
@@ -239,7 +239,7 @@ impl<'a> Miniscoper<'a> {
         }
         let image = terms.and(conjuncts);
         backward.extend(lemmas.iter().copied().map(Instance::from));
-        let back = proof.add([quantifier, !image], Rule::Generalize(proof.entailed([body, !image], backward)));
+        let back = proof.add([quantifier, !image], Inference::Generalize(proof.entailed([body, !image], backward)));
         (image, vec![proof.entailed([!quantifier, image], forward), back])
     }
 

@@ -20,10 +20,10 @@ mod tests;
 mod universe;
 
 pub(crate) use error::ClausifyError;
-pub(crate) use set::{ClauseSet, Source};
+pub(crate) use set::{ClauseSet, Provenance};
 
 use crate::budget::Budget;
-use crate::certificate::{Proof, Rule};
+use crate::certificate::{Inference, Proof};
 use crate::logic::Problem;
 use draft::Draft;
 use split::Splitter;
@@ -40,7 +40,7 @@ pub(crate) fn clausify(problem: &Problem, proof: &Proof, budget: &Budget) -> Res
     let mut splitter = Splitter::new(problem, proof, budget);
     let mut drafts = Vec::with_capacity(problem.assertions.len());
     for (position, assertion) in problem.assertions.iter().enumerate() {
-        let step = proof.add([assertion.formula], Rule::Input);
+        let step = proof.add([assertion.formula], Inference::Input);
         splitter.split(Draft::new(vec![assertion.formula], step, Some(position)), &mut drafts)?;
     }
     let applications = functions::applications(terms, &drafts);

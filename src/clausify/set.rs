@@ -16,7 +16,7 @@ use crate::logic::{Argument, Clause, ClauseSystem, Literal, Problem, Sort, Term}
 pub(crate) struct ClauseSet {
     pub system: ClauseSystem,
     /// One for each clause of the system.
-    pub sources: Vec<Source>,
+    pub sources: Vec<Provenance>,
     pub(super) universes: Arc<Universes>,
     pub(super) applications: Arc<Applications>,
     /// The parameter that stands for each flag and each application of a function.
@@ -24,7 +24,7 @@ pub(crate) struct ClauseSet {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Source {
+pub(crate) struct Provenance {
     /// Derives the literals of `ClauseSet::proof_clause`, in some order.
     pub step: StepId,
     /// The position of the assertion; `None` for an axiom of equality or of a selector.
@@ -44,7 +44,7 @@ impl ClauseSet {
     }
 
     /// Other clauses over some of the same predicates and parameters.
-    pub fn with_clauses(&self, entries: impl IntoIterator<Item = (Clause, Source)>) -> ClauseSet {
+    pub fn with_clauses(&self, entries: impl IntoIterator<Item = (Clause, Provenance)>) -> ClauseSet {
         let (clauses, sources) = entries.into_iter().unzip();
         ClauseSet {
             system: self.system.with_clauses(clauses),

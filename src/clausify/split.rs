@@ -13,7 +13,7 @@ use super::draft::Draft;
 use super::miniscope::Miniscoper;
 use super::shape::{Shapes, branches, is_conjunctive, is_opaque, one_point, opaque_equation};
 use crate::budget::Budget;
-use crate::certificate::{Instance, Proof, Rule, StepId, witness_instance};
+use crate::certificate::{Inference, Instance, Proof, StepId, witness_instance};
 use crate::logic::{Node, Problem, Sort, Term, Terms};
 
 /// Distribution may always turn one clause into this many.
@@ -150,7 +150,7 @@ impl<'a> Splitter<'a> {
         }
         self.budget.spend(WALK)?;
         let body = self.terms.substitute_all(&[body], &renaming).ok_or_else(|| self.too_deep(draft))?[0];
-        let rule = Rule::Instantiate(Instance { premise, substitution: renaming.into() });
+        let rule = Inference::Instantiate(Instance { premise, substitution: renaming.into() });
         Ok((body, self.proof.add([!quantifier, body], rule)))
     }
 

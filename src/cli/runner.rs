@@ -17,7 +17,7 @@ use super::watchdog::{Watchdog, Watched};
 use crate::budget::{Budget, Exhausted, Limits};
 use crate::logic::Problem;
 use crate::read::{self, Machine, Source};
-use crate::report::{self, Heading, Trails};
+use crate::report::{self, ReportHeading, Trails};
 use crate::scl::{Event, Monitor, Rule, Tracer};
 use crate::solve::decide::{Decided, Settings, decide};
 use crate::solve::{Cancel, CertificateError, Options, Outcome, Reason, Statistics};
@@ -162,7 +162,7 @@ impl Responder {
         self.watchdog.disarm();
 
         if let Some((file, trails)) = self.files.report.as_ref().zip(trails) {
-            let heading = Heading { name: &self.question.name, verdict: self.question.verdict(&outcome), words };
+            let heading = ReportHeading { name: &self.question.name, verdict: self.question.verdict(&outcome), words };
             contents.push((file.clone(), Arc::new(report::outcome_page(&heading, &outcome, &trails))));
         }
         deliver(&answer, &contents).map(|()| outcome)

@@ -6,7 +6,7 @@
 use super::level::Tier;
 use super::search::{Descent, Records};
 use crate::budget::{Budget, Exhausted};
-use crate::certificate::{Interpretation, Proof, Rule, StepId};
+use crate::certificate::{Inference, Interpretation, Proof, StepId};
 use crate::logic::{Problem, Term, Terms};
 
 /// Old questions may leave so many propositions behind, or as many as the rest has, before a fresh start.
@@ -47,7 +47,7 @@ impl<'a> Dialogue<'a> {
         }
         for &formula in &lasting[self.lasting.len()..] {
             self.lasting.push(formula);
-            self.root.solver.add_clause(&[formula], Some(self.proof.add([formula], Rule::Input)));
+            self.root.solver.add_clause(&[formula], Some(self.proof.add([formula], Inference::Input)));
             self.root.solver.learn_common_equations(formula, budget)?;
         }
         self.root.solver.prepare(budget)?;
@@ -59,8 +59,8 @@ impl<'a> Dialogue<'a> {
         if self.has_model {
             return Ok(None);
         }
-        let inputs = self.root.solver.core().iter().map(|&formula| self.proof.add([formula], Rule::Input));
-        Ok(Some(self.proof.add([], Rule::Propagation(inputs.chain([self.root.solver.refutation()]).collect()))))
+        let inputs = self.root.solver.core().iter().map(|&formula| self.proof.add([formula], Inference::Input));
+        Ok(Some(self.proof.add([], Inference::Propagation(inputs.chain([self.root.solver.refutation()]).collect()))))
     }
 
     fn last_model_satisfies(&self, formulas: &[Term]) -> bool {

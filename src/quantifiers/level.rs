@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::budget::{Budget, Exhausted};
-use crate::certificate::{Proof, Rule, StepId, defining_clauses, witness_instance};
+use crate::certificate::{Inference, Proof, StepId, defining_clauses, witness_instance};
 use crate::logic::{Node, Term, Terms};
 use crate::lra::implicant;
 use crate::smt::Solver;
@@ -78,7 +78,7 @@ impl<'a> Tier<'a> {
     fn define(&mut self, atom: Term, body: Term, clauses: &[Vec<Term>]) {
         let mut steps = Vec::new();
         for clause in clauses {
-            let step = self.proof.map(|proof| proof.add(&clause[..], Rule::Definition(atom)));
+            let step = self.proof.map(|proof| proof.add(&clause[..], Inference::Definition(atom)));
             self.solver.add_clause(clause, step);
             steps.extend(step);
         }

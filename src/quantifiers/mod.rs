@@ -16,7 +16,7 @@ mod separate;
 mod tests;
 
 use crate::budget::{Budget, Exhausted};
-use crate::certificate::{Proof, Rule, StepId};
+use crate::certificate::{Inference, Proof, StepId};
 use crate::logic::{Node, Problem, Sort, Term, Terms};
 use crate::lra::{Projection, implicant, project};
 use crate::smt::{Decision, Solver};
@@ -50,7 +50,7 @@ pub(crate) fn decide_quantified(
 ) -> Result<Decision, Exhausted> {
     let mut root = Tier::new(&problem.terms, proof);
     for assertion in &problem.assertions {
-        root.assert(assertion.formula, proof.map(|proof| proof.add([assertion.formula], Rule::Input)), budget)?;
+        root.assert(assertion.formula, proof.map(|proof| proof.add([assertion.formula], Inference::Input)), budget)?;
     }
     let is_satisfiable = Descent::new(&problem.terms, proof, &mut Records::default(), budget).solve(&mut root, &[])?;
     Ok(match is_satisfiable {

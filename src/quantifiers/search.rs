@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::level::{Reasons, Tier, is_defined};
 use super::separate::{OuterPoint, separate};
 use crate::budget::{Budget, Exhausted};
-use crate::certificate::{Instance, Proof, Rule, StepId};
+use crate::certificate::{Inference, Instance, Proof, StepId};
 use crate::logic::{Node, Sort, Term, Terms};
 use crate::lra::project;
 
@@ -224,7 +224,7 @@ impl<'a, 'b> Descent<'a, 'b> {
         let literal = !question.chain[0];
         let step = self.proof.map(|proof| {
             let bodies = question.chain[1..].iter().chain([&question.body]);
-            let opened = |(&outer, &body): (&Term, &Term)| proof.add([!outer, body], Rule::Definition(outer));
+            let opened = |(&outer, &body): (&Term, &Term)| proof.add([!outer, body], Inference::Definition(outer));
             steps.extend(question.chain.iter().zip(bodies).map(opened));
             let premise = proof.entailed(implication(literal, &literals), steps);
             let instance = Instance { premise, substitution: projection.witnesses(self.terms).into() };
@@ -258,7 +258,8 @@ impl<'a, 'b> Descent<'a, 'b> {
             guard = core(level);
         }
         let step = self.proof.map(|proof| {
-            let generalize = |step, &quantifier| proof.add(implication(quantifier, &guard), Rule::Generalize(step));
+            let generalize =
+                |step, &quantifier| proof.add(implication(quantifier, &guard), Inference::Generalize(step));
             chain.iter().rev().fold(level.solver.refutation(), generalize)
         });
         Ok(Ruling { literal: chain[0], guard, step })

@@ -10,7 +10,7 @@ mod trails;
 
 #[cfg(feature = "cli")]
 pub(crate) use file::{Destination, write_whole};
-pub(crate) use outcome::{Heading, outcome_page};
+pub(crate) use outcome::{ReportHeading, outcome_page};
 pub(crate) use page::page;
 pub(crate) use synthesis::synthesis_page;
 pub(crate) use trails::Trails;

@@ -11,7 +11,7 @@ use crate::solve::{Model, Outcome, Premise, Verdict};
 const PREMISES: usize = 10_000;
 const HAS_MODEL: &str = "the formulas have a model";
 
-pub(crate) struct Heading<'a> {
+pub(crate) struct ReportHeading<'a> {
     pub name: &'a str,
     /// As it is printed: for a z3 query, the opposite of the outcome's.
     pub verdict: Verdict,
@@ -45,7 +45,7 @@ struct DerivationLine<'a> {
     remarks: Vec<(usize, &'a str)>,
 }
 
-pub(crate) fn outcome_page(heading: &Heading, outcome: &Outcome, trails: &Trails) -> String {
+pub(crate) fn outcome_page(heading: &ReportHeading, outcome: &Outcome, trails: &Trails) -> String {
     let words = match (heading.words, outcome.reason()) {
         (Some(words), _) => words.to_owned(),
         (_, Some(reason)) => format!("there is no answer: {reason}"),

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Refutation, Shared};
+use super::{EmptyClause, Shared};
 use crate::budget::Budget;
 use crate::logic::{Assignment, Definitions};
 
@@ -22,9 +22,9 @@ impl Job<'_> {
     }
 }
 
-pub(crate) enum Outcome {
+pub(crate) enum Conclusion {
     /// It has passed the verifier.
     Model(Definitions, Assignment),
-    Refuted(Refutation),
+    Refuted(EmptyClause),
     GaveUp(String),
 }

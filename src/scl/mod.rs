@@ -17,10 +17,10 @@ mod stepping;
 
 pub(crate) use extract::{Classes, Fragment};
 pub use grow::{Grow, GrowStrategy, Growth, ParseGrowError, Stuck};
-pub(crate) use job::{Job, Outcome};
+pub(crate) use job::{Conclusion, Job};
 pub use monitor::Rule;
 pub(crate) use monitor::{Event, FailedCandidate, Monitor, Note, Tracer};
-pub(crate) use refutation::Refutation;
+pub(crate) use refutation::EmptyClause;
 pub(crate) use replay::replay;
 pub(crate) use rules::Halt;
 use rules::Keep;

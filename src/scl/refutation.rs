@@ -4,14 +4,14 @@ use super::State;
 use super::state::{Chain, ClosureId, GroundLiteral, Origin, Storage};
 use crate::arith::Rational;
 use crate::budget::{Budget, Exhausted};
-use crate::certificate::{Proof, Rule, StepId};
+use crate::certificate::{Inference, Proof, StepId};
 use crate::horn::story::Story;
 use crate::logic::{Assignment, GroundInstance, Term};
 use crate::lra::Interval;
 
 /// `Λ(parameters) ‖ ⊥`.
 #[derive(Default)]
-pub(crate) struct Refutation {
+pub(crate) struct EmptyClause {
     /// The parameter values that are refuted: all of them if it is empty.
     pub condition: Vec<Term>,
     /// Some of them, at which the uses are instances.
@@ -27,7 +27,7 @@ pub(crate) struct Refutation {
 
 impl<S: Storage> State<S> {
     /// The state must be refuted.
-    pub(super) fn refutation(&mut self, budget: &Budget) -> Result<Refutation, Exhausted> {
+    pub(super) fn refutation(&mut self, budget: &Budget) -> Result<EmptyClause, Exhausted> {
         let conflict = self.conflict.take().filter(|conflict| conflict.size == 0).expect("the state is refuted");
         let shared = self.shared.clone();
         let lifted = match conflict.lifted {
@@ -44,26 +44,26 @@ impl<S: Storage> State<S> {
             is_sorted && lifted.clause.admits(shared.terms(), &values, |parameter| parameters[&parameter].clone());
         assert!(is_met, "the constraint of a conflict holds under its witness");
         let lifted = self.simplified(&lifted, &conflict.witness, budget)?.unwrap_or(lifted);
-        Ok(Refutation {
+        Ok(EmptyClause {
             condition: lifted.clause.constraint,
             values: parameters,
             step: lifted.step.filter(|_| shared.proof.is_some()),
             uses: shared.uses(lifted.premises),
-            ..Refutation::default()
+            ..EmptyClause::default()
         })
     }
 
     /// Without parameters the instances are consequences of N as they stand, so nothing is lifted.
-    fn ground_refutation(&self, chain: &Chain, budget: &Budget) -> Result<Refutation, Exhausted> {
+    fn ground_refutation(&self, chain: &Chain, budget: &Budget) -> Result<EmptyClause, Exhausted> {
         let shared = &self.shared;
         if shared.proof.is_none() && !shared.explain {
-            return Ok(Refutation::default());
+            return Ok(EmptyClause::default());
         }
         let used = self.closures.behind(chain);
         let (mut steps, mut premises) = (Vec::new(), Vec::new());
         let hints = |chain: &Chain, steps: &[StepId]| {
             let step = |closure: ClosureId| steps[used.partition_point(|&other| other < closure)];
-            Rule::Propagation(chain.closures().rev().map(step).collect())
+            Inference::Propagation(chain.closures().rev().map(step).collect())
         };
         for &closure in &used {
             let origin = self.closures.origin(closure);
@@ -80,16 +80,16 @@ impl<S: Storage> State<S> {
                     let images: Vec<Term> =
                         values(grounding).into_iter().map(|value| shared.terms().number(value)).collect();
                     let premise = shared.step(*clause).expect("with a proof every clause has its step");
-                    Rule::Instantiate(shared.set.instance(premise, &shared.clause(*clause).sorts, &images))
+                    Inference::Instantiate(shared.set.instance(premise, &shared.clause(*clause).sorts, &images))
                 }
             };
             steps.push(self.log(proof, closure, rule));
         }
         let step = shared.proof.as_ref().map(|proof| proof.add([], hints(chain, &steps)));
-        Ok(Refutation { step, uses: shared.uses(premises), ..Refutation::default() })
+        Ok(EmptyClause { step, uses: shared.uses(premises), ..EmptyClause::default() })
     }
 
-    fn log(&self, proof: &Proof, closure: ClosureId, rule: Rule) -> StepId {
+    fn log(&self, proof: &Proof, closure: ClosureId, rule: Inference) -> StepId {
         let set = &self.shared.set;
         let formula = |literal: &GroundLiteral| {
             let (predicate, arguments) = self.atoms.get(literal.atom());

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::job::Job;
-use super::refutation::Refutation;
+use super::refutation::EmptyClause;
 use super::rules::{Halt, Keep, SideCondition};
 use super::shared::{ClauseId, Derived};
 use super::{Growth, State};
@@ -12,7 +12,7 @@ use crate::logic::{Assignment, GroundInstance};
 
 /// Learns the derivation's clauses, grows B by its values, propagates its instances until one is false,
 /// and resolves that down to ⊥.
-pub(crate) fn replay(job: &Job, parameters: &Assignment, derivation: &Derivation) -> Result<Refutation, Halt> {
+pub(crate) fn replay(job: &Job, parameters: &Assignment, derivation: &Derivation) -> Result<EmptyClause, Halt> {
     let Derivation { learned, instances, length } = derivation;
     let mut state: State = State::pinned(job.shared, parameters, job.name);
     let mut ids = BTreeMap::new();
@@ -39,7 +39,7 @@ pub(crate) fn replay(job: &Job, parameters: &Assignment, derivation: &Derivation
         state.analyse(job.budget)?;
         let goal = job.shared.clause(id(instance)).body().next();
         let path = goal.map(|literal| (length.clone(), literal.tuple(&instance.values)));
-        return Ok(Refutation { path, ..state.refutation(job.budget)? });
+        return Ok(EmptyClause { path, ..state.refutation(job.budget)? });
     }
     Err(SideCondition::NotFalse.into())
 }

@@ -20,7 +20,7 @@ impl ClauseId {
 
 /// What a derived clause rests on.
 #[derive(Clone, Debug)]
-pub(crate) enum Premise {
+pub(crate) enum Antecedent {
     /// A clause of N, with the values at which it was used.
     Input(GroundInstance),
     Derived(ClauseId),
@@ -29,7 +29,7 @@ pub(crate) enum Premise {
 pub(crate) struct Derived {
     pub clause: Clause,
     pub step: Option<StepId>,
-    pub premises: Vec<Premise>,
+    pub premises: Vec<Antecedent>,
 }
 
 pub(crate) struct Shared {
@@ -122,13 +122,13 @@ impl Shared {
     }
 
     /// The instances of N under these premises, those of a derived clause before its first use.
-    pub fn uses(&self, mut premises: Vec<Premise>) -> Vec<GroundInstance> {
+    pub fn uses(&self, mut premises: Vec<Antecedent>) -> Vec<GroundInstance> {
         let (mut seen, mut uses) = (rustc_hash::FxHashSet::default(), Vec::new());
         premises.reverse();
         while let Some(premise) = premises.pop() {
             match premise {
-                Premise::Input(instance) => uses.push(instance),
-                Premise::Derived(id) => {
+                Antecedent::Input(instance) => uses.push(instance),
+                Antecedent::Derived(id) => {
                     let derived = self.look_up(id).err().filter(|_| seen.insert(id));
                     premises.extend(derived.into_iter().flat_map(|derived| derived.premises.iter().rev().cloned()));
                 }

@@ -12,7 +12,7 @@ use std::collections::BTreeSet;
 use super::way_back::WayBack;
 use crate::budget::{Budget, Exhausted};
 use crate::certificate::{Instance, Proof};
-use crate::clausify::{ClauseSet, Source};
+use crate::clausify::{ClauseSet, Provenance};
 use crate::logic::{Argument, Clause, Literal, Sort, Symbol, Term, Terms};
 use crate::smt::Solver;
 
@@ -23,7 +23,7 @@ const COVER_STEPS: u64 = 20_000;
 
 /// One clause that decides P(x̄), written over the formals x̄.
 #[derive(Clone)]
-struct Case {
+struct DefiningCase {
     constraint: Term,
     /// The other literals: sign, predicate and arguments.
     literals: Vec<(bool, Symbol, Vec<Term>)>,
@@ -32,7 +32,7 @@ struct Case {
 }
 
 /// The cases that make the predicate false, and those that make it true.
-type Sides = [Vec<Case>; 2];
+type Sides = [Vec<DefiningCase>; 2];
 
 /// `None` if there is nothing to unfold.
 pub(super) fn unfold_definitions(
@@ -96,7 +96,7 @@ fn definition(set: &ClauseSet, predicate: Symbol, budget: &Budget) -> Result<Opt
 }
 
 /// `None` unless the arguments of the literal determine every variable of its clause.
-fn case_of(set: &ClauseSet, position: usize, literal: &Literal) -> Option<Case> {
+fn case_of(set: &ClauseSet, position: usize, literal: &Literal) -> Option<DefiningCase> {
     let (terms, clause) = (&*set.system.terms, &set.system.clauses[position]);
     let formals = set.system.formals(literal.predicate);
     let is_opaque = |sort: &Sort| set.proof_variable(0, *sort) != terms.variable(0, *sort);
@@ -115,22 +115,27 @@ fn case_of(set: &ClauseSet, position: usize, literal: &Literal) -> Option<Case> 
     let literals =
         others.map(|other| (other.positive, other.predicate, other.arguments.iter().map(image).collect())).collect();
     let stays_numeric = |other: &Literal| !set.system.predicates[&other.predicate].iter().any(is_opaque);
-    clause.literals.iter().all(stays_numeric).then(|| Case { constraint, literals, origins: vec![(position, images)] })
+    clause.literals.iter().all(stays_numeric).then(|| DefiningCase {
+        constraint,
+        literals,
+        origins: vec![(position, images)],
+    })
 }
 
 /// Makes one case of all those without literals.
-fn with_arithmetic_joined(terms: &Terms, side: Vec<Case>) -> Vec<Case> {
-    let (plain, mut cases): (Vec<Case>, Vec<Case>) = side.into_iter().partition(|case| case.literals.is_empty());
+fn with_arithmetic_joined(terms: &Terms, side: Vec<DefiningCase>) -> Vec<DefiningCase> {
+    let (plain, mut cases): (Vec<DefiningCase>, Vec<DefiningCase>) =
+        side.into_iter().partition(|case| case.literals.is_empty());
     if !plain.is_empty() {
         let constraint = terms.or(plain.iter().map(|case| case.constraint));
         let origins = plain.into_iter().flat_map(|case| case.origins).collect();
-        cases.insert(0, Case { constraint, literals: Vec::new(), origins });
+        cases.insert(0, DefiningCase { constraint, literals: Vec::new(), origins });
     }
     cases
 }
 
 /// Where one of the cases applies.
-fn condition(terms: &Terms, side: &[Case]) -> Term {
+fn condition(terms: &Terms, side: &[DefiningCase]) -> Term {
     let falsified = |(positive, predicate, arguments): &(bool, Symbol, Vec<Term>)| {
         terms.apply(*predicate, arguments.iter().copied()).negated_if(*positive)
     };
@@ -183,10 +188,10 @@ fn unfold(
 fn resolve(
     set: &ClauseSet,
     proof: &Proof,
-    (clause, source): (&Clause, &Source),
+    (clause, source): (&Clause, &Provenance),
     position: usize,
-    case: &Case,
-) -> (Clause, Source) {
+    case: &DefiningCase,
+) -> (Clause, Provenance) {
     let terms = &*set.system.terms;
     let mut resolvent = clause.clone();
     let mut source = source.clone();

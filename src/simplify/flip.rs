@@ -7,8 +7,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::way_back::WayBack;
 use crate::budget::{Budget, Exhausted};
-use crate::certificate::{Proof, Rule, StepId};
-use crate::clausify::{ClauseSet, Source};
+use crate::certificate::{Inference, Proof, StepId};
+use crate::clausify::{ClauseSet, Provenance};
 use crate::logic::{Clause, ClauseSystem, Literal, Symbol, SymbolInfo};
 
 /// `None` if no choice of predicates makes the set Horn.
@@ -43,7 +43,7 @@ pub(crate) fn flipped_to_horn(
         };
         let new = Clause { literals: old.literals.iter().map(flip).collect(), ..old.clone() };
         let step = derive(&wider, proof, old, source.step, &new);
-        clauses.push((new, Source { step, ..source.clone() }));
+        clauses.push((new, Provenance { step, ..source.clone() }));
     }
     Ok(Some((wider.with_clauses(clauses), way_back)))
 }
@@ -52,7 +52,7 @@ pub(crate) fn flipped_to_horn(
 fn derive(set: &ClauseSet, proof: &Proof, old: &Clause, step: StepId, new: &Clause) -> StepId {
     let conclusion = set.proof_clause(new);
     let changed = set.proof_clause(old).into_iter().zip(&conclusion).filter(|(old, new)| old != *new);
-    let definitions = changed.map(|(old, &new)| proof.add([!old, new], Rule::Definition(new.positive())));
+    let definitions = changed.map(|(old, &new)| proof.add([!old, new], Inference::Definition(new.positive())));
     let premises: Vec<StepId> = definitions.chain([step]).collect();
     proof.entailed(conclusion, premises)
 }

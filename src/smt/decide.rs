@@ -4,7 +4,7 @@ use super::arithmetic::Laziness;
 use super::solver::Solver;
 use super::symmetry;
 use crate::budget::{Budget, Exhausted};
-use crate::certificate::{Interpretation, Proof, Rule, StepId};
+use crate::certificate::{Inference, Interpretation, Proof, StepId};
 use crate::logic::{Problem, Sort, Term};
 
 /// A problem that search decides in so many steps is not examined for symmetry.
@@ -30,7 +30,7 @@ pub(crate) fn decide(
     let mut solver = Solver::configured(terms, proof, laziness, seed);
     let mut steps = Vec::new();
     for &input in &inputs {
-        let step = proof.map(|proof| proof.add([input], Rule::Input));
+        let step = proof.map(|proof| proof.add([input], Inference::Input));
         steps.extend(step);
         solver.add_clause(&[input], step);
         if has_opaque_sort {

@@ -11,7 +11,7 @@ use super::encode::{Encoder, Integers};
 use super::model::Valuation;
 use crate::arith::Rational;
 use crate::budget::{Budget, Exhausted};
-use crate::certificate::{Interpretation, Proof, Rule, StepId};
+use crate::certificate::{Inference, Interpretation, Proof, StepId};
 use crate::logic::{Problem, Term, Terms};
 
 /// Search does this many times the work of a sweep between two sweeps.
@@ -73,7 +73,7 @@ impl<'a> Solver<'a> {
                 let mut step = None;
                 if let Some(proof) = proof {
                     assert!(!prover.check(&[disjunction, !equation], budget)?, "each case implies the equation");
-                    step = Some(proof.add(lemma, Rule::Propagation([prover.refutation()].into())));
+                    step = Some(proof.add(lemma, Inference::Propagation([prover.refutation()].into())));
                 }
                 self.add_clause(&lemma, step);
             }

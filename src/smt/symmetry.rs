@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 
 use super::diamonds::opaque_sides;
 use crate::budget::{Budget, Exhausted};
-use crate::certificate::{Proof, Rule, StepId, exchanged, flattened};
+use crate::certificate::{Inference, Proof, StepId, exchanged, flattened};
 use crate::logic::{Node, Term, Terms};
 
 /// So many exchanges may fail before the search for symmetric constants ends. Each costs a walk over the problem.
@@ -125,12 +125,15 @@ pub(super) fn lift(
     for (position, SymmetryBreaker { assertion, chosen, others, .. }) in restrictions.iter().enumerate().rev() {
         let mirrored = |&other: &Term| {
             let image = |&literal: &Term| exchanged(terms, literal, *chosen, other).expect("a restriction is plain");
-            proof.add(proof.clause(step).iter().map(image).collect::<Vec<_>>(), Rule::Symmetry(step, *chosen, other))
+            proof.add(
+                proof.clause(step).iter().map(image).collect::<Vec<_>>(),
+                Inference::Symmetry(step, *chosen, other),
+            )
         };
         let premises: Vec<StepId> = others.iter().map(mirrored).chain([step, inputs[*assertion]]).collect();
         let earlier: Vec<Term> = restrictions[..position].iter().map(|restriction| !restriction.formula).collect();
         step = proof.entailed(earlier, premises);
     }
     // A symmetry is one of all assertions together, so a core needs them all.
-    proof.add([], Rule::Propagation([step].into_iter().chain(inputs.iter().copied()).collect()))
+    proof.add([], Inference::Propagation([step].into_iter().chain(inputs.iter().copied()).collect()))
 }

@@ -7,7 +7,7 @@ use super::{Decision, Laziness, Solver, decide};
 use crate::arith::{Rational, Relation};
 use crate::budget::{Budget, Limits};
 use crate::certificate::kernel::{check_derivation, check_refutation};
-use crate::certificate::{Proof, Rule};
+use crate::certificate::{Inference, Proof};
 use crate::logic::{Assertion, Evaluator, Node, Problem, Sort, SortInfo, Symbol, SymbolInfo, Term};
 use crate::read::{Encoding, Format, Source, read};
 use crate::verify::elaborate;
@@ -167,7 +167,7 @@ fn incremental_checks_with_retired_clauses_and_interruptions() {
                 let mut added = vec![terms.or(generator.clause().into_iter().chain([!switches[switches.len() - 1]]))];
                 added.extend((switches.len() > 6).then(|| !switches.remove(generator.rng.usize(..6))));
                 for input in added {
-                    solver.add_clause(&[input], Some(proof.add([input], Rule::Input)));
+                    solver.add_clause(&[input], Some(proof.add([input], Inference::Input)));
                     inputs.push(input);
                 }
             }
@@ -185,7 +185,7 @@ fn incremental_checks_with_retired_clauses_and_interruptions() {
             }
         }
         // One step over all of them has the kernel check each lemma once.
-        let all = proof.add([Term::TRUE], Rule::Propagation(refutations.into()));
+        let all = proof.add([Term::TRUE], Inference::Propagation(refutations.into()));
         check_derivation(&terms, &inputs, &proof, all).unwrap();
     }
 }

@@ -28,11 +28,11 @@ pub enum Reason {
 }
 
 impl Reason {
-    pub(crate) fn from_decided(reason: decide::Reason) -> Reason {
+    pub(crate) fn from_decided(reason: decide::Obstacle) -> Reason {
         match reason {
-            decide::Reason::Exhausted(exhausted) => Reason::of(exhausted),
-            decide::Reason::Unsupported(text) => Reason::Unsupported(text),
-            decide::Reason::GaveUp(text) => Reason::GaveUp(text),
+            decide::Obstacle::Exhausted(exhausted) => Reason::of(exhausted),
+            decide::Obstacle::Unsupported(text) => Reason::Unsupported(text),
+            decide::Obstacle::GaveUp(text) => Reason::GaveUp(text),
         }
     }
 

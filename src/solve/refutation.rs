@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::Reason;
 use super::decide::{Path, Refuted, Remark, Use};
 use crate::budget::Budget;
-use crate::certificate::{self, Proof, Rule, StepId};
+use crate::certificate::{self, Inference, Proof, StepId};
 use crate::logic::Problem;
 use crate::verify::{self, ElaborationError};
 
@@ -129,7 +129,7 @@ impl Refutation {
     /// equal assertions it has the first.
     pub(crate) fn core(&self, problem: &Problem) -> Option<Vec<usize>> {
         let (proof, root) = self.proof.as_ref()?;
-        let inputs = proof.used_by(*root).into_iter().filter(|&step| matches!(proof.step(step).rule, Rule::Input));
+        let inputs = proof.used_by(*root).into_iter().filter(|&step| matches!(proof.step(step).rule, Inference::Input));
         let formula = |step| problem.terms.or(proof.clause(step).iter().copied());
         let mut used: FxHashSet<_> = inputs.map(formula).collect();
         Some(

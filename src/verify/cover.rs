@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use super::elaborate::Expander;
 use crate::arith::Rational;
 use crate::budget::{Budget, Exhausted};
-use crate::certificate::{Proof, Rule, StepId};
+use crate::certificate::{Inference, Proof, StepId};
 use crate::logic::{Term, Terms};
 use crate::lra::{Bound, Cube, Interval, Side};
 use crate::smt::Solver;
@@ -21,14 +21,14 @@ use crate::smt::Solver;
 const FEW_PIECES: usize = 24;
 
 /// One of the formulas of a union.
-pub(crate) struct Piece {
+pub(crate) struct CoverPiece {
     pub formula: Term,
     /// A box around it within the constraint; `None` if the two are disjoint.
     pub hull: Option<Cube>,
 }
 
 pub(crate) struct Union {
-    pub pieces: Vec<Piece>,
+    pub pieces: Vec<CoverPiece>,
     /// Derives the pieces' disjunction, with literals of the goal.
     pub step: Option<StepId>,
 }
@@ -162,7 +162,7 @@ impl<F: FnMut(usize) -> Result<Exclusion, Exhausted>> Search<'_, F> {
         let proof = self.cover.proof?;
         let outside = self.path.iter().map(|&side| !side);
         let clause: Vec<Term> = self.cover.goal.iter().copied().chain(outside).chain(literals).collect();
-        Some(proof.add(clause, Rule::Propagation(hints.into())))
+        Some(proof.add(clause, Inference::Propagation(hints.into())))
     }
 
     /// Keeps the pieces that may meet the constraint and the half.
@@ -188,7 +188,7 @@ impl<F: FnMut(usize) -> Result<Exclusion, Exhausted>> Search<'_, F> {
     }
 
     /// Derives that within the constraint a piece keeps to the border that parts it from the half.
-    fn refute(&mut self, piece: &Piece, half: Option<&Half>) -> Result<Option<StepId>, Exhausted> {
+    fn refute(&mut self, piece: &CoverPiece, half: Option<&Half>) -> Result<Option<StepId>, Exhausted> {
         let cover = self.cover;
         let border = half.zip(piece.hull.as_ref()).and_then(|(half, hull)| {
             let (bound, is_lower) = half.border_against(hull)?;

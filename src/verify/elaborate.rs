@@ -4,7 +4,7 @@
 
 use crate::budget::{Budget, Exhausted};
 use crate::certificate::kernel::{Assumptions, Effect, Kernel};
-use crate::certificate::{Instance, Proof, Rule, StepId};
+use crate::certificate::{Inference, Instance, Proof, StepId};
 use crate::logic::{Node, Term, Terms};
 use crate::smt::Solver;
 
@@ -43,7 +43,7 @@ pub(crate) fn are_derived(
     };
     let used = proof.used_by_all(&roots);
     budget.spend(used.len() as u64)?;
-    let assertions = used.iter().map(|&id| proof.step(id)).filter(|step| matches!(step.rule, Rule::Input));
+    let assertions = used.iter().map(|&id| proof.step(id)).filter(|step| matches!(step.rule, Inference::Input));
     let inputs: Vec<Term> = assertions.flat_map(|step| step.clause.iter().copied()).collect();
     let mut kernel = Kernel::new(terms, &inputs, proof);
     let is_checked = kernel.check_steps(used).is_ok();
@@ -61,7 +61,7 @@ pub(super) fn elaborate_all(
     let mut expander = Expander::new(terms, proof);
     for id in used {
         let step = proof.step(id);
-        let mut is_stale = matches!(step.rule, Rule::Entailed(_));
+        let mut is_stale = matches!(step.rule, Inference::Entailed(_));
         step.rule.for_each_premise(|premise| is_stale |= replacements[premise.index()].is_some());
         if !is_stale {
             continue;
@@ -70,18 +70,18 @@ pub(super) fn elaborate_all(
         let new = |premise: &StepId| replacements[premise.index()].unwrap_or(*premise);
         let renewed = |instance: &Instance| Instance { premise: new(&instance.premise), ..instance.clone() };
         let rule = match &step.rule {
-            Rule::Entailed(instances) => {
+            Inference::Entailed(instances) => {
                 let premises = instances.iter().map(|instance| proof.instantiate(terms, renewed(instance))).collect();
                 let hints = expander.hints(&step.clause, premises, budget)?;
-                Rule::Propagation(hints.ok_or(ElaborationError::DoesNotFollow(id))?.into())
+                Inference::Propagation(hints.ok_or(ElaborationError::DoesNotFollow(id))?.into())
             }
-            Rule::Instantiate(instance) => Rule::Instantiate(renewed(instance)),
-            Rule::Generalize(premise) => Rule::Generalize(new(premise)),
-            Rule::Induction { base, step, variable, formula } => {
-                Rule::Induction { base: new(base), step: new(step), variable: *variable, formula: *formula }
+            Inference::Instantiate(instance) => Inference::Instantiate(renewed(instance)),
+            Inference::Generalize(premise) => Inference::Generalize(new(premise)),
+            Inference::Induction { base, step, variable, formula } => {
+                Inference::Induction { base: new(base), step: new(step), variable: *variable, formula: *formula }
             }
-            Rule::Symmetry(premise, a, b) => Rule::Symmetry(new(premise), *a, *b),
-            Rule::Propagation(hints) => Rule::Propagation(hints.iter().map(new).collect()),
+            Inference::Symmetry(premise, a, b) => Inference::Symmetry(new(premise), *a, *b),
+            Inference::Propagation(hints) => Inference::Propagation(hints.iter().map(new).collect()),
             other => other.clone(),
         };
         replacements[id.index()] = Some(proof.add(step.clause.clone(), rule));
@@ -107,7 +107,7 @@ impl<'a> Expander<'a> {
         Ok(match hints[..] {
             // A shorter clause that does the same is cheaper at each use.
             [lemma] if self.proof.clause(lemma).iter().all(|literal| clause.contains(literal)) => lemma,
-            _ => self.proof.add(clause, Rule::Propagation(hints.into())),
+            _ => self.proof.add(clause, Inference::Propagation(hints.into())),
         })
     }
 
@@ -135,7 +135,7 @@ impl<'a> Expander<'a> {
             if let Node::And(children) = self.terms.node(literal)
                 && let Some(&child) = children.iter().find(|&&child| self.assumptions.value(child) == Some(false))
             {
-                return Some(vec![self.proof.add([literal, child], Rule::Definition(literal))]);
+                return Some(vec![self.proof.add([literal, child], Inference::Definition(literal))]);
             }
         }
         for _ in 0..PASSES {

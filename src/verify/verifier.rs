@@ -4,10 +4,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::cover::{Cover, Coverage, Piece, Union};
+use super::cover::{Cover, CoverPiece, Coverage, Union};
 use crate::arith::{Atom, Linear, Relation};
 use crate::budget::{Budget, Exhausted};
-use crate::certificate::{Instance, Proof, Rule, StepId};
+use crate::certificate::{Inference, Instance, Proof, StepId};
 use crate::logic::{Argument, Node, Symbol, Term, Terms};
 use crate::lra::{Cube, Leaves, RegionIndex};
 
@@ -17,7 +17,7 @@ struct Extent {
     atom: Term,
     formals: Vec<Term>,
     body: Term,
-    pieces: Vec<Piece>,
+    pieces: Vec<CoverPiece>,
     index: RegionIndex,
 }
 
@@ -57,9 +57,9 @@ impl<'a> Verifier<'a> {
         let mut leaves = Leaves::new(formals.iter().copied());
         let mut piece = |formula: Term| {
             let hull = leaves.hull(terms, &terms.conjuncts(formula)).map(|cube| cube.image(&identity));
-            Piece { formula, hull }
+            CoverPiece { formula, hull }
         };
-        let pieces: Vec<Piece> = formulas.into_iter().map(&mut piece).collect();
+        let pieces: Vec<CoverPiece> = formulas.into_iter().map(&mut piece).collect();
         let mut index = RegionIndex::default();
         (0..).zip(&pieces).for_each(|(id, piece)| piece.hull.iter().for_each(|hull| index.insert(id, hull)));
         let atom = terms.apply(predicate, formals.iter().copied());
@@ -84,7 +84,7 @@ impl<'a> Verifier<'a> {
         let mut base = leaves.hull(terms, &constraint);
         base.take_if(|base| !equations.into_iter().all(|equation| base.add(equation)));
         let Some(base) = base else {
-            return Ok(Coverage::Covered(self.proof.map(|proof| proof.add(clause, Rule::Entailed([].into())))));
+            return Ok(Coverage::Covered(self.proof.map(|proof| proof.add(clause, Inference::Entailed([].into())))));
         };
         let (mut unions, mut excluded, mut owners) = (Vec::new(), Vec::new(), Vec::new());
         for occurrence in &occurrences {
@@ -124,12 +124,12 @@ impl<'a> Verifier<'a> {
     fn union(&mut self, occurrence: &Occurrence, base: &Cube, budget: &Budget) -> Result<Union, Exhausted> {
         let mut hulls = self.hulls(occurrence, base, budget)?;
         let (terms, extent) = (self.terms, &self.extents[&occurrence.predicate]);
-        let mut pieces: Vec<Piece> = Vec::new();
+        let mut pieces: Vec<CoverPiece> = Vec::new();
         hulls.reverse();
         for (id, piece) in (0..).zip(&extent.pieces) {
             let hull = hulls.pop_if(|hull| hull.0 == id).map(|hull| hull.1);
             if hull.is_some() || self.proof.is_some() {
-                pieces.push(Piece { formula: piece.formula, hull });
+                pieces.push(CoverPiece { formula: piece.formula, hull });
             }
         }
         budget.spend(pieces.len() as u64)?;
@@ -137,14 +137,14 @@ impl<'a> Verifier<'a> {
         let formulas: Vec<Term> = pieces.iter().map(|piece| piece.formula).collect();
         let placed = terms.substitute_all(&formulas, &substitution).expect("definitions have no quantifier");
         let step = self.proof.map(|proof| {
-            let mut hints = vec![proof.add([!extent.atom, extent.body], Rule::Definition(extent.atom))];
+            let mut hints = vec![proof.add([!extent.atom, extent.body], Inference::Definition(extent.atom))];
             if formulas.len() > 1 {
-                hints.push(proof.add([&[!extent.body], &formulas[..]].concat(), Rule::Definition(extent.body)));
+                hints.push(proof.add([&[!extent.body], &formulas[..]].concat(), Inference::Definition(extent.body)));
             }
-            let premise = proof.add([&[!extent.atom], &formulas[..]].concat(), Rule::Propagation(hints.into()));
+            let premise = proof.add([&[!extent.atom], &formulas[..]].concat(), Inference::Propagation(hints.into()));
             proof.add(
                 [&[occurrence.literal], &placed[..]].concat(),
-                Rule::Instantiate(Instance { premise, substitution }),
+                Inference::Instantiate(Instance { premise, substitution }),
             )
         });
         pieces.iter_mut().zip(placed).for_each(|(piece, formula)| piece.formula = formula);
@@ -158,14 +158,14 @@ impl<'a> Verifier<'a> {
         let placed = self.terms.substitute(formula, &substitution);
         let step = self.proof.map(|proof| {
             let premise = *self.inclusions.entry((occurrence.predicate, piece)).or_insert_with(|| {
-                let folded = proof.add([extent.atom, !extent.body], Rule::Definition(extent.atom));
+                let folded = proof.add([extent.atom, !extent.body], Inference::Definition(extent.atom));
                 if formula == extent.body {
                     return folded;
                 }
-                let included = proof.add([extent.body, !formula], Rule::Definition(extent.body));
-                proof.add([extent.atom, !formula], Rule::Propagation([included, folded].into()))
+                let included = proof.add([extent.body, !formula], Inference::Definition(extent.body));
+                proof.add([extent.atom, !formula], Inference::Propagation([included, folded].into()))
             });
-            proof.add([occurrence.literal, !placed], Rule::Instantiate(Instance { premise, substitution }))
+            proof.add([occurrence.literal, !placed], Inference::Instantiate(Instance { premise, substitution }))
         });
         (vec![!placed], step)
     }

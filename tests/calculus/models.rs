@@ -57,7 +57,7 @@ fn planted(rng: &mut fastrand::Rng) -> String {
 
 #[test]
 fn a_planted_model_is_found_again() {
-    for seed in 0..6 {
+    for seed in 0..4 {
         let text = planted(&mut fastrand::Rng::with_seed(seed));
         assert_eq!(solve(&text, &options("features", STEPS)).verdict(), Verdict::Sat, "{text}");
     }

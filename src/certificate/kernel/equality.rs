@@ -33,7 +33,7 @@ impl Partition {
     }
 }
 
-/// Whether the pairs, which are terms, show the clause as `Rule::Equality` describes.
+/// Whether the pairs, which are terms, show the clause as `Inference::Equality` describes.
 pub(super) fn shows(terms: &Terms, pairs: &[(Term, Term)], clause: &[Term]) -> bool {
     let literals: FxHashSet<Term> = clause.iter().copied().chain([Term::FALSE]).collect();
     let mut classes = Partition::default();

@@ -18,7 +18,7 @@ pub(crate) use interpret::{Obligation, obligations};
 
 use crate::arith::{Linear, Rational, Relation};
 use crate::certificate::{
-    Instance, Proof, Rule, Step, StepId, congruence_clause, defining_clauses, exchanged, flattened,
+    Inference, Instance, Proof, ProofStep, StepId, congruence_clause, defining_clauses, exchanged, flattened,
 };
 use crate::logic::{Node, Sort, Term, Terms};
 
@@ -59,14 +59,19 @@ pub(crate) enum Flaw {
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("step s{}: {flaw}", step.index() + 1)]
-pub(crate) struct Rejection {
+pub(crate) struct RejectedStep {
     pub step: StepId,
     pub flaw: Flaw,
 }
 
 /// Checks that `root` derives the empty clause from the inputs.
 #[cfg(test)]
-pub(crate) fn check_refutation(terms: &Terms, inputs: &[Term], proof: &Proof, root: StepId) -> Result<(), Rejection> {
+pub(crate) fn check_refutation(
+    terms: &Terms,
+    inputs: &[Term],
+    proof: &Proof,
+    root: StepId,
+) -> Result<(), RejectedStep> {
     let mut kernel = Kernel::new(terms, inputs, proof);
     kernel.check_steps(proof.used_by(root))?;
     kernel.concludes(root, &[])
@@ -74,7 +79,12 @@ pub(crate) fn check_refutation(terms: &Terms, inputs: &[Term], proof: &Proof, ro
 
 /// Checks that the clause of `root` follows from the inputs.
 #[cfg(test)]
-pub(crate) fn check_derivation(terms: &Terms, inputs: &[Term], proof: &Proof, root: StepId) -> Result<(), Rejection> {
+pub(crate) fn check_derivation(
+    terms: &Terms,
+    inputs: &[Term],
+    proof: &Proof,
+    root: StepId,
+) -> Result<(), RejectedStep> {
     let mut kernel = Kernel::new(terms, inputs, proof);
     kernel.check_steps(proof.used_by(root))?;
     kernel.concludes(root, proof.clause(root))
@@ -119,9 +129,9 @@ impl<'a> Kernel<'a> {
         }
     }
 
-    pub fn check_steps(&mut self, steps: impl IntoIterator<Item = StepId>) -> Result<(), Rejection> {
+    pub fn check_steps(&mut self, steps: impl IntoIterator<Item = StepId>) -> Result<(), RejectedStep> {
         for step in steps {
-            let clause = self.check(self.proof.step(step)).map_err(|flaw| Rejection { step, flaw })?;
+            let clause = self.check(self.proof.step(step)).map_err(|flaw| RejectedStep { step, flaw })?;
             if self.derived.len() <= step.index() {
                 self.derived.resize(step.index() + 1, UNCHECKED);
             }
@@ -131,27 +141,27 @@ impl<'a> Kernel<'a> {
     }
 
     /// Checks that a step has passed, and has no literal outside `goal`.
-    pub fn concludes(&self, step: StepId, goal: &[Term]) -> Result<(), Rejection> {
+    pub fn concludes(&self, step: StepId, goal: &[Term]) -> Result<(), RejectedStep> {
         let is_within = contains_all(goal, clause_of(&self.derived, step).iter().copied());
-        require(is_within, Flaw::WrongConclusion).map_err(|flaw| Rejection { step, flaw })
+        require(is_within, Flaw::WrongConclusion).map_err(|flaw| RejectedStep { step, flaw })
     }
 
-    fn check(&mut self, step: &'a Step) -> Result<Cow<'a, [Term]>, Flaw> {
+    fn check(&mut self, step: &'a ProofStep) -> Result<Cow<'a, [Term]>, Flaw> {
         let clause = &*step.clause;
         match &step.rule {
-            Rule::Input => self.input(clause),
-            Rule::Definition(term) => self.definition(clause, *term),
-            Rule::Congruence(a, b) => self.congruence(clause, *a, *b),
-            Rule::Equality(pairs) => require(equality::shows(self.terms, pairs, clause), Flaw::NotAnEquality),
-            Rule::Symmetry(premise, a, b) => self.symmetry(clause, *premise, *a, *b),
-            Rule::Farkas(factors) => self.farkas(clause, factors),
-            Rule::Instantiate(instance) => return self.instantiate(instance).map(Cow::Owned),
-            Rule::Generalize(premise) => self.generalize(clause, *premise),
-            Rule::Induction { base, step, variable, formula } => {
+            Inference::Input => self.input(clause),
+            Inference::Definition(term) => self.definition(clause, *term),
+            Inference::Congruence(a, b) => self.congruence(clause, *a, *b),
+            Inference::Equality(pairs) => require(equality::shows(self.terms, pairs, clause), Flaw::NotAnEquality),
+            Inference::Symmetry(premise, a, b) => self.symmetry(clause, *premise, *a, *b),
+            Inference::Farkas(factors) => self.farkas(clause, factors),
+            Inference::Instantiate(instance) => return self.instantiate(instance).map(Cow::Owned),
+            Inference::Generalize(premise) => self.generalize(clause, *premise),
+            Inference::Induction { base, step, variable, formula } => {
                 self.induction(clause, *base, *step, *variable, *formula)
             }
-            Rule::Propagation(hints) => self.propagation(clause, hints),
-            Rule::Entailed(_) => Err(Flaw::Unexpanded),
+            Inference::Propagation(hints) => self.propagation(clause, hints),
+            Inference::Entailed(_) => Err(Flaw::Unexpanded),
         }?;
         Ok(Cow::Borrowed(clause))
     }

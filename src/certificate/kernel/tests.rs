@@ -26,10 +26,10 @@ impl Fixture {
 
     fn given(&mut self, formula: Term) -> StepId {
         self.inputs.push(formula);
-        self.proof.add([formula], Rule::Input)
+        self.proof.add([formula], Inference::Input)
     }
 
-    fn flaw(&self, clause: &[Term], rule: Rule) -> Option<Flaw> {
+    fn flaw(&self, clause: &[Term], rule: Inference) -> Option<Flaw> {
         let root = self.proof.add(clause, rule);
         check_derivation(&self.terms, &self.inputs, &self.proof, root).err().map(|rejection| rejection.flaw)
     }
@@ -40,10 +40,10 @@ fn input_and_promises() {
     let mut f = Fixture::new();
     let (_, p) = f.apply(None, f.number(1));
     let given = f.given(p);
-    assert_eq!(f.flaw(&[p], Rule::Input), None);
-    assert_eq!(f.flaw(&[!p], Rule::Input), Some(Flaw::NotAnInput));
-    assert_eq!(f.flaw(&[], Rule::Input), Some(Flaw::NotAnInput));
-    assert_eq!(f.flaw(&[p], Rule::Entailed([given.into()].into())), Some(Flaw::Unexpanded));
+    assert_eq!(f.flaw(&[p], Inference::Input), None);
+    assert_eq!(f.flaw(&[!p], Inference::Input), Some(Flaw::NotAnInput));
+    assert_eq!(f.flaw(&[], Inference::Input), Some(Flaw::NotAnInput));
+    assert_eq!(f.flaw(&[p], Inference::Entailed([given.into()].into())), Some(Flaw::Unexpanded));
     let rejection = check_refutation(&f.terms, &f.inputs, &f.proof, given).unwrap_err();
     assert_eq!(rejection.flaw, Flaw::WrongConclusion);
 }
@@ -69,8 +69,8 @@ fn definition() {
         (mode, vec![t.compare(mode, Relation::Le, f.number(1))], vec![t.compare(mode, Relation::Le, f.number(0))]),
     ];
     for (term, good, bad) in cases {
-        assert_eq!(f.flaw(&good, Rule::Definition(term)), None);
-        assert_eq!(f.flaw(&bad, Rule::Definition(term)), Some(Flaw::NotADefinition));
+        assert_eq!(f.flaw(&good, Inference::Definition(term)), None);
+        assert_eq!(f.flaw(&bad, Inference::Definition(term)), Some(Flaw::NotADefinition));
     }
 }
 
@@ -81,9 +81,9 @@ fn congruence() {
     let (x, y) = (t.variable(0, Sort::Real), t.variable(1, Sort::Real));
     let (symbol, fx) = f.apply(Some(Sort::Real), x);
     let (fy, gy) = (t.apply(symbol, [y]), f.apply(Some(Sort::Real), y).1);
-    assert_eq!(f.flaw(&[!t.equal(x, y), t.equal(fx, fy)], Rule::Congruence(fx, fy)), None);
-    assert_eq!(f.flaw(&[t.equal(fx, fy)], Rule::Congruence(fx, fy)), Some(Flaw::NotACongruence));
-    assert_eq!(f.flaw(&[!t.equal(x, y), t.equal(fx, gy)], Rule::Congruence(fx, gy)), Some(Flaw::NotACongruence));
+    assert_eq!(f.flaw(&[!t.equal(x, y), t.equal(fx, fy)], Inference::Congruence(fx, fy)), None);
+    assert_eq!(f.flaw(&[t.equal(fx, fy)], Inference::Congruence(fx, fy)), Some(Flaw::NotACongruence));
+    assert_eq!(f.flaw(&[!t.equal(x, y), t.equal(fx, gy)], Inference::Congruence(fx, gy)), Some(Flaw::NotACongruence));
 }
 
 #[test]
@@ -113,10 +113,10 @@ fn equality() {
         (vec![!xy, !px, !py], vec![(x, y), (t.truth(px), one), (t.truth(px), t.truth(!py)), (t.truth(!py), one)]),
     ];
     for (clause, pairs) in valid {
-        assert_eq!(f.flaw(&clause, Rule::Equality(pairs.into())), None);
+        assert_eq!(f.flaw(&clause, Inference::Equality(pairs.into())), None);
     }
     for (clause, pairs) in invalid {
-        assert_eq!(f.flaw(&clause, Rule::Equality(pairs.into())), Some(Flaw::NotAnEquality));
+        assert_eq!(f.flaw(&clause, Inference::Equality(pairs.into())), Some(Flaw::NotAnEquality));
     }
 }
 
@@ -131,16 +131,16 @@ fn symmetry() {
     let [a, b, c] = [(); 3].map(|()| constant(&f, None));
     let (ac, bc) = (f.terms.equal(a, c), f.terms.equal(b, c));
     let premise = f.given(!ac);
-    assert_eq!(f.flaw(&[!bc], Rule::Symmetry(premise, a, b)), Some(Flaw::NotASymmetry));
+    assert_eq!(f.flaw(&[!bc], Inference::Symmetry(premise, a, b)), Some(Flaw::NotASymmetry));
     f.given(!bc);
-    assert_eq!(f.flaw(&[!bc], Rule::Symmetry(premise, a, b)), None);
-    assert_eq!(f.flaw(&[bc], Rule::Symmetry(premise, a, b)), Some(Flaw::NotASymmetry));
+    assert_eq!(f.flaw(&[!bc], Inference::Symmetry(premise, a, b)), None);
+    assert_eq!(f.flaw(&[bc], Inference::Symmetry(premise, a, b)), Some(Flaw::NotASymmetry));
     // A name for `a` is not exchanged with it.
     let name = constant(&f, Some(a));
-    let named = f.proof.add([f.terms.equal(name, a)], Rule::Definition(name));
-    assert_eq!(f.flaw(&[f.terms.equal(name, b)], Rule::Symmetry(named, a, b)), Some(Flaw::NotASymmetry));
+    let named = f.proof.add([f.terms.equal(name, a)], Inference::Definition(name));
+    assert_eq!(f.flaw(&[f.terms.equal(name, b)], Inference::Symmetry(named, a, b)), Some(Flaw::NotASymmetry));
     let unused = constant(&f, None);
-    assert_eq!(f.flaw(&[f.terms.equal(unused, a)], Rule::Symmetry(named, name, unused)), Some(Flaw::NotASymmetry));
+    assert_eq!(f.flaw(&[f.terms.equal(unused, a)], Inference::Symmetry(named, name, unused)), Some(Flaw::NotASymmetry));
 }
 
 #[test]
@@ -167,15 +167,15 @@ fn array_axioms() {
         (default(ints, constant), is(default(ints, constant), v), is(default(ints, constant), i)),
     ];
     for (term, good, bad) in cases {
-        assert_eq!(f.flaw(&good, Rule::Definition(term)), None);
-        assert_eq!(f.flaw(&bad, Rule::Definition(term)), Some(Flaw::NotADefinition));
+        assert_eq!(f.flaw(&good, Inference::Definition(term)), None);
+        assert_eq!(f.flaw(&bad, Inference::Definition(term)), Some(Flaw::NotADefinition));
     }
     // Two stores cover all indices of sort Bool, so such an array has no default.
     let finite = default(flags, t.operate(flags, Constant, &[v]));
-    assert_eq!(f.flaw(&is(finite, v), Rule::Definition(finite)), Some(Flaw::NotADefinition));
+    assert_eq!(f.flaw(&is(finite, v), Inference::Definition(finite)), Some(Flaw::NotADefinition));
     // An Int element is never one half, so the axiom would be the empty clause.
     let ill_sorted = select(t.operate(ints, Constant, &[t.number(Rational::ratio(1, 2))]), j);
-    assert_eq!(f.flaw(&[], Rule::Definition(ill_sorted)), Some(Flaw::NotADefinition));
+    assert_eq!(f.flaw(&[], Inference::Definition(ill_sorted)), Some(Flaw::NotADefinition));
 }
 
 #[test]
@@ -184,7 +184,7 @@ fn farkas() {
     let t = &f.terms;
     let (x, y, zero) = (t.variable(0, Sort::Real), t.variable(1, Sort::Real), f.number(0));
     let chain = |first| [!t.compare(x, first, y), !t.compare(y, Relation::Le, zero), !t.compare(zero, Relation::Le, x)];
-    let factors = |list: [i64; 3]| Rule::Farkas(list.map(Rational::from).into());
+    let factors = |list: [i64; 3]| Inference::Farkas(list.map(Rational::from).into());
     assert_eq!(f.flaw(&chain(Relation::Lt), factors([2, 2, 2])), None);
     assert_eq!(f.flaw(&chain(Relation::Le), factors([1, 1, 1])), Some(Flaw::NoContradiction));
     assert_eq!(f.flaw(&chain(Relation::Lt), factors([1, 2, 1])), Some(Flaw::NoContradiction));
@@ -199,19 +199,19 @@ fn instantiate_and_generalize() {
     let (n, y) = (t.variable(0, Sort::Int), t.variable(1, Sort::Int));
     let (symbol, p) = f.apply(None, n);
     let below = t.forall(&[y], t.compare(y, Relation::Le, n));
-    let premise = f.proof.add([p, !p, below], Rule::Propagation([].into()));
-    let at = |image: Term| Rule::Instantiate(Instance { premise, substitution: [(n, image)].into() });
+    let premise = f.proof.add([p, !p, below], Inference::Propagation([].into()));
+    let at = |image: Term| Inference::Instantiate(Instance { premise, substitution: [(n, image)].into() });
     let (three, p3) = (f.number(3), t.apply(symbol, [f.number(3)]));
     assert_eq!(f.flaw(&[p3, !p3, t.substitute(below, &[(n, three)])], at(three)), None);
     assert_eq!(f.flaw(&[], at(t.number(Rational::ratio(1, 2)))), Some(Flaw::IllSorted));
     assert_eq!(f.flaw(&[], at(y)), Some(Flaw::Capture));
 
     let all = t.forall(&[n], p);
-    let excluded_middle = f.proof.add([p, !p], Rule::Propagation([].into()));
-    let dropped = f.proof.add([!all, p], Rule::Definition(all));
-    assert_eq!(f.flaw(&[all, !all], Rule::Generalize(dropped)), None);
-    assert_eq!(f.flaw(&[all], Rule::Generalize(dropped)), Some(Flaw::NotAGeneralization));
-    assert_eq!(f.flaw(&[all, !p], Rule::Generalize(excluded_middle)), Some(Flaw::NotAGeneralization));
+    let excluded_middle = f.proof.add([p, !p], Inference::Propagation([].into()));
+    let dropped = f.proof.add([!all, p], Inference::Definition(all));
+    assert_eq!(f.flaw(&[all, !all], Inference::Generalize(dropped)), None);
+    assert_eq!(f.flaw(&[all], Inference::Generalize(dropped)), Some(Flaw::NotAGeneralization));
+    assert_eq!(f.flaw(&[all, !p], Inference::Generalize(excluded_middle)), Some(Flaw::NotAGeneralization));
 }
 
 #[test]
@@ -225,8 +225,8 @@ fn induction() {
     let assumed = |f: &mut Fixture, clause: &[Term]| {
         let formula = f.terms.or(clause.iter().copied());
         let given = f.given(formula);
-        let split = f.proof.add([&[!formula], clause].concat(), Rule::Definition(formula));
-        if clause.len() == 1 { given } else { f.proof.add(clause, Rule::Propagation([given, split].into())) }
+        let split = f.proof.add([&[!formula], clause].concat(), Inference::Definition(formula));
+        if clause.len() == 1 { given } else { f.proof.add(clause, Inference::Propagation([given, split].into())) }
     };
     let (negative, start, next) = (below(&f, n, 0), at(&f, f.number(0)), at(&f, plus(&f, n, 1)));
     let other = f.apply(None, n).1;
@@ -253,7 +253,7 @@ fn induction() {
     let (not_whole, not_a_variable) = ((over_reals, real, at(&f, real)), (good.clone(), plus(&f, n, 1), p));
     let mut flaw = |([base, step, clause], variable, formula): ([Vec<Term>; 3], Term, Term)| {
         let (base, step) = (assumed(&mut f, &base), assumed(&mut f, &step));
-        f.flaw(&clause, Rule::Induction { base, step, variable, formula })
+        f.flaw(&clause, Inference::Induction { base, step, variable, formula })
     };
     assert_eq!(flaw((good, n, p)), None);
     for case in cases.into_iter().chain([not_whole, not_a_variable]) {
@@ -268,8 +268,8 @@ fn propagation() {
     let (p, q) = (f.apply(None, x).1, f.apply(None, x).1);
     let either = f.terms.or([p, q]);
     let given = f.given(either);
-    let split = f.proof.add([!either, p, q], Rule::Definition(either));
-    let hints = |list: &[StepId]| Rule::Propagation(list.into());
+    let split = f.proof.add([!either, p, q], Inference::Definition(either));
+    let hints = |list: &[StepId]| Inference::Propagation(list.into());
     assert_eq!(f.flaw(&[p, q], hints(&[given, split])), None);
     assert_eq!(f.flaw(&[p], hints(&[given, split])), Some(Flaw::NoConflict));
     assert_eq!(f.flaw(&[p], hints(&[split, given])), Some(Flaw::NotUnit(1)));

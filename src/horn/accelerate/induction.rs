@@ -7,7 +7,7 @@
 use super::lap::lap_between;
 use crate::arith::{Linear, Rational, Relation};
 use crate::budget::{Budget, Exhausted};
-use crate::certificate::{Instance, Rule, StepId};
+use crate::certificate::{Inference, Instance, StepId};
 use crate::horn::consequences::{Applied, Consequences, LAPS, ProofLog};
 use crate::horn::system::{Substitution, pairs};
 use crate::logic::{Clause, Node, Sort, Term};
@@ -110,13 +110,13 @@ impl Induction<'_> {
         let is_negative = terms.compare(variable, Relation::Lt, terms.number(Rational::ZERO));
 
         // For 0 laps the constraint is false, so the formula is `true` by its normal form.
-        let base = proof.add([Term::TRUE], Rule::Definition(Term::TRUE));
-        let opened = proof.add([!formula, body], Rule::Definition(formula));
+        let base = proof.add([Term::TRUE], Inference::Definition(Term::TRUE));
+        let opened = proof.add([!formula, body], Inference::Definition(formula));
         let hypotheses = hypotheses.into_iter().map(|images| Instance { premise: opened, substitution: images.into() });
         let premises = laps.iter().filter_map(|lap| self.clauses.instance(lap)).chain(hypotheses);
         let for_any = proof.entailed([next_body, !formula, is_negative], premises);
-        let step = proof.add([next, !formula, is_negative], Rule::Generalize(for_any));
-        let conclusion = proof.add([formula, is_negative], Rule::Induction { base, step, variable, formula });
+        let step = proof.add([next, !formula, is_negative], Inference::Generalize(for_any));
+        let conclusion = proof.add([formula, is_negative], Inference::Induction { base, step, variable, formula });
         proof.entailed(literals, [conclusion, opened])
     }
 }

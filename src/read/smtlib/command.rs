@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::context::{Context, Denotation};
 use super::rules;
 use super::term::{TermReader, names_among};
-use super::theory::Numbers;
+use super::theory::NumeralSorts;
 use super::tokens::{Items, Sexp};
 use crate::budget::Budget;
 use crate::logic::{Assertion, Node, Sort, Term};
@@ -151,7 +151,7 @@ impl CommandReader<'_> {
                 Command::Reset
             }
             "set-logic" => {
-                self.context.numbers = Numbers::of_logic(items.expect_last("a logic")?.symbol("a logic")?);
+                self.context.numbers = NumeralSorts::of_logic(items.expect_last("a logic")?.symbol("a logic")?);
                 return Ok(Command::SetLogic);
             }
             "set-info" => return items.expect_keyword().map(|_| Command::SetInfo),
@@ -328,7 +328,7 @@ impl CommandReader<'_> {
         let is_int_leaf = |leaf: Term| {
             matches!(terms.node(leaf), Node::Apply(..) | Node::Floor(_)) && terms.sort(leaf) == Some(Sort::Int)
         };
-        let Numbers { has_int, has_real } = self.context.numbers;
+        let NumeralSorts { has_int, has_real } = self.context.numbers;
         if sort == Sort::Int && has_real && !has_int && !terms.subterms([term], |_| true).into_iter().any(is_int_leaf) {
             sort = Sort::Real;
         }

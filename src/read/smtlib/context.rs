@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::postponed::Postponed;
 use super::sorts::{self, SortMeaning, SortTable};
-use super::theory::Numbers;
+use super::theory::NumeralSorts;
 use super::tokens::Sexp;
 use crate::logic::{Problem, Sort, SortInfo, Symbol, SymbolInfo, Term};
 use crate::read::InputError;
@@ -70,7 +70,7 @@ pub(super) struct Context {
     /// The name of each variable of `declare-var`.
     pub rule_variables: FxHashMap<Term, String>,
     pub postponed: Postponed,
-    pub numbers: Numbers,
+    pub numbers: NumeralSorts,
     /// The first refused command that would have changed the problem, while its level lasts.
     pub dropped: Option<InputError>,
     /// `:global-declarations`: declarations outlive their level.

@@ -6,22 +6,22 @@ use crate::read::operator::Operator;
 
 /// Which kinds of numbers `set-logic` has announced. It only frees names for the script's own use.
 #[derive(Clone, Copy)]
-pub(super) struct Numbers {
+pub(super) struct NumeralSorts {
     pub has_int: bool,
     pub has_real: bool,
 }
 
-impl Default for Numbers {
-    fn default() -> Numbers {
-        Numbers { has_int: true, has_real: true }
+impl Default for NumeralSorts {
+    fn default() -> NumeralSorts {
+        NumeralSorts { has_int: true, has_real: true }
     }
 }
 
-impl Numbers {
-    pub fn of_logic(logic: &str) -> Numbers {
+impl NumeralSorts {
+    pub fn of_logic(logic: &str) -> NumeralSorts {
         let has = |parts: &[&str]| parts.iter().any(|part| logic.contains(part));
         let is_open = has(&["ALL", "HORN", "IRA"]);
-        Numbers { has_int: is_open || has(&["IA", "IDL"]), has_real: is_open || has(&["RA", "RDL"]) }
+        NumeralSorts { has_int: is_open || has(&["IA", "IDL"]), has_real: is_open || has(&["RA", "RDL"]) }
     }
 
     /// Whether a script cannot declare this name.
@@ -88,7 +88,7 @@ pub(super) fn optional_operator(name: &str) -> Option<Operator> {
 /// Whether some solver would not let a script declare this name.
 pub(crate) fn is_predefined(name: &str) -> bool {
     let is_binder = matches!(name, "_" | "!" | "as" | "let" | "forall" | "exists" | "match" | "par");
-    let is_own = Numbers::default().reserves(name) || optional_operator(name).is_some();
+    let is_own = NumeralSorts::default().reserves(name) || optional_operator(name).is_some();
     let is_elsewhere = foreign_theory(name).is_some()
         || matches!(name, "is" | "divisible" | "update" | "member" | "div_total" | "mod_total" | "/_total")
         || matches!(name, "Array" | "select" | "store" | "const");

@@ -8,7 +8,7 @@ use crate::scl::monitor::Rule;
 use crate::scl::state::{ConstantKind, State, Storage};
 
 #[derive(Default)]
-pub(super) struct Record {
+pub(super) struct AuditRecord {
     pub rules: Vec<Rule>,
     pub breaches: Vec<Breach>,
     /// By `is_pinned`, since the symbolic run takes turns with a run over pinned constants.
@@ -17,12 +17,12 @@ pub(super) struct Record {
 }
 
 thread_local! {
-    static RECORD: RefCell<Option<Record>> = const { RefCell::new(None) };
+    static RECORD: RefCell<Option<AuditRecord>> = const { RefCell::new(None) };
 }
 
 /// Audits all rules that `run` applies.
-pub(super) fn recorded<T>(run: impl FnOnce() -> T) -> (T, Record) {
-    RECORD.set(Some(Record::default()));
+pub(super) fn recorded<T>(run: impl FnOnce() -> T) -> (T, AuditRecord) {
+    RECORD.set(Some(AuditRecord::default()));
     let result = run();
     (result, RECORD.take().unwrap())
 }

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use super::log::{Record, recorded};
+use super::log::{AuditRecord, recorded};
 use super::regularity::Breach;
 use crate::budget::{Budget, Limits};
 use crate::certificate::{Proof, kernel};
@@ -10,7 +10,7 @@ use crate::logic::{Assignment, Problem, Term};
 use crate::read::Format;
 use crate::scl::shared::Derived;
 use crate::scl::{
-    Classes, Growth, Halt, Job, Outcome, Rule, Shared, SideCondition, State, Stepper, by_growing, replay,
+    Classes, Conclusion, Growth, Halt, Job, Rule, Shared, SideCondition, State, Stepper, by_growing, replay,
 };
 use crate::verify::elaborate;
 
@@ -22,14 +22,18 @@ fn shared(problem: &Problem) -> Arc<Shared> {
 }
 
 /// Audits one method, and has the kernel check its refutation. `None` if the steps ran out.
-fn audited(text: &str, steps: u64, method: impl FnOnce(&Job) -> Result<Outcome, Halt>) -> (Option<Outcome>, Record) {
+fn audited(
+    text: &str,
+    steps: u64,
+    method: impl FnOnce(&Job) -> Result<Conclusion, Halt>,
+) -> (Option<Conclusion>, AuditRecord) {
     let budget = &Budget::new(Limits { steps: Some(steps), ..Limits::default() });
     let problem = Problem::parse(text, Format::Scl).unwrap();
     let shared = shared(&problem);
     let (outcome, record) =
         recorded(|| method(&Job { shared: &shared, name: "audit", seed: 0, budget, on_focus: &|| {} }));
     assert!(!matches!(outcome, Err(Halt::Violated(_))), "{text}");
-    if let Ok(Outcome::Refuted(refutation)) = &outcome {
+    if let Ok(Conclusion::Refuted(refutation)) = &outcome {
         let root = elaborate(&problem.terms, &shared.log, refutation.step.unwrap(), &Budget::unlimited()).unwrap();
         let inputs: Vec<Term> = problem.assertions.iter().map(|assertion| assertion.formula).collect();
         kernel::check_refutation(&problem.terms, &inputs, &shared.log, root).unwrap();
@@ -37,7 +41,7 @@ fn audited(text: &str, steps: u64, method: impl FnOnce(&Job) -> Result<Outcome, 
     (outcome.ok(), record)
 }
 
-fn grown(text: &str, strategy: &str, steps: u64) -> (Option<Outcome>, Record) {
+fn grown(text: &str, strategy: &str, steps: u64) -> (Option<Conclusion>, AuditRecord) {
     audited(text, steps, |job| {
         let system = &job.shared.set.system;
         by_growing(job, &Assignment::new(), &[], system, &Classes::of(system), &strategy.parse().unwrap())
@@ -55,8 +59,8 @@ fn all_runs_keep_to_the_rules() {
         let mut applied = Vec::new();
         for (text, is_satisfiable) in [(PIGEONS, false), (ENDLESS, false), (PARITY, false), (EXTRACTION, true)] {
             let (outcome, record) = grown(text, strategy, STEPS);
-            assert_eq!(matches!(outcome, Some(Outcome::Model(..))), is_satisfiable, "{strategy}: {text}");
-            assert_eq!(matches!(outcome, Some(Outcome::Refuted(_))), !is_satisfiable, "{strategy}: {text}");
+            assert_eq!(matches!(outcome, Some(Conclusion::Model(..))), is_satisfiable, "{strategy}: {text}");
+            assert_eq!(matches!(outcome, Some(Conclusion::Refuted(_))), !is_satisfiable, "{strategy}: {text}");
             assert_eq!(record.breaches, [], "{strategy}: {text}");
             applied.extend(record.rules);
         }
@@ -152,7 +156,7 @@ fn horn_refutations_come_out_of_the_rules() {
             let task = RegionTask { system, acyclic: &[], log, explain: false, budget: job.budget, focus: &|| {} };
             let mut replayed = None;
             task.run(learning, |values, derivation| replayed = replay(job, values, derivation).ok()).unwrap();
-            Outcome::Refuted(replayed.unwrap())
+            Conclusion::Refuted(replayed.unwrap())
         };
         audited(text, STEPS, |job| Ok(run(job))).1.rules
     };

@@ -14,7 +14,7 @@ use crate::arith::Rational;
 use crate::budget::{Budget, Exhausted};
 use crate::logic::Symbol;
 use crate::lra::{Cube, Guard};
-use crate::scl::state::{Entry, Origin, Storage};
+use crate::scl::state::{Origin, Storage, TrailEntry};
 use crate::scl::{ClauseId, State};
 use crate::verify::Extents;
 
@@ -58,7 +58,7 @@ impl<S: Storage> State<S> {
     /// The part of the projection that has the literal's point.
     fn projection(
         &self,
-        entry: Entry,
+        entry: TrailEntry,
         point: &[Rational],
         earlier: &[Claim],
         guards: &mut FxHashMap<ClauseId, Guard>,

@@ -45,7 +45,7 @@ impl Grow {
 
     fn linear(step: usize) -> Grow {
         let name = if step == 1 { "linear".into() } else { format!("linear:{step}") };
-        Grow::custom(&name, move || free::Linear(step))
+        Grow::custom(&name, move || free::Stepwise(step))
     }
 }
 
@@ -65,7 +65,7 @@ impl FromStr for Grow {
             "auto" => Grow::default(),
             "linear" => Grow::linear(1),
             "geometric" => Grow::custom(name, || free::Geometric),
-            "demand" => Grow::custom(name, || demand::Demand),
+            "demand" => Grow::custom(name, || demand::Demanded),
             "model" => Grow::custom(name, || model::Counterexample),
             "test-points" => Grow::test_points(),
             "symbolic" => Grow::symbolic(),

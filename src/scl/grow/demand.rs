@@ -2,9 +2,9 @@
 
 use super::{GrowStrategy, Growth, Stuck};
 
-pub(super) struct Demand;
+pub(super) struct Demanded;
 
-impl GrowStrategy for Demand {
+impl GrowStrategy for Demanded {
     fn grow(&mut self, stuck: &Stuck<'_>) -> Growth {
         // With nothing blocked, only the failed candidate says where constants are missing.
         let values = if stuck.demanded().is_empty() { stuck.counterexample() } else { stuck.demanded() };

@@ -8,7 +8,7 @@
 use super::conditions::{Halt, SideCondition, require};
 use crate::budget::Budget;
 use crate::scl::monitor::Rule;
-use crate::scl::state::{ClosureId, Column, Conflict, GroundLiteral, Origin, State, Storage};
+use crate::scl::state::{ClosureId, Conflict, GroundLiteral, Origin, Stack, State, Storage};
 
 impl<S: Storage> State<S> {
     /// Whether Backtrack applies.

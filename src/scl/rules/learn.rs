@@ -5,7 +5,7 @@ use crate::budget::Budget;
 use crate::logic::Argument;
 use crate::scl::monitor::Rule;
 use crate::scl::shared::ClauseId;
-use crate::scl::state::{Column, State, Storage};
+use crate::scl::state::{Stack, State, Storage};
 use crate::verify::are_derived;
 
 impl<S: Storage> State<S> {

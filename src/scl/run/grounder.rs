@@ -20,7 +20,7 @@ const FIRST_EFFORT: usize = 1 << 16;
 
 type Grounding = smallvec::SmallVec<[Option<ConstId>; 8]>;
 
-struct Plan {
+struct GroundingPlan {
     id: ClauseId,
     guard: Guard,
     /// The constraint's atoms over the clause's own variables.
@@ -42,7 +42,7 @@ struct Facts {
 
 #[derive(Default)]
 pub(super) struct Grounder {
-    plans: Vec<Plan>,
+    plans: Vec<GroundingPlan>,
     triggers: FxHashMap<Symbol, Vec<(usize, usize)>>,
     facts: Facts,
     /// B by value.
@@ -85,7 +85,7 @@ impl Grounder {
         }
         self.stale.push(self.plans.len());
         let is_exact = guard.is_conjunction() && guard.sorts.len() == clause.sorts.len();
-        self.plans.push(Plan { id, guard, atoms, is_exact, open, visible, demands: 0 });
+        self.plans.push(GroundingPlan { id, guard, atoms, is_exact, open, visible, demands: 0 });
     }
 
     /// Reports an instance, unless it was reported before.
@@ -194,7 +194,7 @@ impl Grounder {
     fn admissible<'a>(
         &'a self,
         state: &State,
-        plan: &Plan,
+        plan: &GroundingPlan,
         grounding: &Grounding,
         variable: u32,
     ) -> impl DoubleEndedIterator<Item = ConstId> + use<'a> {

@@ -6,7 +6,7 @@ use super::textbook::Textbook;
 use super::tuned::{Instances, Tuned};
 use crate::logic::{Assignment, ClauseSystem, Term};
 use crate::scl::extract::{ByFeatures, ByRegions, Classes};
-use crate::scl::{Grow, Growth, Halt, Job, Outcome};
+use crate::scl::{Conclusion, Grow, Growth, Halt, Job};
 
 /// The steps that the symbolic run takes before the extraction has as many.
 const SYMBOLIC_TURN: u64 = 30_000;
@@ -20,7 +20,7 @@ pub(crate) fn by_growing(
     system: &ClauseSystem,
     classes: &Classes,
     grow: &Grow,
-) -> Result<Outcome, Halt> {
+) -> Result<Conclusion, Halt> {
     let grower = Grower::new(grow.to_string(), grow.create(), classes, job.seed);
     let by_regions = ByRegions::new(system, classes, grower.strategy.tries_uniform_models());
     match grower.first {
@@ -56,7 +56,7 @@ fn symbolically(
     region: &[Term],
     system: &ClauseSystem,
     classes: &Classes,
-) -> Result<Outcome, Halt> {
+) -> Result<Conclusion, Halt> {
     let budget = job.budget;
     let mut run = Symbolic::new(job, parameters, region)?;
     let name = format!("{}, extraction", job.name);
@@ -67,7 +67,7 @@ fn symbolically(
     loop {
         let start = budget.spent();
         let instances = match run.advance(SYMBOLIC_TURN, budget)? {
-            Pause::Refuted => return Ok(Outcome::Refuted(run.state.refutation(budget)?)),
+            Pause::Refuted => return Ok(Conclusion::Refuted(run.state.refutation(budget)?)),
             Pause::Busy => Vec::new(),
             Pause::Stuck => {
                 let instances = run.instances_on_trail(system);

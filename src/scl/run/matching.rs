@@ -23,11 +23,11 @@ pub(in crate::scl) enum Wanted {
     PositivePropagation,
 }
 
-type Grounding = Vec<Option<ConstId>>;
+type OpenGrounding = Vec<Option<ConstId>>;
 
 #[derive(Clone)]
 struct PartialMatch {
-    grounding: Grounding,
+    grounding: OpenGrounding,
     /// The literals that are still to be matched, last first.
     open: Vec<usize>,
     /// The literals that are to become the propagated one.
@@ -194,7 +194,12 @@ fn branch(
 }
 
 /// The grounding extended so that the literal is false through this atom of the trail.
-fn falsified(state: &State<Persistent>, literal: &Literal, atom: AtomId, grounding: &Grounding) -> Option<Grounding> {
+fn falsified(
+    state: &State<Persistent>,
+    literal: &Literal,
+    atom: AtomId,
+    grounding: &OpenGrounding,
+) -> Option<OpenGrounding> {
     let (predicate, constants) = state.atoms.get(atom);
     if predicate != literal.predicate || state.trail.value(atom.literal(literal.positive)) != Some(false) {
         return None;

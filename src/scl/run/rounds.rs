@@ -2,11 +2,11 @@
 
 use std::mem::{Discriminant, discriminant};
 
-use super::runner::Runner;
+use super::runner::RuleRunner;
 use crate::arith::Rational;
 use crate::logic::{Assignment, GroundInstance};
 use crate::scl::extract::{Classes, Examined, Extraction};
-use crate::scl::{GrowStrategy, Growth, Halt, Job, Outcome, Stuck};
+use crate::scl::{Conclusion, GrowStrategy, Growth, Halt, Job, Stuck};
 
 /// A strategy that has been asked for the first constants.
 pub(super) struct Grower<'a> {
@@ -39,7 +39,7 @@ pub(super) struct Rounds<'a, R, E> {
     covered: usize,
 }
 
-impl<'a, R: Runner, E: Extraction> Rounds<'a, R, E> {
+impl<'a, R: RuleRunner, E: Extraction> Rounds<'a, R, E> {
     pub fn new(
         mut runner: R,
         extraction: E,
@@ -51,7 +51,7 @@ impl<'a, R: Runner, E: Extraction> Rounds<'a, R, E> {
         Ok(Rounds { runner, extraction, grower, parameters, round: 0, pinned: Vec::new(), covered: 0 })
     }
 
-    pub fn finish(mut self, job: &Job) -> Result<Outcome, Halt> {
+    pub fn finish(mut self, job: &Job) -> Result<Conclusion, Halt> {
         loop {
             if let Some(outcome) = self.next(job)? {
                 return Ok(outcome);
@@ -66,7 +66,7 @@ impl<'a, R: Runner, E: Extraction> Rounds<'a, R, E> {
     }
 
     /// From one stuck state to the next.
-    pub fn next(&mut self, job: &Job) -> Result<Option<Outcome>, Halt> {
+    pub fn next(&mut self, job: &Job) -> Result<Option<Conclusion>, Halt> {
         self.runner.catch_up(job)?;
         if !self.runner.state().is_refuted()
             && let Some(labels) = self.extraction.labels(self.runner.state(), job)?
@@ -75,10 +75,10 @@ impl<'a, R: Runner, E: Extraction> Rounds<'a, R, E> {
         }
         self.runner.run(job)?;
         if self.runner.state().is_refuted() {
-            return Ok(Some(Outcome::Refuted(self.runner.state().refutation(job.budget)?)));
+            return Ok(Some(Conclusion::Refuted(self.runner.state().refutation(job.budget)?)));
         }
         let violated = match self.extraction.examine(self.runner.state(), job)? {
-            Examined::Model(definitions) => return Ok(Some(Outcome::Model(definitions, self.parameters.clone()))),
+            Examined::Model(definitions) => return Ok(Some(Conclusion::Model(definitions, self.parameters.clone()))),
             Examined::Failed(violated) => violated,
         };
         if self.runner.restart_if_due()? {
@@ -87,13 +87,13 @@ impl<'a, R: Runner, E: Extraction> Rounds<'a, R, E> {
         let growth = self.growth(&violated, job)?;
         let name = &self.grower.name;
         if discriminant(&growth) != self.grower.kind() {
-            return Ok(Some(Outcome::GaveUp(format!("the strategy {name} mixes free and pinned constants"))));
+            return Ok(Some(Conclusion::GaveUp(format!("the strategy {name} mixes free and pinned constants"))));
         }
         if self.runner.extend(&growth, &violated, job.budget)? || self.extraction.has_more_to_try() {
             return Ok(None);
         }
         let reason = format!("the state is stuck, it gives no model, and the strategy {name} has no new constant");
-        Ok(Some(Outcome::GaveUp(reason)))
+        Ok(Some(Conclusion::GaveUp(reason)))
     }
 
     fn growth(&mut self, violated: &[GroundInstance], job: &Job) -> Result<Growth, Halt> {

@@ -6,7 +6,7 @@ use crate::logic::GroundInstance;
 use crate::scl::state::{State, Storage};
 use crate::scl::{Growth, Halt, Job};
 
-pub(super) trait Runner {
+pub(super) trait RuleRunner {
     type Storage: Storage;
 
     fn state(&mut self) -> &mut State<Self::Storage>;

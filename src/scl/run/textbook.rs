@@ -5,7 +5,7 @@
 
 use super::matching::{Matcher, Wanted, undefined_literals};
 use super::regular::{Among, decide_or_propagate, leads_to_conflict, propagate, settle};
-use super::runner::Runner;
+use super::runner::RuleRunner;
 use crate::budget::Budget;
 use crate::logic::{Assignment, GroundInstance};
 use crate::scl::rules::Keep;
@@ -60,7 +60,7 @@ impl Textbook {
     }
 }
 
-impl Runner for Textbook {
+impl RuleRunner for Textbook {
     type Storage = Persistent;
 
     fn state(&mut self) -> &mut State<Persistent> {

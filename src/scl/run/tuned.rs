@@ -6,7 +6,7 @@
 use rustc_hash::FxHashSet;
 
 use super::grounder::Grounder;
-use super::runner::Runner;
+use super::runner::RuleRunner;
 use super::watches::WatchedClosures;
 use crate::arith::Rational;
 use crate::budget::Budget;
@@ -206,7 +206,7 @@ impl Tuned {
     }
 }
 
-impl Runner for Tuned {
+impl RuleRunner for Tuned {
     type Storage = Flat;
 
     fn state(&mut self) -> &mut State {

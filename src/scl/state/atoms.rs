@@ -6,7 +6,7 @@ use std::ops::Not;
 use rustc_hash::FxBuildHasher;
 
 use super::constants::ConstId;
-use super::storage::{Column, Rows, Storage, Table};
+use super::storage::{Slices, Stack, Storage, Table};
 use crate::logic::Symbol;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -58,8 +58,8 @@ impl Not for GroundLiteral {
 
 #[derive(Clone, Default)]
 pub(crate) struct Atoms<S: Storage> {
-    predicates: S::Column<Symbol>,
-    arguments: S::Rows<ConstId>,
+    predicates: S::Stack<Symbol>,
+    arguments: S::Slices<ConstId>,
     table: S::Table,
 }
 

@@ -13,7 +13,7 @@ use std::sync::Arc;
 use super::cases::Unknown;
 use super::constants::ConstId;
 use super::storage::SharedMap;
-use super::witness::{Arithmetic, Distinct, Literals, Values};
+use super::witness::{Distinct, Literals, UnknownSimplex, Values};
 use crate::arith::{Atom, Linear, Rational, Relation};
 use crate::budget::{Budget, Exhausted};
 use crate::lra::{Bound, Cube, Interval, Side};
@@ -36,7 +36,7 @@ struct Scope {
 /// The simplex of the first scopes.
 #[derive(Default)]
 struct Cache {
-    arithmetic: Arithmetic,
+    arithmetic: UnknownSimplex,
     /// How many scopes it has, and how many of those are still there.
     depth: usize,
     valid: usize,
@@ -67,7 +67,7 @@ pub(crate) struct Background {
 }
 
 /// A solution for new literals: the values that change, and whether old unknowns are among them.
-enum Solution {
+enum Extension {
     Local(Values),
     Global(Values),
 }
@@ -127,8 +127,8 @@ impl Background {
         literals.retain(|literal| !self.known.contains_key(literal));
         match self.solve(&literals, &constants, budget)? {
             None => return Ok(false),
-            Some(Solution::Local(values)) => self.witness.extend(values),
-            Some(Solution::Global(values)) => {
+            Some(Extension::Local(values)) => self.witness.extend(values),
+            Some(Extension::Global(values)) => {
                 self.witness = values.into_iter().collect();
                 let used = self.scopes.iter().flat_map(|scope| &scope.constants);
                 self.taken = used.map(|(_, term)| (self.value(term), ())).collect();
@@ -208,7 +208,7 @@ impl Background {
         literals: &[Atom<Unknown>],
         constants: &[(ConstId, Linear<Unknown>)],
         budget: &Budget,
-    ) -> Result<Option<Solution>, Exhausted> {
+    ) -> Result<Option<Extension>, Exhausted> {
         budget.spend(1 + literals.len() as u64)?;
         if literals.iter().any(|literal| self.settles(literal) == Some(false)) {
             return Ok(None);
@@ -217,10 +217,10 @@ impl Background {
         self.draws += 1;
         let rng = &mut fastrand::Rng::with_seed(self.draws);
         if let Some(values) = budget.within(steps, || self.solve_locally(literals, constants, rng, budget))?.flatten() {
-            return Ok(Some(Solution::Local(values)));
+            return Ok(Some(Extension::Local(values)));
         }
         let values = budget.within(steps, || self.solve_globally(literals, constants, rng, budget))?;
-        Ok(values.flatten().map(Solution::Global))
+        Ok(values.flatten().map(Extension::Global))
     }
 
     /// With the unknowns of the scopes held at the witness.
@@ -247,7 +247,7 @@ impl Background {
         if open.is_empty() && terms.iter().all(Linear::is_constant) {
             return Ok(distinct.collision(&Values::default()).is_none().then(Values::default));
         }
-        let mut arithmetic = Arithmetic::default();
+        let mut arithmetic = UnknownSimplex::default();
         open.iter().for_each(|atom| arithmetic.assert(atom));
         let mut values = arithmetic.solve(&Vec::from_iter(&open), &distinct, rng, budget)?;
         // An unknown that nothing constrains must not keep its value from an earlier trail.

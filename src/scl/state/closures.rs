@@ -5,7 +5,7 @@
 
 use super::atoms::GroundLiteral;
 use super::constants::ConstId;
-use super::storage::{Column, Flat, Rows, Storage};
+use super::storage::{Flat, Slices, Stack, Storage};
 use crate::scl::shared::ClauseId;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -43,8 +43,8 @@ pub(crate) enum Origin {
 #[derive(Clone, Default)]
 pub(crate) struct Closures<S: Storage> {
     /// Those of one closure are distinct, and in no fixed order.
-    literals: S::Rows<GroundLiteral>,
-    origins: S::Column<Origin>,
+    literals: S::Slices<GroundLiteral>,
+    origins: S::Stack<Origin>,
 }
 
 impl Closures<Flat> {

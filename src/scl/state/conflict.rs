@@ -4,8 +4,8 @@
 use super::atoms::GroundLiteral;
 use super::background::Witness;
 use super::closures::Chain;
-use super::lifted::Lifted;
-use super::storage::{Column, Storage};
+use super::lifted::LiftedClosure;
+use super::storage::{Stack, Storage};
 use super::trail::Trail;
 
 #[derive(Clone)]
@@ -19,14 +19,14 @@ pub(crate) struct Conflict {
     pub at_top: usize,
     pub chain: Chain,
     /// The first-order closure, if the state keeps it up to date.
-    pub lifted: Option<Lifted>,
+    pub lifted: Option<LiftedClosure>,
     /// Values of the unknowns under which the trail and Λσ hold.
     pub witness: Witness,
 }
 
 impl Conflict {
     #[inline]
-    pub fn add<S: Storage>(&mut self, literal: GroundLiteral, occurrences: &mut S::Column<u32>, trail: &Trail<S>) {
+    pub fn add<S: Storage>(&mut self, literal: GroundLiteral, occurrences: &mut S::Stack<u32>, trail: &Trail<S>) {
         occurrences[literal.atom().index()] += 1;
         if occurrences[literal.atom().index()] > 1 {
             return self.repeats.push(literal);
@@ -38,7 +38,7 @@ impl Conflict {
 
     /// Takes out one occurrence of a literal of level k.
     #[inline]
-    pub fn remove(&mut self, literal: GroundLiteral, occurrences: &mut impl Column<u32>) {
+    pub fn remove(&mut self, literal: GroundLiteral, occurrences: &mut impl Stack<u32>) {
         occurrences[literal.atom().index()] -= 1;
         if occurrences[literal.atom().index()] == 0 {
             self.size -= 1;
@@ -49,7 +49,7 @@ impl Conflict {
     }
 
     /// Leaves in `literals` just those of the clause. One that was resolved away never comes back.
-    pub fn tidy(&mut self, occurrences: &impl Column<u32>) {
+    pub fn tidy(&mut self, occurrences: &impl Stack<u32>) {
         self.literals.retain(|literal| occurrences[literal.atom().index()] > 0);
     }
 }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxBuildHasher;
 
-use super::storage::{Column, Storage, Table};
+use super::storage::{Stack, Storage, Table};
 use crate::arith::{Linear, Rational};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -45,10 +45,10 @@ enum Meaning {
 
 #[derive(Clone, Default)]
 pub(crate) struct Constants<S: Storage> {
-    meanings: S::Column<Meaning>,
+    meanings: S::Stack<Meaning>,
     /// A symbolic constant can be named before Grow has made it a member of B.
-    is_member: S::Column<bool>,
-    members: S::Column<ConstId>,
+    is_member: S::Stack<bool>,
+    members: S::Stack<ConstId>,
     /// The pinned ones and the sums.
     table: S::Table,
     chain: Arc<Vec<ConstId>>,

@@ -3,6 +3,8 @@
 //! The literals under one key form a list from the newest to the oldest. So taking the last literal off
 //! the trail only moves the heads of its lists back.
 
+use std::sync::Arc;
+
 use smallvec::SmallVec;
 
 use super::constants::ConstId;
@@ -27,11 +29,14 @@ struct Head {
     length: u32,
 }
 
+/// A list of one literal, with its head before that literal came.
+type Link = (Key, Option<Head>);
+
 #[derive(Clone, Default)]
 pub(crate) struct TrailIndex {
     heads: SharedMap<Key, Head>,
-    /// By position on the trail: the lists of that literal, each with its head before.
-    links: im::Vector<std::sync::Arc<[(Key, Option<Head>)]>>,
+    /// By position on the trail: the lists of that literal.
+    links: im::Vector<Arc<[Link]>>,
 }
 
 impl TrailIndex {

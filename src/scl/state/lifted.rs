@@ -1,6 +1,6 @@
 //! First-order resolution and factoring on closures.
 //!
-//! Invariant: a `Lifted` clause follows from N, mentions no constant of B, and its constraint holds
+//! Invariant: a `LiftedClosure` clause follows from N, mentions no constant of B, and its constraint holds
 //! under its grounding. Literals that are equal under the grounding always unify.
 
 use super::atoms::GroundLiteral;
@@ -8,35 +8,35 @@ use super::constants::ConstId;
 use crate::arith::Rational;
 use crate::certificate::StepId;
 use crate::logic::{Argument, Clause, GroundInstance, Term, Unifier};
-use crate::scl::shared::{ClauseId, Derived, Premise, Shared};
+use crate::scl::shared::{Antecedent, ClauseId, Derived, Shared};
 
 #[derive(Clone, Debug)]
-pub(crate) struct Lifted {
+pub(crate) struct LiftedClosure {
     pub clause: Clause,
     pub grounding: Vec<ConstId>,
     /// Cσ, literal by literal.
     pub ground: Vec<GroundLiteral>,
     pub step: Option<StepId>,
-    pub premises: Vec<Premise>,
+    pub premises: Vec<Antecedent>,
 }
 
-impl Lifted {
+impl LiftedClosure {
     /// Resolves one occurrence of the pivot's complement against all occurrences of the pivot in the
     /// reason, which Propagate has factored.
-    pub fn resolve(self, shared: &Shared, reason: Lifted, pivot: GroundLiteral) -> Lifted {
+    pub fn resolve(self, shared: &Shared, reason: LiftedClosure, pivot: GroundLiteral) -> LiftedClosure {
         let own = self.ground.iter().position(|&literal| literal == !pivot);
         let theirs = (self.ground.len()..).zip(&reason.ground).filter(|(_, literal)| **literal == pivot);
         let unified: Vec<usize> = own.into_iter().chain(theirs.map(|pair| pair.0)).collect();
         infer(shared, vec![self, reason], &unified, &unified)
     }
 
-    pub fn factorize(self, shared: &Shared, literal: GroundLiteral) -> Lifted {
+    pub fn factorize(self, shared: &Shared, literal: GroundLiteral) -> LiftedClosure {
         let unified: Vec<usize> =
             (0..self.ground.len()).filter(|&position| self.ground[position] == literal).take(2).collect();
         infer(shared, vec![self], &unified, &unified[1..])
     }
 
-    pub fn factorize_all(mut self, shared: &Shared) -> Lifted {
+    pub fn factorize_all(mut self, shared: &Shared) -> LiftedClosure {
         while let Some(position) = (1..self.ground.len()).find(|&i| self.ground[..i].contains(&self.ground[i])) {
             let literal = self.ground[position];
             self = self.factorize(shared, literal);
@@ -51,7 +51,7 @@ impl Lifted {
 
 /// Joins closures renamed apart, unifies the literals at some positions of the join and drops those
 /// at others.
-fn infer(shared: &Shared, parts: Vec<Lifted>, unified: &[usize], dropped: &[usize]) -> Lifted {
+fn infer(shared: &Shared, parts: Vec<LiftedClosure>, unified: &[usize], dropped: &[usize]) -> LiftedClosure {
     let (mut sorts, mut constants, mut literals, mut ground) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
     for part in &parts {
         let offset = sorts.len() as u32;
@@ -90,14 +90,15 @@ fn infer(shared: &Shared, parts: Vec<Lifted>, unified: &[usize], dropped: &[usiz
     clause.constraint.retain(|&conjunct| conjunct != Term::TRUE);
     clause.constraint.sort_unstable();
     clause.constraint.dedup();
-    let instance =
-        |(part, images): &(&Lifted, Vec<Term>)| Some(shared.set.instance(part.step?, &part.clause.sorts, images));
+    let instance = |(part, images): &(&LiftedClosure, Vec<Term>)| {
+        Some(shared.set.instance(part.step?, &part.clause.sorts, images))
+    };
     let step = shared.justify(&clause, || instances.iter().map(instance).collect());
     // Clauses without a grounding give one without.
     let grounding = survivors.iter().filter_map(|&variable| constants.get(variable).copied()).collect();
     let ground = kept().filter_map(|position| ground.get(position).copied()).collect();
     // Reasons come before the conflict that they were resolved into, as in a derivation.
-    Lifted {
+    LiftedClosure {
         clause,
         grounding,
         ground,
@@ -115,7 +116,7 @@ impl Shared {
         if first.predicate != second.predicate || first.positive == second.positive {
             return None;
         }
-        let open = |(id, _): (ClauseId, usize)| Lifted {
+        let open = |(id, _): (ClauseId, usize)| LiftedClosure {
             clause: self.clause(id).clone(),
             grounding: Vec::new(),
             ground: Vec::new(),
@@ -126,10 +127,10 @@ impl Shared {
         Some(infer(self, premises.map(open).into(), &pivots, &pivots).store(self).0)
     }
 
-    pub(in crate::scl) fn premise(&self, clause: ClauseId, values: impl FnOnce() -> Vec<Rational>) -> Premise {
+    pub(in crate::scl) fn premise(&self, clause: ClauseId, values: impl FnOnce() -> Vec<Rational>) -> Antecedent {
         match self.look_up(clause) {
-            Ok(position) => Premise::Input(GroundInstance { clause: position, values: values() }),
-            Err(_) => Premise::Derived(clause),
+            Ok(position) => Antecedent::Input(GroundInstance { clause: position, values: values() }),
+            Err(_) => Antecedent::Derived(clause),
         }
     }
 }

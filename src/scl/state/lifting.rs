@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::background::Witness;
 use super::closures::{Chain, ClosureId, Origin};
-use super::lifted::Lifted;
+use super::lifted::LiftedClosure;
 use super::storage::Storage;
 use super::whole::State;
 use crate::budget::{Budget, Exhausted, Limits};
@@ -21,7 +21,7 @@ pub(crate) struct FirstOrderForms(FxHashMap<ClosureId, Option<Origin>>);
 
 impl<S: Storage> State<S> {
     /// A closure that has its first-order clause.
-    pub(in crate::scl) fn lifted(&mut self, closure: ClosureId, witness: &Witness) -> Lifted {
+    pub(in crate::scl) fn lifted(&mut self, closure: ClosureId, witness: &Witness) -> LiftedClosure {
         let Origin::Instance { clause: id, grounding } = self.closures.origin(closure).clone() else {
             unreachable!("a resolvent is lifted before what rests on it")
         };
@@ -30,16 +30,16 @@ impl<S: Storage> State<S> {
             (shared.clause(id).clone(), self.ground_literals(shared.clause(id), &grounding).to_vec());
         let values = || grounding.iter().map(|&constant| self.value_under(witness, constant)).collect();
         let premises = shared.explain.then(|| shared.premise(id, values)).into_iter().collect();
-        Lifted { clause, grounding: grounding.into(), ground, step: shared.step(id), premises }
+        LiftedClosure { clause, grounding: grounding.into(), ground, step: shared.step(id), premises }
     }
 
     /// The closure without the variables that are only in its constraint; `None` if it has none.
     pub(in crate::scl) fn simplified(
         &self,
-        lifted: &Lifted,
+        lifted: &LiftedClosure,
         witness: &Witness,
         budget: &Budget,
-    ) -> Result<Option<Lifted>, Exhausted> {
+    ) -> Result<Option<LiftedClosure>, Exhausted> {
         let (terms, old) = (self.shared.terms(), &lifted.clause);
         let occurs =
             |variable: &usize| old.literals.iter().any(|l| l.arguments.contains(&Argument::Variable(*variable as u32)));
@@ -67,11 +67,17 @@ impl<S: Storage> State<S> {
             Some(vec![self.shared.set.instance(lifted.step?, &old.sorts, &images)])
         });
         let grounding = kept.iter().map(|&variable| lifted.grounding[variable]).collect();
-        Ok(Some(Lifted { clause, grounding, ground: lifted.ground.clone(), step, premises: lifted.premises.clone() }))
+        Ok(Some(LiftedClosure {
+            clause,
+            grounding,
+            ground: lifted.ground.clone(),
+            step,
+            premises: lifted.premises.clone(),
+        }))
     }
 
     /// Gives every resolvent behind a chain its first-order clause, and returns the chain's own.
-    pub(in crate::scl) fn lift(&mut self, chain: &Chain, budget: &Budget) -> Result<Lifted, Exhausted> {
+    pub(in crate::scl) fn lift(&mut self, chain: &Chain, budget: &Budget) -> Result<LiftedClosure, Exhausted> {
         for closure in self.closures.behind(chain) {
             if let Origin::Resolvent(chain) = self.closures.origin(closure).clone() {
                 let (clause, grounding) = self.replay(&chain, budget)?.store(&self.shared);
@@ -81,7 +87,7 @@ impl<S: Storage> State<S> {
         self.replay(chain, budget)
     }
 
-    fn replay(&mut self, chain: &Chain, budget: &Budget) -> Result<Lifted, Exhausted> {
+    fn replay(&mut self, chain: &Chain, budget: &Budget) -> Result<LiftedClosure, Exhausted> {
         let shared = self.shared.clone();
         let mut lifted = self.lifted(chain.start, &Witness::default()).factorize_all(&shared);
         let mut premises = std::mem::take(&mut lifted.premises);
@@ -92,7 +98,7 @@ impl<S: Storage> State<S> {
             lifted = self.simplified(&lifted, &Witness::default(), budget)?.unwrap_or(lifted);
         }
         premises.reverse();
-        Ok(Lifted { premises, ..lifted })
+        Ok(LiftedClosure { premises, ..lifted })
     }
 
     /// The first-order clause of a learned closure, unless that takes too long. The state stays as it is and

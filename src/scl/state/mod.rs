@@ -21,6 +21,6 @@ pub(crate) use conflict::Conflict;
 pub(crate) use constants::{ConstId, ConstantKind};
 pub(crate) use index::Place;
 pub(crate) use lifting::FirstOrderForms;
-pub(crate) use storage::{Column, Flat, Persistent, SharedMap, Storage};
-pub(crate) use trail::Entry;
+pub(crate) use storage::{Flat, Persistent, SharedMap, Stack, Storage};
+pub(crate) use trail::TrailEntry;
 pub(crate) use whole::State;

@@ -14,20 +14,20 @@ pub(crate) type SharedMap<K, V> = im::GenericHashMap<K, V, FxBuildHasher, im::sh
 
 pub(crate) trait Storage: Clone + Default + 'static {
     const IS_PERSISTENT: bool;
-    type Column<T: Clone>: Column<T>;
-    type Rows<T: Copy>: Rows<T>;
+    type Stack<T: Clone>: Stack<T>;
+    type Slices<T: Copy>: Slices<T>;
     type Table: Table;
 }
 
 /// A stack with random access.
-pub(crate) trait Column<T>: Clone + Default + IndexMut<usize, Output = T> {
+pub(crate) trait Stack<T>: Clone + Default + IndexMut<usize, Output = T> {
     fn len(&self) -> usize;
     fn push(&mut self, item: T);
     fn pop(&mut self) -> Option<T>;
 }
 
 /// A list of slices, which only grows.
-pub(crate) trait Rows<T>: Clone + Default {
+pub(crate) trait Slices<T>: Clone + Default {
     fn push(&mut self, row: &[T]);
     fn row(&self, index: usize) -> &[T];
 }
@@ -46,19 +46,19 @@ pub(crate) struct Persistent;
 
 impl Storage for Flat {
     const IS_PERSISTENT: bool = false;
-    type Column<T: Clone> = Vec<T>;
-    type Rows<T: Copy> = FlatRows<T>;
+    type Stack<T: Clone> = Vec<T>;
+    type Slices<T: Copy> = FlatRows<T>;
     type Table = FlatTable;
 }
 
 impl Storage for Persistent {
     const IS_PERSISTENT: bool = true;
-    type Column<T: Clone> = im::Vector<T>;
-    type Rows<T: Copy> = im::Vector<Arc<[T]>>;
+    type Stack<T: Clone> = im::Vector<T>;
+    type Slices<T: Copy> = im::Vector<Arc<[T]>>;
     type Table = SharedMap<u64, SmallVec<[u32; 2]>>;
 }
 
-impl<T: Clone> Column<T> for Vec<T> {
+impl<T: Clone> Stack<T> for Vec<T> {
     #[inline]
     fn len(&self) -> usize {
         Vec::len(self)
@@ -75,7 +75,7 @@ impl<T: Clone> Column<T> for Vec<T> {
     }
 }
 
-impl<T: Clone> Column<T> for im::Vector<T> {
+impl<T: Clone> Stack<T> for im::Vector<T> {
     fn len(&self) -> usize {
         im::Vector::len(self)
     }
@@ -110,7 +110,7 @@ impl<T> FlatRows<T> {
     }
 }
 
-impl<T: Copy> Rows<T> for FlatRows<T> {
+impl<T: Copy> Slices<T> for FlatRows<T> {
     fn push(&mut self, row: &[T]) {
         let start = self.items.len() as u32;
         self.items.extend_from_slice(row);
@@ -124,7 +124,7 @@ impl<T: Copy> Rows<T> for FlatRows<T> {
     }
 }
 
-impl<T: Copy> Rows<T> for im::Vector<Arc<[T]>> {
+impl<T: Copy> Slices<T> for im::Vector<Arc<[T]>> {
     fn push(&mut self, row: &[T]) {
         self.push_back(row.into());
     }

@@ -4,10 +4,10 @@
 
 use super::atoms::{AtomId, GroundLiteral};
 use super::closures::ClosureId;
-use super::storage::{Column, Storage};
+use super::storage::{Stack, Storage};
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Entry {
+pub(crate) struct TrailEntry {
     pub literal: GroundLiteral,
     /// The closure that propagated it; `None` for a decision.
     pub reason: Option<ClosureId>,
@@ -21,11 +21,11 @@ pub(crate) struct TrailSpot {
 
 #[derive(Clone, Default)]
 pub(crate) struct Trail<S: Storage> {
-    entries: S::Column<Entry>,
+    entries: S::Stack<TrailEntry>,
     /// By literal.
-    values: S::Column<Option<bool>>,
+    values: S::Stack<Option<bool>>,
     /// By atom; stale once the atom has left the trail.
-    spots: S::Column<TrailSpot>,
+    spots: S::Stack<TrailSpot>,
     /// k.
     level: u32,
     /// The literals that left a flat trail since the run last took them.
@@ -39,21 +39,21 @@ impl<S: Storage> Trail<S> {
     }
 
     #[inline]
-    pub fn get(&self, position: usize) -> Option<Entry> {
+    pub fn get(&self, position: usize) -> Option<TrailEntry> {
         (position < self.len()).then(|| self.entries[position])
     }
 
     #[inline]
-    pub fn entry(&self, position: usize) -> Entry {
+    pub fn entry(&self, position: usize) -> TrailEntry {
         self.entries[position]
     }
 
     #[inline]
-    pub fn last(&self) -> Option<Entry> {
+    pub fn last(&self) -> Option<TrailEntry> {
         self.len().checked_sub(1).map(|position| self.entries[position])
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = Entry> + '_ {
+    pub fn iter(&self) -> impl Iterator<Item = TrailEntry> + '_ {
         (0..self.len()).map(|position| self.entries[position])
     }
 
@@ -84,7 +84,7 @@ impl<S: Storage> Trail<S> {
     }
 
     #[inline]
-    pub(super) fn push(&mut self, entry: Entry) {
+    pub(super) fn push(&mut self, entry: TrailEntry) {
         debug_assert_eq!(self.value(entry.literal), None);
         self.level += u32::from(entry.reason.is_none());
         self.values[entry.literal.index()] = Some(true);
@@ -94,7 +94,7 @@ impl<S: Storage> Trail<S> {
     }
 
     #[inline]
-    pub(super) fn pop(&mut self) -> Option<Entry> {
+    pub(super) fn pop(&mut self) -> Option<TrailEntry> {
         let entry = self.entries.pop()?;
         self.level -= u32::from(entry.reason.is_none());
         self.values[entry.literal.index()] = None;

@@ -17,8 +17,8 @@ use super::conflict::Conflict;
 use super::constants::{ConstId, ConstantKind, Constants};
 use super::index::{Place, TrailIndex};
 use super::lifted::abstracted;
-use super::storage::{Column, Flat, Persistent, Storage};
-use super::trail::{Entry, Trail};
+use super::storage::{Flat, Persistent, Stack, Storage};
+use super::trail::{Trail, TrailEntry};
 use crate::arith::{Atom, Linear, Rational, Relation};
 use crate::budget::{Budget, Exhausted};
 use crate::logic::{Argument, Assignment, Clause, Literal, Node, Sort, Symbol, Term};
@@ -35,7 +35,7 @@ pub(crate) struct State<S: Storage = Flat> {
     /// The others, each with its constant.
     pub(in crate::scl) symbolic: Arc<[(Term, ConstId)]>,
     /// N, and then the first-order clauses of U.
-    pub(in crate::scl) clauses: S::Column<ClauseId>,
+    pub(in crate::scl) clauses: S::Stack<ClauseId>,
     /// B.
     pub(in crate::scl) constants: Constants<S>,
     pub(in crate::scl) atoms: Atoms<S>,
@@ -48,7 +48,7 @@ pub(crate) struct State<S: Storage = Flat> {
     pub(in crate::scl) background: Option<Background>,
     pub(in crate::scl) conflict: Option<Conflict>,
     /// By atom: how often it occurs in the conflict.
-    pub(in crate::scl) occurrences: S::Column<u32>,
+    pub(in crate::scl) occurrences: S::Stack<u32>,
     /// By position on level 0 of a flat trail: a closure with just that literal.
     pub(in crate::scl) units: Vec<ClosureId>,
     pub(in crate::scl) tally: Tally,
@@ -118,7 +118,7 @@ impl<S: Storage> State<S> {
                 constants.pin(value);
             }
         }
-        let mut clauses = S::Column::default();
+        let mut clauses = S::Stack::default();
         given.into_iter().for_each(|id| clauses.push(id));
         State {
             shared: shared.clone(),
@@ -133,7 +133,7 @@ impl<S: Storage> State<S> {
             index: TrailIndex::default(),
             background: None,
             conflict: None,
-            occurrences: S::Column::default(),
+            occurrences: S::Stack::default(),
             units: Vec::new(),
             tally: Tally::new(shared.monitor.clone(), method),
             cases: Arc::default(),
@@ -380,7 +380,7 @@ impl<S: Storage> State<S> {
     /// Its scope in the background, if there is one, is open already.
     #[inline]
     pub(in crate::scl) fn push(&mut self, literal: GroundLiteral, reason: Option<ClosureId>) {
-        self.trail.push(Entry { literal, reason });
+        self.trail.push(TrailEntry { literal, reason });
         if S::IS_PERSISTENT {
             let (predicate, arguments) = self.atoms.get(literal.atom());
             let mut places: SmallVec<_> = [Place::Anywhere].into_iter().collect();

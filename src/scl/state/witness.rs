@@ -23,7 +23,7 @@ pub(super) type Literals = Arc<[Atom<Unknown>]>;
 
 /// A simplex whose variables are unknowns.
 #[derive(Default)]
-pub(super) struct Arithmetic {
+pub(super) struct UnknownSimplex {
     pub simplex: Simplex,
     variables: FxHashMap<Unknown, u32>,
 }
@@ -35,7 +35,7 @@ pub(super) struct Distinct<'a> {
     pub is_taken: &'a dyn Fn(&Rational) -> bool,
 }
 
-impl Arithmetic {
+impl UnknownSimplex {
     pub fn assert(&mut self, literal: &Atom<Unknown>) {
         let variable = |unknown| *self.variables.entry(unknown).or_insert_with(|| self.simplex.add_variable(false));
         let atom = literal.renamed(variable);

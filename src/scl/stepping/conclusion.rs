@@ -7,7 +7,7 @@ use crate::budget::{Budget, Exhausted};
 use crate::logic::Problem;
 use crate::scl::extract::{ByRegions, Classes, Examined, Extraction};
 use crate::scl::notation::show_instance;
-use crate::scl::{Job, Outcome, Shared};
+use crate::scl::{Conclusion, Job, Shared};
 
 impl Stepper {
     pub(crate) fn problem(&self) -> &Problem {
@@ -19,13 +19,13 @@ impl Stepper {
     }
 
     /// The trail is generalised as that of a stuck state, and verified.
-    pub(crate) fn conclusion(&self, budget: &Budget) -> Result<Outcome, Exhausted> {
+    pub(crate) fn conclusion(&self, budget: &Budget) -> Result<Conclusion, Exhausted> {
         let mut state = self.state.clone();
         if state.is_refuted() {
-            return state.refutation(budget).map(Outcome::Refuted);
+            return state.refutation(budget).map(Conclusion::Refuted);
         }
         if state.conflict.is_some() {
-            return Ok(Outcome::GaveUp("there is a conflict to analyse first".into()));
+            return Ok(Conclusion::GaveUp("there is a conflict to analyse first".into()));
         }
         let shared = self.shared();
         let values = state.parameters_under(&state.witness());
@@ -34,10 +34,10 @@ impl Stepper {
         let system = shared.set.system.at(&values);
         let job = Job { shared, name: "stepping", seed: 0, budget, on_focus: &|| {} };
         Ok(match ByRegions::new(&system, &Classes::of(&system), false).examine(&state, &job)? {
-            Examined::Model(definitions) => Outcome::Model(definitions, values),
+            Examined::Model(definitions) => Conclusion::Model(definitions, values),
             Examined::Failed(violated) => {
                 let failure = violated.first().map(|instance| show_instance(&shared.set, instance));
-                Outcome::GaveUp(format!("the candidate model falsifies {}", failure.unwrap_or_default()))
+                Conclusion::GaveUp(format!("the candidate model falsifies {}", failure.unwrap_or_default()))
             }
         })
     }

@@ -93,9 +93,8 @@ impl Step {
             let applies = |step: &Step| !state.is_refuted() && step.apply(&mut state.clone(), budget).is_ok();
             return Ok(analysis.into_iter().filter(applies).take(limit).collect());
         }
-        let kinds: [(Wanted, fn(usize, Vec<Constant>) -> Step); 2] =
-            [(Wanted::Conflict, Step::Conflict), (Wanted::Propagation, Step::Propagate)];
-        for (wanted, step) in kinds {
+        for wanted in [Wanted::Conflict, Wanted::Propagation] {
+            let step = if wanted == Wanted::Conflict { Step::Conflict } else { Step::Propagate };
             if steps.len() < limit {
                 Matcher::default().find(state, wanted, budget, &mut |state, instance| {
                     let position = state.clause_ids().position(|id| id == instance.clause);

@@ -5,7 +5,7 @@
 
 use super::arena::Arena;
 use super::trail::{Antecedent, BooleanTrail};
-use crate::certificate::{Proof, Rule, StepId};
+use crate::certificate::{Inference, Proof, StepId};
 use crate::logic::Term;
 use crate::sat::Lit;
 
@@ -92,7 +92,7 @@ impl<'a> SearchLog<'a> {
                 Antecedent::Clause(id) => clauses.step(id),
                 Antecedent::Lemma(lemma) => {
                     let literals = self.formulas(trail.clause(reason, clauses));
-                    Some(proof.add(literals, Rule::Farkas(trail.factors(lemma).into())))
+                    Some(proof.add(literals, Inference::Farkas(trail.factors(lemma).into())))
                 }
                 Antecedent::Explained(slot) => trail.explained_step(slot),
                 // The checker compares bounds on one form by itself.
@@ -102,7 +102,7 @@ impl<'a> SearchLog<'a> {
         }
         match (conflict, &hints[..]) {
             (Antecedent::Clause(id), &[only]) if clauses.literals(*id) == clause => only,
-            _ => proof.add(self.formulas(clause), Rule::Propagation(hints.into())),
+            _ => proof.add(self.formulas(clause), Inference::Propagation(hints.into())),
         }
     }
 
@@ -114,6 +114,6 @@ impl<'a> SearchLog<'a> {
     /// The step for the clause of `step` without its literals that are false at level 0.
     pub fn shorten(&self, step: StepId, old: &[Lit], new: &[Lit]) -> Option<StepId> {
         let hints = old.iter().filter_map(|&literal| self.unit(literal)).chain([step]).collect();
-        Some(self.proof?.add(self.formulas(new), Rule::Propagation(hints)))
+        Some(self.proof?.add(self.formulas(new), Inference::Propagation(hints)))
     }
 }

@@ -5,7 +5,7 @@
 //! propagation, and is still made of earlier literals.
 
 use super::graph::{Egraph, EquationId, Grounds, Merger, NodeId};
-use crate::certificate::{Proof, Rule, StepId};
+use crate::certificate::{Inference, Proof, StepId};
 use crate::logic::Term;
 use crate::sat::Proposition;
 use crate::smt::cdcl::{Explainer, Explanation};
@@ -115,6 +115,6 @@ impl Egraph<'_> {
         let premises = mergers.clone().filter_map(|merger| Some(!self.equation(merger.equation?).formula));
         let clause: Box<[Term]> = premises.chain(conclusion.map(|id| self.equation(id).formula)).collect();
         let pairs = mergers.map(|merger| merger.nodes).chain([ends]).map(|[a, b]| (self.term(a), self.term(b)));
-        proof.add(clause, Rule::Equality(pairs.collect()))
+        proof.add(clause, Inference::Equality(pairs.collect()))
     }
 }

@@ -15,7 +15,7 @@ use super::consequences::for_each_consequence;
 use super::rewriter::Rewriter;
 use super::sharing::Sharing;
 use crate::budget::{Budget, Exhausted};
-use crate::certificate::{Proof, Rule, StepId};
+use crate::certificate::{Inference, Proof, StepId};
 use crate::logic::{ArrayOperation, Comparison, Node, Term, Terms};
 use crate::sat::{Lit, Proposition};
 use crate::smt::arithmetic::Arithmetic;
@@ -112,7 +112,7 @@ impl<'a> Encoder<'a> {
     }
 
     /// Queues a clause that a rule without premises justifies.
-    pub fn add_axiom(&mut self, formulas: &[Term], rule: Rule) {
+    pub fn add_axiom(&mut self, formulas: &[Term], rule: Inference) {
         formulas.iter().for_each(|&formula| self.sharing.note(self.terms, formula, false));
         let step = self.proof.map(|proof| proof.add(formulas, rule));
         self.tasks.push(Chore::Clause(QueuedClause { owner: None, formulas: formulas.into(), step }));
@@ -290,7 +290,7 @@ impl<'a> Encoder<'a> {
 
     /// The step by which a formula implies one of these parts.
     pub(super) fn definition(&self, formula: Term, parts: &[Term]) -> Option<StepId> {
-        Some(self.proof?.add([&[!formula], parts].concat(), Rule::Definition(formula.positive())))
+        Some(self.proof?.add([&[!formula], parts].concat(), Inference::Definition(formula.positive())))
     }
 
     /// The step for a clause whose negation, through the hints, makes the clause of `last` false.
@@ -303,6 +303,6 @@ impl<'a> Encoder<'a> {
     ) -> Option<StepId> {
         let proof = self.proof?;
         let clause: Box<[Term]> = formulas.iter().copied().chain(owner.map(|owner| self.sat.formula(!owner))).collect();
-        Some(proof.add(clause, Rule::Propagation(hints.into_iter().chain(last).collect())))
+        Some(proof.add(clause, Inference::Propagation(hints.into_iter().chain(last).collect())))
     }
 }

@@ -5,7 +5,7 @@
 use super::encoder::Encoder;
 use crate::arith::{Linear, Relation};
 use crate::budget::{Budget, Exhausted};
-use crate::certificate::{Proof, Rule, StepId};
+use crate::certificate::{Inference, Proof, StepId};
 use crate::logic::{Term, Terms};
 use crate::lra::simplex::{BoundSide, Brancher, Cut, Split, Variable};
 use crate::sat::Lit;
@@ -55,7 +55,7 @@ fn add_cut(encoder: &mut Encoder, Cut { excess, premises, split }: Cut) {
         let denial: Vec<Term> = premises.iter().map(|&tag| encoder.sat.formula(Lit(tag))).chain([!cut]).collect();
         let case = first_case(encoder, split);
         let hints = [case, !case].map(|case| linear_lemma(encoder.terms, proof, &[&denial[..], &[case]].concat()));
-        proof.add(denial.iter().map(|&formula| !formula).collect::<Vec<_>>(), Rule::Propagation(hints.into()))
+        proof.add(denial.iter().map(|&formula| !formula).collect::<Vec<_>>(), Inference::Propagation(hints.into()))
     });
     let mut clause: Vec<Lit> = premises.into_iter().map(|tag| !Lit(tag)).chain([encoder.borrow(cut)]).collect();
     encoder.sat.add_clause(&mut clause, Standing::Auxiliary, step);

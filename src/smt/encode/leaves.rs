@@ -1,7 +1,7 @@
 //! The leaves of sums: their variables in the tableau, and the clauses that give them their meaning.
 
 use super::encoder::{Chore, Encoder};
-use crate::certificate::{Rule, defining_clauses};
+use crate::certificate::{Inference, defining_clauses};
 use crate::logic::{Comparison, Node, Sort, Term};
 use crate::lra::simplex::Variable;
 
@@ -47,8 +47,9 @@ impl Encoder<'_> {
         {
             // The range bounds the relaxation before the condition is known.
             for (comparison, bound) in [(Comparison::AtLeast, a.min(b)), (Comparison::AtMost, a.max(b))] {
-                let cases = clauses.iter().filter_map(|case| Some(self.proof?.add(&case[..], Rule::Definition(leaf))));
-                let rule = Rule::Propagation(cases.collect());
+                let cases =
+                    clauses.iter().filter_map(|case| Some(self.proof?.add(&case[..], Inference::Definition(leaf))));
+                let rule = Inference::Propagation(cases.collect());
                 self.add_axiom(&[terms.bound(leaf, comparison, bound.clone())], rule);
             }
         }
@@ -58,6 +59,6 @@ impl Encoder<'_> {
         if terms.sort(leaf) == Some(Sort::Bool) {
             clauses.extend([vec![!terms.holds(leaf), at_least(1)], vec![terms.holds(leaf), !at_least(1)]]);
         }
-        clauses.iter().for_each(|clause| self.add_axiom(clause, Rule::Definition(leaf)));
+        clauses.iter().for_each(|clause| self.add_axiom(clause, Inference::Definition(leaf)));
     }
 }

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use super::encoder::{Chore, Encoder};
 use super::rewrite::leaves;
 use crate::arith::Rational;
-use crate::certificate::{ArrayLiteral, Rule, StepId, array_axioms};
+use crate::certificate::{ArrayLiteral, Inference, StepId, array_axioms};
 use crate::logic::{ArrayOperation, Comparison, Node, Sort, Symbol, Term};
 use crate::sat::{Lit, Proposition};
 use crate::smt::cdcl::Standing;
@@ -204,7 +204,7 @@ impl Encoder<'_> {
             literals.push(literal.negated_if(!side.is_equal));
             formulas.push(formula);
         }
-        self.add_lemma(literals, self.proof.map(|proof| proof.add(&formulas[..], Rule::Definition(application))));
+        self.add_lemma(literals, self.proof.map(|proof| proof.add(&formulas[..], Inference::Definition(application))));
     }
 
     fn add_lemma(&mut self, mut literals: Vec<Lit>, step: Option<StepId>) {

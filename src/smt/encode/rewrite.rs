@@ -9,7 +9,7 @@ use super::encoder::Encoder;
 use super::integers::linear_lemma;
 use super::rewriter::{CASE_LIMIT, Solution};
 use crate::arith::{Linear, Rational};
-use crate::certificate::{Proof, Rule, StepId};
+use crate::certificate::{Inference, Proof, StepId};
 use crate::logic::{Comparison, Node, Sort, Term, Terms};
 
 /// Longer solutions would make more entries in the tableau than they save.
@@ -122,7 +122,7 @@ impl Encoder<'_> {
         let premises: Vec<Term> = used.iter().map(|solution| solution.equation).chain([literal, !image]).collect();
         let hints =
             used.iter().filter_map(|solution| solution.step).chain([linear_lemma(self.terms, proof, &premises)]);
-        proof.add([!literal, image], Rule::Propagation(hints.collect()))
+        proof.add([!literal, image], Inference::Propagation(hints.collect()))
     }
 
     fn prove_lifted(&self, proof: &Proof, ite: Term, literal: Term, image: Term) -> StepId {
@@ -137,11 +137,11 @@ impl Encoder<'_> {
             for_each_consequence(terms, !image, |parts| connective.extend(self.definition(!image, parts)));
         }
         let [first, second] = branches.map(|(guard, equation, case)| {
-            let definition = proof.add([!guard, equation], Rule::Definition(ite));
+            let definition = proof.add([!guard, equation], Inference::Definition(ite));
             let hints = [&[definition, linear_lemma(terms, proof, &[equation, literal, !case])], &connective[..]];
-            proof.add([!literal, image, !guard], Rule::Propagation(hints.concat().into()))
+            proof.add([!literal, image, !guard], Inference::Propagation(hints.concat().into()))
         });
-        proof.add([!literal, image], Rule::Propagation([first, second].into()))
+        proof.add([!literal, image], Inference::Propagation([first, second].into()))
     }
 }
 

@@ -6,7 +6,7 @@
 use super::feasible::Emptiness;
 use super::vocabulary::Variables;
 use crate::arith::{Linear, Rational, Relation};
-use crate::certificate::{Proof, Rule, StepId};
+use crate::certificate::{Inference, Proof, StepId};
 use crate::logic::{Comparison, Node, Term, Terms};
 
 pub(super) struct ValueLemma {
@@ -87,7 +87,7 @@ impl Eliminator<'_> {
         let step = self.proof.map(|proof| {
             let length = if resolvent == Term::FALSE { 2 } else { 3 };
             let factors = [Rational::ONE, factor, content].into_iter().take(length).collect();
-            proof.add(&[!bounds[0], !bounds[1], resolvent][..length], Rule::Farkas(factors))
+            proof.add(&[!bounds[0], !bounds[1], resolvent][..length], Inference::Farkas(factors))
         });
         (resolvent, step)
     }

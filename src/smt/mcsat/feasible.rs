@@ -11,7 +11,7 @@ pub(super) struct Endpoint {
     pub reason: Lit,
 }
 
-pub(super) enum Restriction {
+pub(super) enum ValueRestriction {
     Lower(Endpoint),
     Upper(Endpoint),
     Excluded(Rational, Lit),
@@ -117,18 +117,18 @@ impl Feasible {
         &self.intervals[number.index()]
     }
 
-    pub fn restrict(&mut self, number: Proposition, restriction: Restriction, level: u32) {
+    pub fn restrict(&mut self, number: Proposition, restriction: ValueRestriction, level: u32) {
         let interval = &mut self.intervals[number.index()];
         let side = match restriction {
-            Restriction::Lower(bound) if interval.lower.last().is_none_or(|old| old.limit < bound.limit) => {
+            ValueRestriction::Lower(bound) if interval.lower.last().is_none_or(|old| old.limit < bound.limit) => {
                 interval.lower.push(bound);
                 Narrowing::Lower
             }
-            Restriction::Upper(bound) if interval.upper.last().is_none_or(|old| bound.limit < old.limit) => {
+            ValueRestriction::Upper(bound) if interval.upper.last().is_none_or(|old| bound.limit < old.limit) => {
                 interval.upper.push(bound);
                 Narrowing::Upper
             }
-            Restriction::Excluded(value, reason) if interval.contains(&value) => {
+            ValueRestriction::Excluded(value, reason) if interval.contains(&value) => {
                 interval.excluded.push((value, reason));
                 Narrowing::Excluded
             }

@@ -7,7 +7,7 @@ use super::analyze::Resolvent;
 use super::clauses::ClauseStore;
 use super::trail::{Justification, ValueTrail};
 use super::vocabulary::Variables;
-use crate::certificate::{Proof, Rule, StepId};
+use crate::certificate::{Inference, Proof, StepId};
 use crate::logic::Term;
 
 pub(super) struct UnitLog<'a> {
@@ -31,7 +31,7 @@ impl<'a> UnitLog<'a> {
                 .iter()
                 .map(|other| self.units[trail.origin(other.proposition()).position as usize]);
             let hints = others.chain(reason.step).collect();
-            self.units.push(proof.add([vocabulary.formula(literal)], Rule::Propagation(hints)));
+            self.units.push(proof.add([vocabulary.formula(literal)], Inference::Propagation(hints)));
         }
     }
 
@@ -52,6 +52,6 @@ impl<'a> UnitLog<'a> {
                 _ => Some(self.units[origin.position as usize]),
             });
         let clause: Vec<Term> = analysis.learned.iter().map(|&literal| vocabulary.formula(literal)).collect();
-        Some(proof.add(clause, Rule::Propagation(reasons.chain(conflict).collect())))
+        Some(proof.add(clause, Inference::Propagation(reasons.chain(conflict).collect())))
     }
 }

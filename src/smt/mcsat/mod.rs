@@ -21,7 +21,7 @@ use self::search::{Mcsat, McsatAnswer};
 use super::decide::Decision;
 use crate::arith::Rational;
 use crate::budget::{Budget, Exhausted};
-use crate::certificate::{Interpretation, Proof, Rule, defining_clauses};
+use crate::certificate::{Inference, Interpretation, Proof, defining_clauses};
 use crate::logic::{Comparison, Node, Problem, Sort, Term, Terms};
 
 /// Why MCSAT gave no decision.
@@ -51,14 +51,14 @@ pub(crate) fn decide(
         search.add_clause(clause, proof.map(|proof| proof.add(clause, rule)));
         budget.spend(clause.len() as u64)
     };
-    add(&[Term::TRUE], Rule::Definition(Term::TRUE))?;
+    add(&[Term::TRUE], Inference::Definition(Term::TRUE))?;
     for input in inputs() {
-        add(&[input], Rule::Input)?;
+        add(&[input], Inference::Input)?;
     }
     // An equation is an atom of its own here, and is not split into two bounds.
     for &term in subterms.iter().filter(|&&term| !matches!(terms.node(term), Node::Compare { .. })) {
         for clause in defining_clauses(terms, term) {
-            add(&clause, Rule::Definition(term))?;
+            add(&clause, Inference::Definition(term))?;
         }
     }
     for clause in bound_axioms(terms, &subterms) {

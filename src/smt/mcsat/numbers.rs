@@ -3,7 +3,7 @@
 //! Invariant, once propagation is complete: an atom in use whose numbers are all decided has the truth
 //! value that they give it, and a true literal with one undecided number restricts that number.
 
-use super::feasible::{Emptiness, Endpoint, Feasible, Restriction};
+use super::feasible::{Emptiness, Endpoint, Feasible, ValueRestriction};
 use super::trail::{Justification, ValueTrail};
 use super::vocabulary::{FormId, Variables, Variety};
 use crate::arith::{Delta, Rational};
@@ -88,12 +88,14 @@ impl NumericPropagation {
             |side: i64| Endpoint { limit: Delta::new(limit.clone(), side * i64::from(strict)), reason: literal };
         let mut add = |restriction| self.feasible.restrict(number, restriction, trail.level());
         match comparison {
-            Comparison::Equal if strict => add(Restriction::Excluded(limit, literal)),
-            Comparison::Equal => [Restriction::Lower(bound(0)), Restriction::Upper(bound(0))].into_iter().for_each(add),
-            _ if (comparison == Comparison::AtMost) ^ literal.is_negated() ^ coefficient.is_negative() => {
-                add(Restriction::Upper(bound(-1)));
+            Comparison::Equal if strict => add(ValueRestriction::Excluded(limit, literal)),
+            Comparison::Equal => {
+                [ValueRestriction::Lower(bound(0)), ValueRestriction::Upper(bound(0))].into_iter().for_each(add)
             }
-            _ => add(Restriction::Lower(bound(1))),
+            _ if (comparison == Comparison::AtMost) ^ literal.is_negated() ^ coefficient.is_negative() => {
+                add(ValueRestriction::Upper(bound(-1)));
+            }
+            _ => add(ValueRestriction::Lower(bound(1))),
         }
         let interval = self.feasible.interval(number);
         self.forced.extend(interval.is_point().then_some(number));

@@ -8,13 +8,13 @@ use super::method::Exchange;
 use super::portfolio::{Entrant, race};
 use super::profile::Profile;
 use super::schedule::{self, Plan};
-use super::types::{Answer, Decided, Reason, Settings};
+use super::types::{Answer, Decided, Obstacle, Settings};
 use crate::budget::{Budget, Exhausted};
 use crate::certificate::Proof;
 use crate::clausify::{ClauseSet, ClausifyError, clausify};
 use crate::horn::Board;
 use crate::logic::{Assignment, Definitions, Problem};
-use crate::scl::{Halt, Job, Outcome, Shared};
+use crate::scl::{Conclusion, Halt, Job, Shared};
 use crate::simplify::{WayBack, flipped_to_horn, simplify};
 
 /// Simplification makes true whatever no goal depends on, but the reader of a small set expects a minimal
@@ -44,7 +44,7 @@ pub(super) fn decide(problem: &Problem, settings: &Settings, budget: &Budget) ->
     let set = match clausify(problem, &attempt.proof, budget) {
         Ok(set) => set,
         Err(ClausifyError::Exhausted(exhausted)) => return unknown(exhausted.into(), None),
-        Err(outside) => return unknown(Reason::Unsupported(outside.to_string()), None),
+        Err(outside) => return unknown(Obstacle::Unsupported(outside.to_string()), None),
     };
     let profile = Profile::of(&set.system);
     let fragment = Some(profile.to_string());
@@ -56,7 +56,7 @@ pub(super) fn decide(problem: &Problem, settings: &Settings, budget: &Budget) ->
 
 impl Attempt<'_> {
     /// The answer, and the name of the method that found it.
-    fn answer(&self, set: ClauseSet, profile: &Profile) -> Result<(Answer, String), Reason> {
+    fn answer(&self, set: ClauseSet, profile: &Profile) -> Result<(Answer, String), Obstacle> {
         // A chosen strategy and the least model are about the clauses as they were given.
         if !self.settings.grow.is_auto() || (self.settings.least && profile.is_horn) {
             let whole = self.form(0, set, profile, schedule::plans(profile, self.settings));
@@ -70,7 +70,7 @@ impl Attempt<'_> {
             let first = schedule::plans(profile, self.settings).into_iter().min_by_key(|plan| plan.share.delay);
             let whole = self.form(0, original, profile, first.into_iter().collect());
             let as_it_is = || match self.race(&signature, &WayBack::default(), std::slice::from_ref(&whole)) {
-                Err(Reason::Exhausted(exhausted)) => Err(exhausted),
+                Err(Obstacle::Exhausted(exhausted)) => Err(exhausted),
                 other => Ok(other.ok()),
             };
             if let Some(answer) = self.budget.within(READABLE_STEPS, as_it_is)?.flatten() {
@@ -110,12 +110,12 @@ impl Attempt<'_> {
     }
 
     /// A refutation of one part, or else a model of each, put together over the signature of the whole set.
-    fn race(&self, whole: &ClauseSet, way_back: &WayBack, forms: &[Form]) -> Result<(Answer, String), Reason> {
+    fn race(&self, whole: &ClauseSet, way_back: &WayBack, forms: &[Form]) -> Result<(Answer, String), Obstacle> {
         let parts = forms.last().map_or(0, |form| form.part + 1);
         let seats: Vec<(&Form, &Plan)> =
             forms.iter().flat_map(|form| form.plans.iter().map(move |plan| (form, plan))).collect();
         let entrants = seats.iter().map(|&(form, plan)| entrant(form, plan, parts, self.settings.seed)).collect();
-        let is_refutation = |outcome: &Outcome| matches!(outcome, Outcome::Refuted(_));
+        let is_refutation = |outcome: &Conclusion| matches!(outcome, Conclusion::Refuted(_));
         let results = race(entrants, is_refutation, self.settings.threads, self.budget);
 
         let terms = &*whole.system.terms;
@@ -124,19 +124,19 @@ impl Attempt<'_> {
         let mut failures = Vec::new();
         for ((form, plan), result) in seats.into_iter().zip(results) {
             match result {
-                Some(Ok(Outcome::Refuted(refutation))) => {
+                Some(Ok(Conclusion::Refuted(refutation))) => {
                     return Ok((
                         Answer::Unsat(refuted(self.problem, &form.shared, refutation, self.budget)),
                         plan.name.clone(),
                     ));
                 }
-                Some(Ok(Outcome::Model(mut own, own_values))) => {
+                Some(Ok(Conclusion::Model(mut own, own_values))) => {
                     form.way_back.restore(terms, &mut own);
                     definitions.extend(own);
                     values.extend(own_values);
                     winners[form.part] = Some(&plan.name);
                 }
-                Some(Ok(Outcome::GaveUp(reason))) => failures.push((form.part, Reason::GaveUp(reason))),
+                Some(Ok(Conclusion::GaveUp(reason))) => failures.push((form.part, Obstacle::GaveUp(reason))),
                 Some(Err(reason)) => failures.push((form.part, reason)),
                 None => {}
             }
@@ -144,7 +144,7 @@ impl Attempt<'_> {
         let Some(mut names) = winners.iter().copied().collect::<Option<Vec<&str>>>() else {
             // A limit explains more than a method that gave up before it; else the first choice speaks.
             let reasons = failures.into_iter().filter(|(part, _)| winners[*part].is_none()).map(|failure| failure.1);
-            let reason = reasons.min_by_key(|reason| !matches!(reason, Reason::Exhausted(_)));
+            let reason = reasons.min_by_key(|reason| !matches!(reason, Obstacle::Exhausted(_)));
             return Err(reason.unwrap_or(Exhausted::Cancelled.into()));
         };
         names.sort_unstable();
@@ -154,17 +154,17 @@ impl Attempt<'_> {
     }
 }
 
-fn entrant<'a>(form: &'a Form, plan: &'a Plan, parts: usize, seed: u64) -> Entrant<'a, Outcome, Reason> {
+fn entrant<'a>(form: &'a Form, plan: &'a Plan, parts: usize, seed: u64) -> Entrant<'a, Conclusion, Obstacle> {
     let work = move |budget: &Budget, on_focus: &dyn Fn()| {
         let name = if parts == 1 { plan.name.clone() } else { format!("{}, part {}", plan.name, form.part + 1) };
         let job = Job { shared: &form.shared, name: &name, seed, budget, on_focus };
         // A bug in one method must not cost the answer that another finds.
         match catch_unwind(AssertUnwindSafe(|| plan.method.run(&job, &form.exchange))) {
-            Ok(Ok(Outcome::GaveUp(reason))) => Err(Reason::GaveUp(reason)),
+            Ok(Ok(Conclusion::GaveUp(reason))) => Err(Obstacle::GaveUp(reason)),
             Ok(Ok(answer)) => Ok(answer),
             Ok(Err(Halt::Exhausted(exhausted))) => Err(exhausted.into()),
-            Ok(Err(bug)) => Err(Reason::GaveUp(bug.to_string())),
-            Err(_) => Err(Reason::GaveUp(format!("internal error in the method {}", plan.name))),
+            Ok(Err(bug)) => Err(Obstacle::GaveUp(bug.to_string())),
+            Err(_) => Err(Obstacle::GaveUp(format!("internal error in the method {}", plan.name))),
         }
     };
     Entrant { team: form.part, share: plan.share, work: Box::new(work) }

@@ -8,9 +8,9 @@ use crate::budget::{Budget, Exhausted};
 use crate::clausify::ClauseSet;
 use crate::horn::story::{Count, Passage, Repeat, Round, Story};
 use crate::logic::{Assignment, Evaluator, Problem, Term};
-use crate::scl::{Refutation, Shared};
+use crate::scl::{EmptyClause, Shared};
 
-pub(super) fn refuted(problem: &Problem, shared: &Shared, refutation: Refutation, budget: &Budget) -> Refuted {
+pub(super) fn refuted(problem: &Problem, shared: &Shared, refutation: EmptyClause, budget: &Budget) -> Refuted {
     let mut refuted = Refuted {
         proof: shared.proof.clone().zip(refutation.step),
         path: refutation.path.map(|(length, goal)| Path { length, goal }),

@@ -2,26 +2,28 @@
 
 use std::sync::Arc;
 
-use super::types::{Answer, Engine, Reason, Refuted, Settings, Use};
+use super::types::{Answer, Engine, Obstacle, Refuted, Settings, Use};
 use crate::budget::Budget;
-use crate::certificate::{Proof, Rule, StepId};
+use crate::certificate::{Inference, Proof, StepId};
 use crate::logic::{Node, Problem};
 use crate::quantifiers;
 use crate::smt::{self, Decision, Laziness, mcsat};
 
-pub(super) fn decide(problem: &Problem, settings: &Settings, budget: &Budget) -> Result<Answer, Reason> {
+pub(super) fn decide(problem: &Problem, settings: &Settings, budget: &Budget) -> Result<Answer, Obstacle> {
     let proof = (settings.proof || settings.explain).then(Arc::<Proof>::default);
     let (log, seed) = (proof.as_deref(), settings.seed);
     let decision = match settings.engine {
         _ if has_quantified_index(problem) => {
-            Err(Reason::Unsupported("a quantifier inside an operation on arrays".into()))?
+            Err(Obstacle::Unsupported("a quantifier inside an operation on arrays".into()))?
         }
-        Engine::Mcsat if has_quantifier(problem) => Err(Reason::Unsupported("mcsat does not read quantifiers".into()))?,
+        Engine::Mcsat if has_quantifier(problem) => {
+            Err(Obstacle::Unsupported("mcsat does not read quantifiers".into()))?
+        }
         Engine::Mcsat => mcsat::decide(problem, log, seed, budget).map_err(|undecided| match undecided {
             mcsat::Undecided::Exhausted(exhausted) => exhausted.into(),
-            other => Reason::Unsupported(other.to_string()),
+            other => Obstacle::Unsupported(other.to_string()),
         })?,
-        _ if has_quantifier(problem) && !quantifiers::is_decidable(problem) => Err(Reason::Unsupported(
+        _ if has_quantifier(problem) && !quantifiers::is_decidable(problem) => Err(Obstacle::Unsupported(
             "a predicate, function or uninterpreted sort under a quantifier needs the engine scl".into(),
         ))?,
         _ if has_quantifier(problem) => quantifiers::decide_quantified(problem, log, budget)?,
@@ -55,7 +57,7 @@ pub(super) fn has_quantified_index(problem: &Problem) -> bool {
 /// The assertions that a proof starts from.
 fn uses(problem: &Problem, proof: &Proof, root: StepId) -> Vec<Use> {
     let inputs =
-        proof.used_by(root).into_iter().map(|id| proof.step(id)).filter(|step| matches!(step.rule, Rule::Input));
+        proof.used_by(root).into_iter().map(|id| proof.step(id)).filter(|step| matches!(step.rule, Inference::Input));
     let mut formulas: rustc_hash::FxHashSet<_> = inputs.flat_map(|step| step.clause.iter().copied()).collect();
     let used = (0..problem.assertions.len()).filter(|&position| formulas.remove(&problem.assertions[position].formula));
     used.map(Use::whole).collect()

@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use crate::horn::Board;
 use crate::logic::Symbol;
-use crate::scl::{Classes, Halt, Job, Outcome};
+use crate::scl::{Classes, Conclusion, Halt, Job};
 
 pub(super) trait Method: Sync {
     /// Works until it has an answer or gives up. It yields its turn whenever it spends from the budget.
-    fn run(&self, job: &Job, exchange: &Exchange) -> Result<Outcome, Halt>;
+    fn run(&self, job: &Job, exchange: &Exchange) -> Result<Conclusion, Halt>;
 }
 
 /// What the methods on one clause set tell each other, beside their learned clauses.
@@ -20,6 +20,6 @@ pub(super) struct Exchange {
     pub acyclic: Arc<[Symbol]>,
 }
 
-pub(super) fn no_answer(job: &Job) -> Outcome {
-    Outcome::GaveUp(format!("the method {} has no answer", job.name))
+pub(super) fn no_answer(job: &Job) -> Conclusion {
+    Conclusion::GaveUp(format!("the method {} has no answer", job.name))
 }

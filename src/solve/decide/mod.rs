@@ -18,5 +18,5 @@ mod wording;
 pub(crate) use engine::decide;
 pub(crate) use series::Series;
 pub(crate) use stepped::conclude;
-pub(crate) use types::{Answer, Decided, Path, Reason, Refuted, Settings, Use};
+pub(crate) use types::{Answer, Decided, Obstacle, Path, Refuted, Settings, Use};
 pub use types::{Engine, Remark};

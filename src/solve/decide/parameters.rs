@@ -7,11 +7,11 @@ use crate::arith::Rational;
 use crate::horn::story::{Round, Story};
 use crate::logic::{Assignment, ClauseSystem, Evaluator, Term};
 use crate::lra::implicant;
-use crate::scl::{Halt, Job, Outcome, Refutation};
+use crate::scl::{Conclusion, EmptyClause, Halt, Job};
 use crate::smt::Solver;
 
 /// Values for the parameters that no refutation has covered yet.
-pub(super) struct Choice<'a> {
+pub(super) struct ParameterChoice<'a> {
     pub values: &'a Assignment,
     /// N at those values.
     pub system: &'a ClauseSystem,
@@ -19,7 +19,7 @@ pub(super) struct Choice<'a> {
     exclusions: &'a [Term],
 }
 
-impl Choice<'_> {
+impl ParameterChoice<'_> {
     /// Literals that hold at these values and at none that have been refuted.
     pub fn region(&self) -> Vec<Term> {
         let terms = &*self.system.terms;
@@ -30,8 +30,8 @@ impl Choice<'_> {
 
 pub(super) fn for_all_values(
     job: &Job,
-    mut method: impl FnMut(&Assignment, &ClauseSystem) -> Result<Outcome, Halt>,
-) -> Result<Outcome, Halt> {
+    mut method: impl FnMut(&Assignment, &ClauseSystem) -> Result<Conclusion, Halt>,
+) -> Result<Conclusion, Halt> {
     for_all_choices(job, u64::MAX, |choice| method(choice.values, choice.system))
 }
 
@@ -40,12 +40,12 @@ pub(super) fn for_all_values(
 pub(super) fn for_all_choices(
     job: &Job,
     mut patience: u64,
-    mut method: impl FnMut(&Choice) -> Result<Outcome, Halt>,
-) -> Result<Outcome, Halt> {
+    mut method: impl FnMut(&ParameterChoice) -> Result<Conclusion, Halt>,
+) -> Result<Conclusion, Halt> {
     let (set, proof) = (&job.shared.set, job.shared.proof.as_deref());
     let terms = &*set.system.terms;
     if set.system.parameters.is_empty() {
-        return method(&Choice { values: &Assignment::new(), system: &set.system, exclusions: &[] });
+        return method(&ParameterChoice { values: &Assignment::new(), system: &set.system, exclusions: &[] });
     }
     let mut solver = Solver::new(terms, proof);
     let exclude = |solver: &mut Solver, condition: &[Term], step| {
@@ -73,9 +73,9 @@ pub(super) fn for_all_choices(
         let values: Assignment =
             set.system.parameters.iter().map(|&parameter| (parameter, solver.value(parameter))).collect();
         job.budget.spend(set.system.clauses.len() as u64)?;
-        let choice = Choice { values: &values, system: &set.system.at(&values), exclusions: &exclusions };
+        let choice = ParameterChoice { values: &values, system: &set.system.at(&values), exclusions: &exclusions };
         match Halt::within(job.budget, patience, || method(&choice))? {
-            Some(Outcome::Refuted(refutation)) => {
+            Some(Conclusion::Refuted(refutation)) => {
                 exclusions.push(exclude(&mut solver, &refutation.condition, refutation.step));
                 let parameters = if refutation.values.is_empty() { values } else { refutation.values };
                 let round = Round { parameters, condition: refutation.condition, instances: refutation.uses };
@@ -91,5 +91,5 @@ pub(super) fn for_all_choices(
         }
     }
     let story = job.shared.explain.then(|| Story::of_rounds(&set.system, &rounds, job.budget));
-    Ok(Outcome::Refuted(Refutation { step: proof.map(|_| solver.refutation()), story, ..Refutation::default() }))
+    Ok(Conclusion::Refuted(EmptyClause { step: proof.map(|_| solver.refutation()), story, ..EmptyClause::default() }))
 }

@@ -55,7 +55,7 @@ struct Seat {
     has_started: bool,
 }
 
-struct Table {
+struct Seating {
     seats: Mutex<Vec<Seat>>,
     wake: Vec<Condvar>,
     turns: usize,
@@ -65,7 +65,7 @@ struct Table {
     is_over: Vec<AtomicBool>,
 }
 
-impl Table {
+impl Seating {
     fn lock(&self) -> MutexGuard<'_, Vec<Seat>> {
         self.seats.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -98,7 +98,7 @@ impl Table {
 }
 
 /// Gives up the seat when a method ends, even by a panic.
-struct Leave<'a>(&'a Table, usize);
+struct Leave<'a>(&'a Seating, usize);
 
 impl Drop for Leave<'_> {
     fn drop(&mut self) {
@@ -111,7 +111,7 @@ impl Drop for Leave<'_> {
 }
 
 struct Player {
-    table: Arc<Table>,
+    table: Arc<Seating>,
     seat: usize,
     counts_steps: bool,
     began: Cell<Option<Instant>>,
@@ -158,7 +158,7 @@ pub(super) fn race<T: Send, E: Send + From<Exhausted>>(
         has_started: false,
     };
     let teams: Vec<usize> = entrants.iter().map(|entrant| entrant.team).collect();
-    let table = Arc::new(Table {
+    let table = Arc::new(Seating {
         seats: Mutex::new(entrants.iter().map(seat).collect()),
         wake: entrants.iter().map(|_| Condvar::new()).collect(),
         turns: turns.max(1),

@@ -53,11 +53,11 @@ pub(crate) struct Decided {
 pub(crate) enum Answer {
     Sat(Interpretation),
     Unsat(Refuted),
-    Unknown(Reason),
+    Unknown(Obstacle),
 }
 
 #[derive(Clone, Debug, thiserror::Error)]
-pub(crate) enum Reason {
+pub(crate) enum Obstacle {
     #[error(transparent)]
     Exhausted(#[from] Exhausted),
     /// The problem is outside the logic, or outside what the chosen engine reads.

@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 
 use super::piece::{Piece, Support};
 use crate::budget::{Budget, Exhausted};
-use crate::certificate::{Parametric, Proof, Rule, StepId};
+use crate::certificate::{Inference, Parametric, Proof, StepId};
 use crate::eliminate::{Complement, Standins, shorten};
 use crate::logic::{Node, Term, Terms};
 use crate::quantifiers::cells;
@@ -29,7 +29,7 @@ pub(super) fn assumed_away(parametric: &Parametric) -> Piece {
         let before = assumptions.len();
         assumptions.extend(terms.conjuncts(assertion.formula).into_iter().filter(|&part| parametric.is_region(part)));
         if assumptions.len() > before {
-            inputs.push(proof.add([assertion.formula], Rule::Input));
+            inputs.push(proof.add([assertion.formula], Inference::Input));
         }
     }
     contradicting(proof, inputs, !terms.and(assumptions))
@@ -37,7 +37,7 @@ pub(super) fn assumed_away(parametric: &Parametric) -> Piece {
 
 /// The piece for a region that contradicts the clauses of some steps by ground reasoning.
 fn contradicting(proof: Arc<Proof>, mut lemmas: Vec<StepId>, region: Term) -> Piece {
-    lemmas.push(proof.add([region], Rule::Input));
+    lemmas.push(proof.add([region], Inference::Input));
     let root = proof.entailed([], lemmas);
     Piece { region, support: Support::Refutation(proof, root) }
 }
@@ -92,7 +92,7 @@ fn lemmas_against(
         budget.spend(1)?;
         let step = proof.step(id);
         let premises = premises(&step.rule);
-        let is_input = matches!(step.rule, Rule::Input);
+        let is_input = matches!(step.rule, Inference::Input);
         if is_input || premises.iter().any(|premise| on_input.contains(premise)) {
             on_input.insert(id);
         }
@@ -100,7 +100,7 @@ fn lemmas_against(
             continue;
         }
         on_pin.insert(id);
-        let Rule::Entailed(instances) = &step.rule else {
+        let Inference::Entailed(instances) = &step.rule else {
             pending.extend(premises.into_iter().filter(|premise| !on_pin.contains(premise)));
             continue;
         };
@@ -133,7 +133,7 @@ fn lemmas_against(
         }
         // A solver that knows the pin weakens its lemmas to just what it needs. Their premises say more.
         let premises = premises(&step.rule);
-        let is_weakening = matches!(step.rule, Rule::Propagation(_) | Rule::Entailed(_))
+        let is_weakening = matches!(step.rule, Inference::Propagation(_) | Inference::Entailed(_))
             && !step.clause.iter().any(|&literal| terms.has_function(literal))
             && premises.iter().all(is_ground_arithmetic);
         if is_weakening { pending.extend(premises) } else { lemmas.push(id) }
@@ -141,7 +141,7 @@ fn lemmas_against(
     Ok(lemmas)
 }
 
-fn premises(rule: &Rule) -> Vec<StepId> {
+fn premises(rule: &Inference) -> Vec<StepId> {
     let mut premises = Vec::new();
     rule.for_each_premise(|premise| premises.push(premise));
     premises

@@ -21,7 +21,7 @@ use crate::certificate::{Interpretation, Parametric};
 use crate::eliminate::shorten;
 use crate::logic::{Sort, Term, Terms};
 use crate::smt::Solver;
-use crate::solve::decide::{Answer, Reason, Refuted, Settings};
+use crate::solve::decide::{Answer, Obstacle, Refuted, Settings};
 use crate::verify::{ElaborationError, elaborate};
 
 /// The first allowances in steps: to solve at one value, and to widen an answer.
@@ -40,12 +40,12 @@ pub(crate) fn cover_parameters(
     settings: &Settings,
     pieces: &Pieces,
     budget: &Budget,
-) -> Result<(), Reason> {
+) -> Result<(), Obstacle> {
     let terms = &*parametric.problem.terms;
     let formulas = parametric.problem.assertions.iter().map(|assertion| assertion.formula);
     // The checker evaluates arrays at numerals only, so a model with one cannot depend on the parameters.
     if terms.subterms(formulas, |_| true).into_iter().any(|term| terms.sort(term).is_some_and(Sort::is_array)) {
-        return Err(Reason::Unsupported("synthesis does not read arrays".into()));
+        return Err(Obstacle::Unsupported("synthesis does not read arrays".into()));
     }
     let mut covering = Covering {
         parametric,
@@ -74,7 +74,7 @@ struct Covering<'a> {
     solving_steps: u64,
     widening_steps: u64,
     /// Why the solver gave up at some values.
-    failures: Vec<Reason>,
+    failures: Vec<Obstacle>,
 }
 
 /// The steps that each kind of attempt has taken.
@@ -91,7 +91,7 @@ fn grow(allowance: &mut u64) {
 }
 
 impl Covering<'_> {
-    fn run(&mut self) -> Result<(), Reason> {
+    fn run(&mut self) -> Result<(), Obstacle> {
         let budget = self.budget;
         let mut uniform = UniformSearch::new(self.parametric);
         let mut spent = Spending::default();
@@ -137,7 +137,7 @@ impl Covering<'_> {
     }
 
     /// Tries to refute all values that have no model yet, and else gets a model for one of them.
-    fn refute_rest(&mut self, steps: u64) -> Result<(), Reason> {
+    fn refute_rest(&mut self, steps: u64) -> Result<(), Obstacle> {
         let (terms, parametric) = (self.terms, self.parametric);
         let region = shorten(
             terms,
@@ -161,7 +161,7 @@ impl Covering<'_> {
     }
 
     /// Solves at one value, adds what that shows, and says whether the steps were enough.
-    fn settle(&mut self, point: &[Rational], steps: u64) -> Result<bool, Reason> {
+    fn settle(&mut self, point: &[Rational], steps: u64) -> Result<bool, Obstacle> {
         let (parametric, budget) = (self.parametric, self.budget);
         let pin = pinned(self.terms, &parametric.constants(), point);
         let start = budget.spent();
@@ -170,7 +170,7 @@ impl Covering<'_> {
             Some(Answer::Sat(model)) => self.add_models(pin, model, start)?,
             Some(Answer::Unsat(Refuted { proof, .. })) => {
                 self.picker.note_refuted(point);
-                let (proof, root) = proof.ok_or_else(|| Reason::GaveUp("the refutation has no proof".into()))?;
+                let (proof, root) = proof.ok_or_else(|| Obstacle::GaveUp("the refutation has no proof".into()))?;
                 let wider =
                     budget.within(self.widening_steps, || widen_refutation(parametric, pin, &proof, root, budget))?;
                 if wider.is_none() {
@@ -178,7 +178,7 @@ impl Covering<'_> {
                 }
                 self.add(wider.flatten().unwrap_or(Piece { region: pin, support: Support::Refutation(proof, root) }))?;
             }
-            Some(Answer::Unknown(reason @ Reason::GaveUp(_))) => {
+            Some(Answer::Unknown(reason @ Obstacle::GaveUp(_))) => {
                 self.picker.avoid(pin);
                 self.failures.push(reason);
             }
@@ -188,7 +188,7 @@ impl Covering<'_> {
     }
 
     /// `start` is where the budget stood before the search for the model.
-    fn add_models(&mut self, pin: Term, model: Interpretation, start: u64) -> Result<(), Reason> {
+    fn add_models(&mut self, pin: Term, model: Interpretation, start: u64) -> Result<(), Obstacle> {
         let (parametric, budget) = (self.parametric, self.budget);
         let open = self.terms.and([parametric.domain, !self.union(true), !self.union(false)]);
         let mut found = Vec::new();
@@ -206,7 +206,7 @@ impl Covering<'_> {
     }
 
     /// Adds models or refutations, and drops the earlier ones of that kind if these cover them.
-    fn add_superseding(&mut self, pieces: Vec<Piece>, is_sat: bool) -> Result<(), Reason> {
+    fn add_superseding(&mut self, pieces: Vec<Piece>, is_sat: bool) -> Result<(), Obstacle> {
         let regions: Vec<Term> = pieces.iter().map(|piece| piece.region).collect();
         pieces.into_iter().try_for_each(|piece| self.add(piece))?;
         if !self.is_satisfiable(&[
@@ -219,18 +219,18 @@ impl Covering<'_> {
         Ok(())
     }
 
-    fn add(&mut self, mut piece: Piece) -> Result<(), Reason> {
+    fn add(&mut self, mut piece: Piece) -> Result<(), Obstacle> {
         if piece.region == Term::FALSE {
             return Ok(());
         }
         if self.is_satisfiable(&[piece.region, self.union(!piece.is_sat())])? {
             self.pieces().clear();
-            return Err(Reason::GaveUp("a model and a refutation share a value, which is a fault in sclt".into()));
+            return Err(Obstacle::GaveUp("a model and a refutation share a value, which is a fault in sclt".into()));
         }
         if let (Support::Refutation(proof, root), true) = (&mut piece.support, self.spells_out) {
             *root = elaborate(self.terms, proof, *root, self.budget).map_err(|error| match error {
                 ElaborationError::Exhausted(exhausted) => exhausted.into(),
-                other => Reason::GaveUp(other.to_string()),
+                other => Obstacle::GaveUp(other.to_string()),
             })?;
         }
         self.record(piece);

@@ -3,7 +3,7 @@
 use crate::arith::Rational;
 use crate::budget::{Budget, Exhausted, Limits};
 use crate::logic::{Comparison, Problem, Term, Terms};
-use crate::solve::decide::{Answer, Reason, Settings, decide};
+use crate::solve::decide::{Answer, Obstacle, Settings, decide};
 
 /// `None` if the steps did not suffice. They are charged to the budget.
 pub(super) fn solve_within(
@@ -18,8 +18,8 @@ pub(super) fn solve_within(
     let answer = decide(problem, settings, &own).answer;
     budget.spend(own.spent_by_all() + problem.assertions.len() as u64)?;
     match answer {
-        Answer::Unknown(Reason::Exhausted(Exhausted::Steps)) => Ok(None),
-        Answer::Unknown(Reason::Exhausted(exhausted)) => Err(exhausted),
+        Answer::Unknown(Obstacle::Exhausted(Exhausted::Steps)) => Ok(None),
+        Answer::Unknown(Obstacle::Exhausted(exhausted)) => Err(exhausted),
         answer => Ok(Some(answer)),
     }
 }

@@ -13,7 +13,7 @@ use crate::certificate::{Interpretation, Parametric, is_numeric_constant};
 use crate::eliminate::shorten;
 use crate::logic::Term;
 use crate::quantifiers::{cells, is_decidable};
-use crate::solve::decide::{Answer, Reason, Refuted, Settings};
+use crate::solve::decide::{Answer, Obstacle, Refuted, Settings};
 
 const SHORTENING_STEPS: u64 = 50_000;
 
@@ -70,7 +70,7 @@ impl<'a> UniformSearch<'a> {
                 self.pieces(region, lower_model(&self.wide, &lifted, &model), budget).map(Uniformity::Models)
             }
             Answer::Unsat(refuted) => self.suspect(refuted, settings, steps, budget),
-            Answer::Unknown(Reason::Exhausted(exhausted)) => Err(exhausted),
+            Answer::Unknown(Obstacle::Exhausted(exhausted)) => Err(exhausted),
             Answer::Unknown(_) => Ok(Uniformity::Nothing),
         }
     }

@@ -4,7 +4,7 @@
 //! chosen. When none does, no labelling over the whole pool exists. So a pool is used up after finitely
 //! many counterexamples.
 
-use super::cores::Quotient;
+use super::cores::CellClauses;
 use super::feature::{Feature, Offer};
 use super::sample::{PointId, Sample};
 use super::tree::Labelling;
@@ -42,7 +42,7 @@ pub(super) struct CellLearner<'a> {
     clashes: Vec<Clash>,
     /// The demands taken on.
     demands: Vec<usize>,
-    quotient: Quotient<'a>,
+    quotient: CellClauses<'a>,
     next_review: usize,
 }
 
@@ -53,7 +53,7 @@ impl<'a> CellLearner<'a> {
             chosen: Vec::new(),
             clashes: Vec::new(),
             demands: Vec::new(),
-            quotient: Quotient::new(sample, vec![Vec::new(); sample.predicates.len()]),
+            quotient: CellClauses::new(sample, vec![Vec::new(); sample.predicates.len()]),
             next_review: FIRST_REVIEW * sample.predicates.len(),
         }
     }
@@ -119,7 +119,7 @@ impl<'a> CellLearner<'a> {
         let mut ranked = self.clashes[self.clashes.len() - 1].splitters.clone();
         ranked.sort_by(|&a, &b| promise[b].total_cmp(&promise[a]));
         for &offer in ranked.iter().take(SHORTLIST).filter(|_| ranked.len() > 1) {
-            let mut trial = Quotient::new(sample, self.features(sample, Some(offer)));
+            let mut trial = CellClauses::new(sample, self.features(sample, Some(offer)));
             trial.add(sample, core, budget)?;
             if trial.has_labels(budget)? {
                 return Ok(offer);
@@ -158,7 +158,7 @@ impl<'a> CellLearner<'a> {
     }
 
     fn rebuild(&mut self, sample: &Sample<'a>, budget: &Budget) -> Result<(), Exhausted> {
-        self.quotient = Quotient::new(sample, self.features(sample, None));
+        self.quotient = CellClauses::new(sample, self.features(sample, None));
         self.quotient.add(sample, &self.demands, budget)
     }
 

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::feature::Feature;
 use super::sample::{PointId, Sample};
-use super::tree::{Labelling, Tree};
+use super::tree::{DecisionTree, Labelling};
 use crate::budget::{Budget, Exhausted};
 use crate::logic::{Sort, Term, Terms};
 use crate::smt::Solver;
@@ -16,7 +16,7 @@ const MINIMISED_CORE: usize = 48;
 type CellLiteral = (usize, bool);
 
 /// Some demands, read as clauses over cells.
-pub(super) struct Quotient<'a> {
+pub(super) struct CellClauses<'a> {
     terms: &'a Terms,
     /// By predicate.
     features: Vec<Vec<Feature>>,
@@ -30,10 +30,10 @@ pub(super) struct Quotient<'a> {
     solver: Solver<'a>,
 }
 
-impl<'a> Quotient<'a> {
-    pub fn new(sample: &Sample<'a>, features: Vec<Vec<Feature>>) -> Quotient<'a> {
+impl<'a> CellClauses<'a> {
+    pub fn new(sample: &Sample<'a>, features: Vec<Vec<Feature>>) -> CellClauses<'a> {
         let terms = &*sample.system.terms;
-        Quotient {
+        CellClauses {
             terms,
             features,
             cells: Vec::new(),
@@ -104,7 +104,7 @@ impl<'a> Quotient<'a> {
         for (cell, (predicate, answers)) in self.cells.iter().enumerate().filter(|entry| is_needed[entry.0]) {
             by_predicate[*predicate].push((&answers[..], labels[cell]));
         }
-        let tree = |(own, cells): (&Vec<Feature>, _)| Tree::separating(&Vec::from_iter(own), cells, budget);
+        let tree = |(own, cells): (&Vec<Feature>, _)| DecisionTree::separating(&Vec::from_iter(own), cells, budget);
         self.features.iter().zip(by_predicate).map(tree).collect::<Result<_, _>>().map(Labelling)
     }
 

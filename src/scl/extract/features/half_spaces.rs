@@ -12,7 +12,7 @@ use super::cells::Progress;
 use super::feature::{Feature, numeric_positions};
 use super::periods::Numerals;
 use super::sample::{PointId, Sample};
-use super::tree::{Fork, Labelling, Tree};
+use super::tree::{DecisionTree, Fork, Labelling};
 use crate::arith::{Atom, Linear, Rational, Relation};
 use crate::budget::{Budget, Exhausted};
 use crate::logic::{Sort, Term, Terms};
@@ -45,7 +45,7 @@ struct List {
 type Mode = (usize, Vec<u32>);
 
 /// The query for one shape.
-struct Query<'a> {
+struct ShapeQuery<'a> {
     solver: Solver<'a>,
     lists: BTreeMap<Mode, List>,
     labels: FxHashMap<PointId, Term>,
@@ -66,16 +66,16 @@ pub(super) struct HalfSpaceLearner<'a> {
     effort: u64,
     /// The demands taken on for this shape.
     demands: Vec<usize>,
-    query: Query<'a>,
+    query: ShapeQuery<'a>,
 }
 
 fn flag(terms: &Terms) -> Term {
     terms.holds(terms.fresh_variable(Sort::Bool))
 }
 
-impl<'a> Query<'a> {
-    fn new(terms: &'a Terms, predicates: usize) -> Query<'a> {
-        Query {
+impl<'a> ShapeQuery<'a> {
+    fn new(terms: &'a Terms, predicates: usize) -> ShapeQuery<'a> {
+        ShapeQuery {
             solver: Solver::new(terms, None),
             lists: BTreeMap::new(),
             labels: FxHashMap::default(),
@@ -96,7 +96,7 @@ impl<'a> HalfSpaceLearner<'a> {
             rung: 0,
             effort: 0,
             demands: Vec::new(),
-            query: Query::new(terms, sample.predicates.len()),
+            query: ShapeQuery::new(terms, sample.predicates.len()),
         }
     }
 
@@ -138,7 +138,7 @@ impl<'a> HalfSpaceLearner<'a> {
         blamed.retain(|&predicate| Some(self.shape[predicate]) == shortest);
         blamed.into_iter().for_each(|predicate| self.shape[predicate] += 1);
         self.rung = 0;
-        self.query = Query::new(self.terms, self.shape.len());
+        self.query = ShapeQuery::new(self.terms, self.shape.len());
         // The oldest demands are the simplest, and the others come back if they matter.
         self.demands.truncate(self.demands.len() / 2);
         self.demands.clone().into_iter().for_each(|demand| self.encode(sample, demand));
@@ -219,7 +219,7 @@ impl<'a> HalfSpaceLearner<'a> {
                 }
                 forks.extend(tail);
             }
-            Tree(if forks.is_empty() { vec![Fork::Leaf(false)] } else { forks })
+            DecisionTree(if forks.is_empty() { vec![Fork::Leaf(false)] } else { forks })
         };
         Labelling(sample.predicates.iter().enumerate().map(tree).collect())
     }

@@ -7,7 +7,7 @@ use super::images::{Images, offers_from};
 use super::periods::Numerals;
 use super::sample::Sample;
 use super::tree::Labelling;
-use super::vocabulary::{Borders, Everything, Periods, Pool, Sources, Vocabulary};
+use super::vocabulary::{Borders, Everything, NextPool, Periods, PoolSequence, Sources};
 use crate::budget::{Budget, Exhausted};
 use crate::logic::{Symbol, Term};
 
@@ -19,7 +19,7 @@ const THRIFT: u64 = 2;
 const QUESTIONS_PER_PRICE: usize = 6;
 
 enum Learner<'a> {
-    Cells(CellLearner<'a>, Box<dyn Vocabulary>),
+    Cells(CellLearner<'a>, Box<dyn PoolSequence>),
     HalfSpaces(HalfSpaceLearner<'a>),
 }
 
@@ -48,7 +48,7 @@ impl<'a> Team<'a> {
         let sources = Sources { images: Images::all(sample, budget)?, numerals: Numerals::of(sample.system) };
         let member = |learner| Member { learner, clock: 0, price: 1, pays_for_size: false, surcharge: 0 };
         let cells =
-            |vocabulary: Box<dyn Vocabulary>| member(Learner::Cells(CellLearner::new(sample, vec![]), vocabulary));
+            |vocabulary: Box<dyn PoolSequence>| member(Learner::Cells(CellLearner::new(sample, vec![]), vocabulary));
         let mut members = vec![cells(Box::<Borders>::default())];
         let dimension = sample.predicates.iter().map(|(_, sorts)| numeric_positions(sorts).len()).max().unwrap_or(0);
         if dimension > 1 {
@@ -133,12 +133,12 @@ impl<'a> Team<'a> {
                 self.splits.push((predicate, offer.feature.formula(terms, &terms.formals(sorts), 0)));
             }
             Progress::PoolUsedUp => match vocabulary.next(sample, &mut self.sources, budget)? {
-                Some(Pool::Wider(offers)) => learner.widen(sample, offers, budget)?,
-                Some(Pool::Borders(offers)) => {
+                Some(NextPool::Wider(offers)) => learner.widen(sample, offers, budget)?,
+                Some(NextPool::Borders(offers)) => {
                     learner.widen(sample, offers, budget)?;
                     learner.choose_parallels(sample, budget)?;
                 }
-                Some(Pool::Other(offers)) => *learner = CellLearner::new(sample, offers),
+                Some(NextPool::Other(offers)) => *learner = CellLearner::new(sample, offers),
                 None => {
                     self.members.remove(position);
                     self.turn = None;

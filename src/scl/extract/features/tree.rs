@@ -22,14 +22,18 @@ pub(super) enum Fork {
 
 /// The root comes first.
 #[derive(Clone, Debug)]
-pub(super) struct Tree(pub Vec<Fork>);
+pub(super) struct DecisionTree(pub Vec<Fork>);
 
 /// The answers of some features in one cell, and the cell's label.
 pub(super) type LabelledCell<'a> = (&'a [u32], bool);
 
-impl Tree {
+impl DecisionTree {
     /// A small tree that gives these cells their labels. Cells with other labels differ in some answer.
-    pub fn separating(features: &[&Feature], cells: Vec<LabelledCell>, budget: &Budget) -> Result<Tree, Exhausted> {
+    pub fn separating(
+        features: &[&Feature],
+        cells: Vec<LabelledCell>,
+        budget: &Budget,
+    ) -> Result<DecisionTree, Exhausted> {
         let mut forks = vec![Fork::Leaf(false)];
         let mut pending = vec![(0, cells)];
         while let Some((place, cells)) = pending.pop() {
@@ -46,7 +50,7 @@ impl Tree {
             let (agreeing, others) = cells.into_iter().partition(|cell| cell.0[feature] == answer);
             pending.extend([(yes, agreeing), (no, others)]);
         }
-        Ok(Tree(forks))
+        Ok(DecisionTree(forks))
     }
 
     fn label(&self, point: &[Rational]) -> bool {
@@ -148,7 +152,7 @@ fn best_question(features: usize, cells: &[LabelledCell]) -> (usize, u32) {
 
 /// A tree for each predicate of the system.
 #[derive(Clone, Debug)]
-pub(in crate::scl) struct Labelling(pub(super) Vec<Tree>);
+pub(in crate::scl) struct Labelling(pub(super) Vec<DecisionTree>);
 
 impl Labelling {
     pub fn label(&self, sample: &Sample, point: PointId) -> bool {

@@ -15,7 +15,7 @@ pub(super) struct Sources {
     pub numerals: Numerals,
 }
 
-pub(super) enum Pool {
+pub(super) enum NextPool {
     /// Offers to add to the last pool.
     Wider(Vec<Offer>),
     /// The same, from a vocabulary that is sparing enough for all parallel ones to be chosen at once.
@@ -23,9 +23,9 @@ pub(super) enum Pool {
     Other(Vec<Offer>),
 }
 
-pub(super) trait Vocabulary {
+pub(super) trait PoolSequence {
     /// `None` if there is nothing more to offer.
-    fn next(&mut self, sample: &Sample, sources: &mut Sources, budget: &Budget) -> Result<Option<Pool>, Exhausted>;
+    fn next(&mut self, sample: &Sample, sources: &mut Sources, budget: &Budget) -> Result<Option<NextPool>, Exhausted>;
 }
 
 /// The clauses' atoms, and then ever more of their images.
@@ -42,13 +42,13 @@ impl Borders {
     }
 }
 
-impl Vocabulary for Borders {
-    fn next(&mut self, sample: &Sample, sources: &mut Sources, budget: &Budget) -> Result<Option<Pool>, Exhausted> {
+impl PoolSequence for Borders {
+    fn next(&mut self, sample: &Sample, sources: &mut Sources, budget: &Budget) -> Result<Option<NextPool>, Exhausted> {
         let images = self.images.as_mut().unwrap_or(&mut sources.images);
         let count = self.taken.map_or(images.own, |taken| taken + 4 + taken / 2);
         let offers = images.first(count, sample, budget)?;
         let before = self.taken.replace(offers.len());
-        Ok((before != self.taken).then(|| Pool::Borders(offers[before.unwrap_or(0)..].to_vec())))
+        Ok((before != self.taken).then(|| NextPool::Borders(offers[before.unwrap_or(0)..].to_vec())))
     }
 }
 
@@ -61,8 +61,8 @@ pub(super) struct Periods {
     pending: Vec<[usize; 3]>,
 }
 
-impl Vocabulary for Periods {
-    fn next(&mut self, sample: &Sample, sources: &mut Sources, budget: &Budget) -> Result<Option<Pool>, Exhausted> {
+impl PoolSequence for Periods {
+    fn next(&mut self, sample: &Sample, sources: &mut Sources, budget: &Budget) -> Result<Option<NextPool>, Exhausted> {
         let units = sources.numerals.units();
         while self.pending.is_empty() {
             self.size += 1;
@@ -84,7 +84,7 @@ impl Vocabulary for Periods {
             offers.extend(orders(sample));
         }
         budget.spend(offers.len() as u64)?;
-        Ok(Some(Pool::Other(offers)))
+        Ok(Some(NextPool::Other(offers)))
     }
 }
 
@@ -96,8 +96,8 @@ pub(super) struct Everything {
     offered: FxHashSet<(usize, Feature)>,
 }
 
-impl Vocabulary for Everything {
-    fn next(&mut self, sample: &Sample, sources: &mut Sources, budget: &Budget) -> Result<Option<Pool>, Exhausted> {
+impl PoolSequence for Everything {
+    fn next(&mut self, sample: &Sample, sources: &mut Sources, budget: &Budget) -> Result<Option<NextPool>, Exhausted> {
         let count = sources.images.own << self.height.min(4);
         let mut offers = sources.images.first(count, sample, budget)?.to_vec();
         offers.extend(orders(sample));
@@ -128,6 +128,6 @@ impl Vocabulary for Everything {
         }
         self.height += 1;
         offers.retain(|offer| self.offered.insert((offer.predicate, offer.feature.clone())));
-        Ok(Some(Pool::Wider(offers)))
+        Ok(Some(NextPool::Wider(offers)))
     }
 }

@@ -17,7 +17,7 @@ pub(super) enum Task {
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Agenda {
+pub(super) struct Backlog {
     /// The trail literals before this position have made their tasks.
     pub head: usize,
     pub tasks: im::Vector<Task>,
@@ -29,7 +29,7 @@ pub(super) struct Agenda {
     watches: SharedMap<GroundLiteral, im::Vector<Task>>,
 }
 
-impl Agenda {
+impl Backlog {
     pub fn add_split(&mut self, instance: &Grounded, watched: [GroundLiteral; 2]) {
         let task = Task::Take([instance.clone()].into());
         watched.into_iter().for_each(|literal| self.watches.entry(literal).or_default().push_back(task.clone()));

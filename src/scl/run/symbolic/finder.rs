@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::join::{Goal, Join, Match, PartialGrounding};
-use super::solve::{Slot, Solved, is_plausible};
+use super::join::{JoinGoal, Match, PartialGrounding, TrailJoin};
+use super::solve::{Indeterminate, Solved, is_plausible};
 use crate::arith::{Atom, Linear, Relation};
 use crate::budget::{Budget, Exhausted};
 use crate::logic::Symbol;
@@ -80,12 +80,12 @@ impl Finder {
         &self,
         state: &State<Persistent>,
         position: usize,
-        goal: Goal,
+        goal: JoinGoal,
         budget: &Budget,
     ) -> Result<Vec<Match>, Exhausted> {
         let literal = state.trail.entry(position).literal;
         let key = (state.atoms.get(literal.atom()).0, literal.is_positive());
-        let join = Join { state, goal, horizon: position + 1 };
+        let join = TrailJoin { state, goal, horizon: position + 1 };
         let mut found = Vec::new();
         for &(clause, own) in self.triggers.literals.get(&key).into_iter().flatten() {
             budget.spend(1)?;
@@ -142,21 +142,21 @@ impl Finder {
         purpose: impl Fn(u32) -> Purpose,
         budget: &Budget,
     ) -> Result<Option<Completion>, Exhausted> {
-        let tentative = |slot: Slot| match slot {
-            Slot::Known(constant) => Unknown::Constant(constant),
-            Slot::Open(variable) => Unknown::Auxiliary { scope: u32::MAX, variable },
+        let tentative = |slot: Indeterminate| match slot {
+            Indeterminate::Known(constant) => Unknown::Constant(constant),
+            Indeterminate::Open(variable) => Unknown::Auxiliary { scope: u32::MAX, variable },
         };
-        let equation = |(unknown, image): &(ConstId, Linear<Slot>)| {
-            Atom::new(image.minus(&Linear::variable(Slot::Known(*unknown))), Relation::Eq)
+        let equation = |(unknown, image): &(ConstId, Linear<Indeterminate>)| {
+            Atom::new(image.minus(&Linear::variable(Indeterminate::Known(*unknown))), Relation::Eq)
         };
         let literals = solved.atoms.iter().cloned().chain(solved.replacements.iter().map(equation));
         if !state.is_consistent_with(literals.map(|atom| atom.renamed(tentative)).collect(), budget)? {
             return Ok(None);
         }
-        let mut named = |term: &Linear<Slot>| {
+        let mut named = |term: &Linear<Indeterminate>| {
             term.renamed(|slot| match slot {
-                Slot::Known(constant) => constant,
-                Slot::Open(variable) => {
+                Indeterminate::Known(constant) => constant,
+                Indeterminate::Open(variable) => {
                     *self.unknowns.entry(purpose(variable)).or_insert_with(|| state.constants.new_unknown())
                 }
             })
@@ -168,7 +168,7 @@ impl Finder {
     }
 
     fn false_matches(&self, state: &State<Persistent>, among: Among, budget: &Budget) -> Result<Vec<Match>, Exhausted> {
-        let join = Join { state, goal: Goal::Conflict, horizon: state.trail.len() };
+        let join = TrailJoin { state, goal: JoinGoal::Conflict, horizon: state.trail.len() };
         let mut found = Vec::new();
         let Some(newest) = state.trail.last().filter(|_| among == Among::Newest) else {
             let skipped = if among == Among::Learned { state.shared.set.sources.len() } else { 0 };
@@ -178,7 +178,7 @@ impl Finder {
             return Ok(found);
         };
         let (position, predicate) = (state.trail.len() - 1, state.atoms.get(newest.literal.atom()).0);
-        found = self.matches_at(state, position, Goal::Conflict, budget)?;
+        found = self.matches_at(state, position, JoinGoal::Conflict, budget)?;
         for clause in state.learned_ids() {
             for (own, literal) in state.shared.clause(clause).literals.iter().enumerate() {
                 if literal.predicate == predicate && literal.positive != newest.literal.is_positive() {
@@ -223,7 +223,7 @@ fn fixed_constants(
     let solved: Vec<Solved> = cases.iter().filter_map(|case| Solved::new(state, case, &unbound, None)).collect();
     let fixed = |variable: usize| {
         let image = &solved.first()?.images[variable];
-        let known = |slot: Slot| if let Slot::Known(constant) = slot { Some(constant) } else { None };
+        let known = |slot: Indeterminate| if let Indeterminate::Known(constant) = slot { Some(constant) } else { None };
         let monomials: Option<Vec<_>> =
             image.monomials().iter().map(|(slot, c)| Some((known(*slot)?, c.clone()))).collect();
         let term = Linear::new(monomials?, image.constant.clone());

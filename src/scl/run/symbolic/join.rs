@@ -22,21 +22,21 @@ pub(super) struct Match {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Goal {
+pub(super) enum JoinGoal {
     /// Every literal is false as it stands.
     Conflict,
     /// Every negative literal is false modulo arithmetic.
     Body,
 }
 
-pub(super) struct Join<'a> {
+pub(super) struct TrailJoin<'a> {
     pub state: &'a State<Persistent>,
-    pub goal: Goal,
+    pub goal: JoinGoal,
     /// Literals of the trail from this position on are left for later.
     pub horizon: usize,
 }
 
-impl Join<'_> {
+impl TrailJoin<'_> {
     /// All completions of a start. The pivot is a literal of the clause and the position that it has to meet.
     pub fn matches(
         &self,
@@ -45,7 +45,7 @@ impl Join<'_> {
         budget: &Budget,
     ) -> Result<Vec<Match>, Exhausted> {
         let literals = &self.state.shared.clause(start.clause).literals;
-        let is_wanted = |own: &usize| self.goal == Goal::Conflict || !literals[*own].positive;
+        let is_wanted = |own: &usize| self.goal == JoinGoal::Conflict || !literals[*own].positive;
         let mut open: SmallVec<[usize; 8]> = (0..literals.len()).filter(is_wanted).collect();
         open.retain(|own| pivot.is_none_or(|pivot| pivot.0 != *own));
         let is_met = |&own: &usize| self.count(&literals[own], Place::Anywhere) > 0;
@@ -90,8 +90,8 @@ impl Join<'_> {
             };
             let same = Some(Place::Holding(position, constant));
             match self.goal {
-                Goal::Conflict => Some([same, None]),
-                Goal::Body => (!constants.is_flexible(constant)).then_some([same, Some(Place::Flexible(position))]),
+                JoinGoal::Conflict => Some([same, None]),
+                JoinGoal::Body => (!constants.is_flexible(constant)).then_some([same, Some(Place::Flexible(position))]),
             }
         });
         let measured =
@@ -111,7 +111,7 @@ impl Join<'_> {
             };
             if own != met {
                 let may_be_equal =
-                    self.goal == Goal::Body && (constants.is_flexible(own) || constants.is_flexible(met));
+                    self.goal == JoinGoal::Body && (constants.is_flexible(own) || constants.is_flexible(met));
                 longer.equations.push(may_be_equal.then_some((own, met))?);
             }
         }

@@ -10,7 +10,7 @@ use crate::lra::Interval;
 use crate::scl::state::{ConstId, Persistent, State};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Slot {
+pub(super) enum Indeterminate {
     Known(ConstId),
     /// A variable of the case.
     Open(u32),
@@ -19,11 +19,11 @@ pub(super) enum Slot {
 /// A case in solved form.
 pub(super) struct Solved {
     /// By variable of the clause.
-    pub images: Vec<Linear<Slot>>,
+    pub images: Vec<Linear<Indeterminate>>,
     /// Old unknowns, each with the term that takes its place.
-    pub replacements: Vec<(ConstId, Linear<Slot>)>,
+    pub replacements: Vec<(ConstId, Linear<Indeterminate>)>,
     /// What else has to hold.
-    pub atoms: Vec<Atom<Slot>>,
+    pub atoms: Vec<Atom<Indeterminate>>,
 }
 
 /// Whether the atoms whose variables are all numbers hold. It spares most failing cases the rest.
@@ -45,28 +45,33 @@ impl Solved {
         grounding: &[Option<ConstId>],
         equations: Option<&[(ConstId, ConstId)]>,
     ) -> Option<Solved> {
-        let term = |constant: ConstId| state.constants.term(constant).renamed(Slot::Known);
+        let term = |constant: ConstId| state.constants.term(constant).renamed(Indeterminate::Known);
         let image = |(variable, constant): (u32, &Option<ConstId>)| {
-            constant.map_or(Linear::variable(Slot::Open(variable)), term)
+            constant.map_or(Linear::variable(Indeterminate::Open(variable)), term)
         };
-        let mut images: Vec<Linear<Slot>> = (0..).zip(&state.with_parameters(grounding)).map(image).collect();
+        let mut images: Vec<Linear<Indeterminate>> = (0..).zip(&state.with_parameters(grounding)).map(image).collect();
         let at_images = |atom: &Atom<u32>| {
-            let add = |sum: Linear<Slot>, (variable, factor): &(u32, Rational)| match images.get(*variable as usize) {
+            let add = |sum: Linear<Indeterminate>, (variable, factor): &(u32, Rational)| match images
+                .get(*variable as usize)
+            {
                 Some(image) => sum.plus_scaled(factor, image),
-                None => sum.plus_scaled(factor, &Linear::variable(Slot::Open(*variable))),
+                None => sum.plus_scaled(factor, &Linear::variable(Indeterminate::Open(*variable))),
             };
             Atom::new(atom.lhs.monomials().iter().fold(Linear::constant(atom.lhs.constant.clone()), add), atom.relation)
         };
         let atoms = case.iter().map(at_images).collect();
         images.truncate(grounding.len());
         let mut solved = Solved { images, replacements: Vec::new(), atoms };
-        let is_replaceable = |slot: Slot| match slot {
-            Slot::Open(_) => true,
-            Slot::Known(unknown) => equations.is_some() && state.constants.is_flexible(unknown),
+        let is_replaceable = |slot: Indeterminate| match slot {
+            Indeterminate::Open(_) => true,
+            Indeterminate::Known(unknown) => equations.is_some() && state.constants.is_flexible(unknown),
         };
         for &(a, b) in equations.unwrap_or_default() {
             let mut gap = term(a).minus(&term(b));
-            solved.replacements.iter().for_each(|(unknown, image)| gap.substitute(Slot::Known(*unknown), image));
+            solved
+                .replacements
+                .iter()
+                .for_each(|(unknown, image)| gap.substitute(Indeterminate::Known(*unknown), image));
             match pivot(&gap, is_replaceable) {
                 Some(slot) => solved.substitute(slot, gap.solved_for(slot)?),
                 None if gap.is_constant() && gap.constant.is_zero() => {}
@@ -93,19 +98,19 @@ impl Solved {
         }
     }
 
-    fn substitute(&mut self, slot: Slot, value: Linear<Slot>) {
+    fn substitute(&mut self, slot: Indeterminate, value: Linear<Indeterminate>) {
         let sides = self.atoms.iter_mut().map(|atom| &mut atom.lhs);
         let replacing = self.replacements.iter_mut().map(|entry| &mut entry.1);
         self.images.iter_mut().chain(sides).chain(replacing).for_each(|term| term.substitute(slot, &value));
-        if let Slot::Known(unknown) = slot {
+        if let Indeterminate::Known(unknown) = slot {
             self.replacements.push((unknown, value));
         }
     }
 
     /// An open variable whose own bounds leave it one value; `None` outside if they leave it none.
-    fn forced_value(&self) -> Option<Option<(Slot, Rational)>> {
+    fn forced_value(&self) -> Option<Option<(Indeterminate, Rational)>> {
         let unary = || {
-            let open = |atom: &&Atom<Slot>| matches!(atom.lhs.monomials(), [(Slot::Open(_), _)]);
+            let open = |atom: &&Atom<Indeterminate>| matches!(atom.lhs.monomials(), [(Indeterminate::Open(_), _)]);
             self.atoms.iter().filter(open).map(|atom| (atom, &atom.lhs.monomials()[0]))
         };
         for (_, (slot, _)) in unary() {
@@ -127,7 +132,8 @@ impl Solved {
 }
 
 /// The variable to solve for: an open one before an old one, and one that needs no division before others.
-fn pivot(term: &Linear<Slot>, is_replaceable: impl Fn(Slot) -> bool) -> Option<Slot> {
-    let rank = |(slot, factor): &&(Slot, Rational)| (matches!(slot, Slot::Open(_)), factor.abs().is_one());
+fn pivot(term: &Linear<Indeterminate>, is_replaceable: impl Fn(Indeterminate) -> bool) -> Option<Indeterminate> {
+    let rank =
+        |(slot, factor): &&(Indeterminate, Rational)| (matches!(slot, Indeterminate::Open(_)), factor.abs().is_one());
     term.monomials().iter().filter(|monomial| is_replaceable(monomial.0)).max_by_key(rank).map(|monomial| monomial.0)
 }

@@ -11,9 +11,9 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::agenda::{Agenda, Task};
+use super::agenda::{Backlog, Task};
 use super::finder::{Finder, Manner};
-use super::join::{Goal, Match, PartialGrounding};
+use super::join::{JoinGoal, Match, PartialGrounding};
 use super::redo::steps_to_redo;
 use crate::budget::{Budget, Exhausted};
 use crate::logic::{Assignment, ClauseSystem, GroundInstance, Term};
@@ -42,13 +42,13 @@ pub(in crate::scl::run) enum Pause {
 struct Branch {
     state: State<Persistent>,
     finder: Finder,
-    agenda: Agenda,
+    agenda: Backlog,
 }
 
 pub(in crate::scl::run) struct Symbolic {
     pub state: State<Persistent>,
     finder: Finder,
-    agenda: Agenda,
+    agenda: Backlog,
     /// The most constants that B may have.
     room: usize,
     /// How often each clause without negative literals gets unknowns of its own.
@@ -78,7 +78,7 @@ impl Symbolic {
                     room: state.constants.len() + FIRST_ROOM,
                     state,
                     finder,
-                    agenda: Agenda::default(),
+                    agenda: Backlog::default(),
                     copies: 1,
                     branches: Vec::new(),
                     generation: 0,
@@ -118,7 +118,7 @@ impl Symbolic {
     }
 
     fn begin_agenda(&mut self) {
-        self.agenda = Agenda::default();
+        self.agenda = Backlog::default();
         (0..self.copies).for_each(|copy| self.sow(copy));
     }
 
@@ -136,7 +136,7 @@ impl Symbolic {
         self.agenda.head += 1;
         self.agenda.wake(!literal);
         if literal.is_positive() {
-            let matches = self.finder.matches_at(&self.state, position, Goal::Body, budget)?;
+            let matches = self.finder.matches_at(&self.state, position, JoinGoal::Body, budget)?;
             self.agenda.tasks.extend(matches.into_iter().map(|matched| Task::Complete(Arc::new(matched), 0)));
         }
         Ok(())

@@ -1,6 +1,6 @@
 //! A run of the calculus under one Grow strategy.
 
-use crate::scl::{self, Classes, Grow, Halt, Job, Outcome};
+use crate::scl::{self, Classes, Conclusion, Grow, Halt, Job};
 use crate::solve::decide::method::{Exchange, Method};
 use crate::solve::decide::parameters::for_all_choices;
 
@@ -10,7 +10,7 @@ const PATIENCE: u64 = 300_000;
 pub(in crate::solve::decide) struct Growing(pub Grow);
 
 impl Method for Growing {
-    fn run(&self, job: &Job, exchange: &Exchange) -> Result<Outcome, Halt> {
+    fn run(&self, job: &Job, exchange: &Exchange) -> Result<Conclusion, Halt> {
         let patience = if self.0.create().labels_cells() { PATIENCE } else { u64::MAX };
         for_all_choices(job, patience, |choice| {
             // Values for the parameters are further borders.

@@ -2,7 +2,7 @@
 
 use crate::horn::methods::Propose;
 use crate::horn::{Board, Derivation, Learning, ProofLog, Proposal, RegionTask, Saturated};
-use crate::scl::{self, Halt, Job, Outcome, Refutation};
+use crate::scl::{self, Conclusion, EmptyClause, Halt, Job};
 use crate::solve::decide::method::{Exchange, Method, no_answer};
 use crate::solve::decide::parameters::for_all_values;
 use crate::verify::violations;
@@ -11,7 +11,7 @@ use crate::verify::violations;
 pub(in crate::solve::decide) struct Regions(pub Learning);
 
 impl Method for Regions {
-    fn run(&self, job: &Job, exchange: &Exchange) -> Result<Outcome, Halt> {
+    fn run(&self, job: &Job, exchange: &Exchange) -> Result<Conclusion, Halt> {
         let set = &job.shared.set;
         // Learn checks the derivations of what is learned. With parameters that includes regions.
         let may_learn = !matches!(self.0, Learning::Nothing) || !set.system.parameters.is_empty();
@@ -24,17 +24,17 @@ impl Method for Regions {
             budget: job.budget,
             focus: job.on_focus,
         };
-        let mut replayed = Ok(Refutation::default());
+        let mut replayed = Ok(EmptyClause::default());
         let saturated = task.run(self.0, |values, derivation| {
             replayed = scl::replay(job, values, derivation);
         })?;
         Ok(match saturated {
-            Saturated::Model(definitions, values) => Outcome::Model(definitions, values),
-            Saturated::Derived(story) => Outcome::Refuted(Refutation { story, ..replayed? }),
+            Saturated::Model(definitions, values) => Conclusion::Model(definitions, values),
+            Saturated::Derived(story) => Conclusion::Refuted(EmptyClause { story, ..replayed? }),
             Saturated::Covered(step, story) => {
-                Outcome::Refuted(replayed.map(|_| Refutation { step, story, ..Refutation::default() })?)
+                Conclusion::Refuted(replayed.map(|_| EmptyClause { step, story, ..EmptyClause::default() })?)
             }
-            Saturated::GaveUp(reason) => Outcome::GaveUp(reason.into()),
+            Saturated::GaveUp(reason) => Conclusion::GaveUp(reason.into()),
         })
     }
 }
@@ -43,7 +43,7 @@ impl Method for Regions {
 pub(in crate::solve::decide) struct Proposer(pub Propose);
 
 impl Method for Proposer {
-    fn run(&self, job: &Job, exchange: &Exchange) -> Result<Outcome, Halt> {
+    fn run(&self, job: &Job, exchange: &Exchange) -> Result<Conclusion, Halt> {
         for_all_values(job, |values, system| {
             let own = Board::default();
             let board = if values.is_empty() { &exchange.board } else { &own };
@@ -54,10 +54,10 @@ impl Method for Proposer {
             Ok(match proposal {
                 Proposal::Derivation(instances) => {
                     let refutation = scl::replay(job, values, &Derivation::of_given(instances.clone()))?;
-                    Outcome::Refuted(Refutation { uses: instances, ..refutation })
+                    Conclusion::Refuted(EmptyClause { uses: instances, ..refutation })
                 }
                 Proposal::Model(definitions) if violations(system, &definitions, 1, job.budget)?.is_empty() => {
-                    Outcome::Model(definitions, values.clone())
+                    Conclusion::Model(definitions, values.clone())
                 }
                 Proposal::Model(_) => no_answer(job),
             })

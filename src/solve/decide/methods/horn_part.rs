@@ -6,7 +6,7 @@
 
 use crate::horn::{Board, Proposal, methods};
 use crate::logic::{Clause, ClauseSystem};
-use crate::scl::{Halt, Job, Outcome};
+use crate::scl::{Conclusion, Halt, Job};
 use crate::solve::decide::method::{Exchange, Method, no_answer};
 use crate::solve::decide::parameters::for_all_values;
 use crate::verify::violations;
@@ -18,7 +18,7 @@ const MAX_HINTS: usize = 48;
 pub(in crate::solve::decide) struct HornPart;
 
 impl Method for HornPart {
-    fn run(&self, job: &Job, _: &Exchange) -> Result<Outcome, Halt> {
+    fn run(&self, job: &Job, _: &Exchange) -> Result<Conclusion, Halt> {
         for_all_values(job, |values, system| {
             let heads = |clause: &Clause| clause.literals.iter().filter(|literal| literal.positive).count();
             let choices = system.clauses.iter().map(heads).max().unwrap_or(0);
@@ -27,7 +27,7 @@ impl Method for HornPart {
                 let proposal = job.budget.within(STEPS, || methods::candidates(&horn, &board, job.budget))?.flatten();
                 if let Some(Proposal::Model(definitions)) = proposal {
                     if violations(system, &definitions, 1, job.budget)?.is_empty() {
-                        return Ok(Outcome::Model(definitions, values.clone()));
+                        return Ok(Conclusion::Model(definitions, values.clone()));
                     }
                     job.shared.hint(definitions.into_iter().take(MAX_HINTS));
                 }
