@@ -24,7 +24,9 @@ fn is_satisfiable(script: &str) -> bool {
 /// A term as text, and as a function of a world: the values of the declared symbols. Elements are 0
 /// and 1, and an array or a function is the bit mask of its elements.
 #[derive(Clone)]
-struct Sample(String, Rc<dyn Fn(&[u32]) -> u32>);
+struct Sample(String, Meaning);
+
+type Meaning = Rc<dyn Fn(&[u32]) -> u32>;
 
 fn declared(name: &str, position: usize) -> Sample {
     Sample(name.into(), Rc::new(move |world| world[position]))
