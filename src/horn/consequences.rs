@@ -18,6 +18,8 @@ pub(super) const LAPS: u32 = 0;
 pub(crate) struct ProofLog<'a> {
     pub set: &'a ClauseSet,
     pub proof: &'a Proof,
+    /// Whether a refutation is to have its step too, and not only the clauses that are learned.
+    pub is_complete: bool,
 }
 
 /// A clause by its number, with a term for each of its variables.
@@ -85,7 +87,7 @@ impl<'a> Consequences<'a> {
 
     /// Logs, if there is a proof, that a clause follows from others.
     pub fn justify(&self, clause: &Clause, premises: &[Applied]) -> Option<StepId> {
-        let ProofLog { set, proof } = self.log?;
+        let ProofLog { set, proof, .. } = self.log?;
         Some(proof.entailed(set.proof_clause(clause), premises.iter().filter_map(|premise| self.instance(premise))))
     }
 

@@ -95,7 +95,7 @@ impl Induction<'_> {
     }
 
     /// The formula of the induction is the closure, with all variables bound but the number of laps.
-    fn log(&self, ProofLog { set, proof }: ProofLog, laps: &[Applied], hypotheses: Vec<Hypothesis>) -> StepId {
+    fn log(&self, ProofLog { set, proof, .. }: ProofLog, laps: &[Applied], hypotheses: Vec<Hypothesis>) -> StepId {
         let terms = self.clauses.terms();
         let (variable, successor) = self.successor();
         let literals = set.proof_clause(self.closure);

@@ -32,7 +32,7 @@ fn saturate(text: &str, format: Format, learning: Learning, steps: u64) -> Optio
         let root = elaborate(&terms, &proof, step, &Budget::unlimited()).unwrap();
         kernel::check_derivation(&terms, &inputs, &proof, root).unwrap();
     };
-    let log = Some(ProofLog { set: &set, proof: &proof });
+    let log = Some(ProofLog { set: &set, proof: &proof, is_complete: true });
     let task = RegionTask {
         system,
         acyclic: &system.acyclic_predicates(),

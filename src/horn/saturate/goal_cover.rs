@@ -36,7 +36,7 @@ impl GoalCover {
     ) -> Result<Option<Assignment>, Exhausted> {
         let terms = saturation.clauses.terms();
         let leaves = &saturation.clauses.system.parameters[..];
-        let proof = saturation.clauses.log.map(|log| log.proof);
+        let proof = saturation.clauses.log.filter(|log| log.is_complete).map(|log| log.proof);
         let base = Leaves::new(leaves.iter().copied()).hull(terms, &self.allowed);
         let identity: Vec<Argument> = (0..leaves.len() as u32).map(Argument::Variable).collect();
         let within = |&id: &RegionId| {
@@ -73,6 +73,6 @@ impl GoalCover {
     /// The step for the empty clause, after `open_values` has found none.
     pub fn refutation(&self, saturation: &Saturation) -> Option<StepId> {
         let steps = self.assumptions.iter().flat_map(|&number| saturation.clauses.step(number)).chain(self.step);
-        Some(saturation.clauses.log?.proof.entailed([], steps))
+        Some(saturation.clauses.log.filter(|log| log.is_complete)?.proof.entailed([], steps))
     }
 }

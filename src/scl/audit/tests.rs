@@ -152,7 +152,7 @@ fn horn_refutations_come_out_of_the_rules() {
         let run = |job: &Job| {
             let set = &job.shared.set;
             let system = &set.system;
-            let log = Some(ProofLog { set: &job.shared.set, proof: &job.shared.log });
+            let log = Some(ProofLog { set: &job.shared.set, proof: &job.shared.log, is_complete: true });
             let task = RegionTask { system, acyclic: &[], log, explain: false, budget: job.budget, focus: &|| {} };
             let mut replayed = None;
             task.run(learning, |values, derivation| replayed = replay(job, values, derivation).ok()).unwrap();

@@ -1,7 +1,7 @@
 //! Runs methods side by side, in teams. The first answer in a team stops that team, and a decisive
 //! answer stops all.
 //!
-//! Each method has a thread, but only so many hold a turn at once. A free turn goes to the method that
+//! Each method gets a thread at its first turn, and only so many hold a turn at once. A free turn goes to the method that
 //! has had the least time for its weight. Time is counted in steps if steps are limited, so that a run
 //! on one turn does not depend on the machine.
 
@@ -58,6 +58,8 @@ struct Seat {
 struct Seating {
     seats: Mutex<Vec<Seat>>,
     wake: Vec<Condvar>,
+    /// Wakes the caller of `race`, which starts the threads.
+    starter: Condvar,
     turns: usize,
     /// By seat.
     teams: Vec<usize>,
@@ -85,9 +87,23 @@ impl Seating {
                 break;
             };
             seats[next].status = Status::Running;
-            seats[next].has_started = true;
+            if !std::mem::replace(&mut seats[next].has_started, true) {
+                self.starter.notify_one();
+            }
             self.wake[next].notify_one();
         }
+    }
+
+    /// Takes out of these seats one that has its first turn, or that will never have one.
+    fn next_to_start(&self, unstarted: &mut Vec<usize>) -> Option<usize> {
+        let mut seats = self.lock();
+        while !unstarted.is_empty() {
+            if let Some(index) = unstarted.iter().position(|&seat| seats[seat].has_started || self.is_stopped(seat)) {
+                return Some(unstarted.remove(index));
+            }
+            seats = self.starter.wait(seats).unwrap_or_else(PoisonError::into_inner);
+        }
+        None
     }
 
     fn await_turn(&self, seats: MutexGuard<'_, Vec<Seat>>, seat: usize) -> Result<(), Exhausted> {
@@ -107,6 +123,7 @@ impl Drop for Leave<'_> {
         self.0.deal(&mut seats);
         let is_stranded = |&seat: &usize| seats[seat].status == Status::Waiting && self.0.is_stopped(seat);
         (0..seats.len()).filter(is_stranded).for_each(|seat| self.0.wake[seat].notify_one());
+        self.0.starter.notify_one();
     }
 }
 
@@ -161,6 +178,7 @@ pub(super) fn race<T: Send, E: Send + From<Exhausted>>(
     let table = Arc::new(Seating {
         seats: Mutex::new(entrants.iter().map(seat).collect()),
         wake: entrants.iter().map(|_| Condvar::new()).collect(),
+        starter: Condvar::new(),
         turns: turns.max(1),
         is_over: (0..=teams.iter().copied().max().unwrap_or(0)).map(|_| AtomicBool::new(false)).collect(),
         teams,
@@ -173,19 +191,20 @@ pub(super) fn race<T: Send, E: Send + From<Exhausted>>(
         }
         is_first.then_some(found)
     };
-    let pool = (entrants.len() > 1)
-        .then(|| rayon::ThreadPoolBuilder::new().num_threads(entrants.len()).stack_size(STACK_BYTES).build());
-    let Some(Ok(pool)) = pool else {
-        // With one method, or without threads, there are no turns to take.
-        let in_turn = |(seat, entrant): (usize, Entrant<T, E>)| {
-            if table.is_stopped(seat) { None } else { finish(seat, (entrant.work)(budget, &|| {})) }
-        };
-        return entrants.into_iter().enumerate().map(in_turn).collect();
-    };
+    let shares: Vec<Share> = entrants.iter().map(|entrant| entrant.share).collect();
+    let works: Vec<_> = entrants.into_iter().map(|entrant| Mutex::new(Some(entrant.work))).collect();
+    let take_work = |seat: usize| works[seat].lock().unwrap_or_else(PoisonError::into_inner).take();
+    let mut results: Vec<Option<Result<T, E>>> = shares.iter().map(|_| None).collect();
+    // One method has no turns to take.
+    let mut unstarted: Vec<usize> = (0..shares.len()).filter(|_| shares.len() > 1).collect();
     table.deal(&mut table.lock());
-    let mut results: Vec<Option<Result<T, E>>> = entrants.iter().map(|_| None).collect();
-    pool.in_place_scope(|scope| {
-        for (seat, (entrant, result)) in entrants.into_iter().zip(&mut results).enumerate() {
+    std::thread::scope(|scope| {
+        let mut threads = Vec::new();
+        while let Some(seat) = table.next_to_start(&mut unstarted) {
+            let leave = Leave(&table, seat);
+            if table.is_stopped(seat) {
+                continue;
+            }
             let own = budget.worker(Box::new(Player {
                 table: table.clone(),
                 seat,
@@ -194,14 +213,23 @@ pub(super) fn race<T: Send, E: Send + From<Exhausted>>(
                 steps: Cell::new(0),
                 allowance: Cell::new(SHORTEST_TURN),
             }));
-            let (table, finish) = (&*table, &finish);
-            scope.spawn(move |_| {
-                let _leave = Leave(table, seat);
-                let focus = || table.lock()[seat].weight = entrant.share.weight * FOCUS;
-                let turn = table.await_turn(table.lock(), seat).map_err(E::from);
-                *result = finish(seat, turn.and_then(|()| (entrant.work)(&own, &focus)));
-            });
+            let (finish, take_work, weight) = (&finish, &take_work, shares[seat].weight);
+            let play = move || {
+                let focus = || leave.0.lock()[seat].weight = weight * FOCUS;
+                let result = finish(seat, take_work(seat)?(&own, &focus));
+                drop(leave);
+                result
+            };
+            let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, play);
+            threads.extend(thread.map(|thread| (seat, thread)));
         }
+        threads.into_iter().for_each(|(seat, thread)| results[seat] = thread.join().unwrap_or(None));
     });
+    // A method without a thread runs here, after the others.
+    for seat in (0..shares.len()).filter(|&seat| !table.is_stopped(seat)) {
+        if let Some(work) = take_work(seat) {
+            results[seat] = finish(seat, work(budget, &|| {}));
+        }
+    }
     results
 }

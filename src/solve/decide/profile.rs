@@ -15,6 +15,7 @@ pub(super) struct Profile {
     pub fragment: Fragment,
     pub classes: Arc<Classes>,
     pub is_horn: bool,
+    pub has_predicates: bool,
     pub is_mostly_horn: bool,
     /// Whether the input has Real or Int constants.
     pub has_free_constants: bool,
@@ -39,6 +40,7 @@ impl Profile {
             fragment: classes.fragment,
             classes,
             is_horn,
+            has_predicates: !system.predicates.is_empty(),
             is_mostly_horn: 2 * system.clauses.iter().filter(|clause| clause.is_horn()).count() >= system.clauses.len(),
             has_free_constants: system
                 .parameters

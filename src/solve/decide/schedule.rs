@@ -151,7 +151,8 @@ impl Row {
 }
 
 pub(super) fn plans(set: &Profile, settings: &Settings) -> Vec<Plan> {
-    if set.is_horn && settings.least {
+    // Without predicates every method would ask the ground solver the same question.
+    if (set.is_horn && settings.least) || (!set.has_predicates && settings.grow.is_auto()) {
         return vec![Plan {
             name: "regions".into(),
             method: Box::new(Regions(Learning::Nothing)),

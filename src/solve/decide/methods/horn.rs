@@ -19,7 +19,7 @@ impl Method for Regions {
         let task = RegionTask {
             system: &set.system,
             acyclic: &exchange.acyclic,
-            log: is_logged.then_some(ProofLog { set, proof: &job.shared.log }),
+            log: is_logged.then_some(ProofLog { set, proof: &job.shared.log, is_complete: job.shared.proof.is_some() }),
             explain: job.shared.explain,
             budget: job.budget,
             focus: job.on_focus,
