@@ -93,20 +93,29 @@ impl Generator {
 
 /// Decides a problem, checks the certificate, and returns whether it is satisfiable.
 pub(super) fn certified(problem: &Problem, laziness: Laziness, seed: u64) -> bool {
-    let (terms, proof) = (&*problem.terms, Proof::default());
+    let proof = Proof::default();
+    let decision = decide(problem, laziness, Some(&proof), seed, &budget()).unwrap();
+    confirmed(problem, decision, &proof, &budget())
+}
+
+/// Checks the model or the refutation of a decision, and returns whether it is a model.
+pub(super) fn confirmed(problem: &Problem, decision: Decision, proof: &Proof, budget: &Budget) -> bool {
+    let terms = &*problem.terms;
     let inputs: Vec<Term> = problem.assertions.iter().map(|assertion| assertion.formula).collect();
-    match decide(problem, laziness, Some(&proof), seed, &budget()).unwrap() {
+    match decision {
         Decision::Sat(interpretation) => {
-            let mut evaluator = Evaluator::new(terms, |term, point: &[Rational]| match terms.node(term) {
-                Node::Apply(symbol, _) => interpretation.value(terms, *symbol, point),
-                _ => unreachable!(),
+            let mut evaluator = Evaluator::new(terms, |term, point: &[Rational]| {
+                let Node::Apply(symbol, _) = terms.node(term) else { unreachable!() };
+                let value = interpretation.value(terms, *symbol, point);
+                assert!(value.is_integer() || !terms.is_integral(term));
+                value
             });
             assert!(inputs.iter().all(|&input| evaluator.holds(input)));
             true
         }
         Decision::Unsat(root) => {
-            let root = elaborate(terms, &proof, root.unwrap(), &budget()).unwrap();
-            check_refutation(terms, &inputs, &proof, root).unwrap();
+            let root = elaborate(terms, proof, root.unwrap(), budget).unwrap();
+            check_refutation(terms, &inputs, proof, root).unwrap();
             false
         }
     }

@@ -1,40 +1,21 @@
 //! MCSAT against both modes of CDCL(T). Models are evaluated, and refutations go through the kernel.
 
 use super::{Undecided, decide};
-use crate::arith::Rational;
 use crate::budget::{Budget, Limits};
 use crate::certificate::Proof;
-use crate::certificate::kernel::check_refutation;
-use crate::logic::{Comparison, Evaluator, Node, Problem, Sort, Term};
+use crate::logic::{Comparison, Problem, Sort};
 use crate::read::{Encoding, Format, Source, read};
-use crate::smt::tests::{Generator, certified};
-use crate::smt::{Decision, Laziness};
-use crate::verify::elaborate;
+use crate::smt::Laziness;
+use crate::smt::tests::{Generator, certified, confirmed};
 
 fn budget() -> Budget {
     Budget::new(Limits { steps: Some(500_000), ..Limits::default() })
 }
 
 fn is_satisfiable(problem: &Problem, seed: u64) -> bool {
-    let (terms, proof) = (&*problem.terms, Proof::default());
-    let inputs: Vec<Term> = problem.assertions.iter().map(|assertion| assertion.formula).collect();
-    match decide(problem, Some(&proof), seed, &budget()).unwrap() {
-        Decision::Sat(interpretation) => {
-            let mut evaluator = Evaluator::new(terms, |term, point: &[Rational]| {
-                let Node::Apply(symbol, _) = terms.node(term) else { unreachable!() };
-                let value = interpretation.value(terms, *symbol, point);
-                assert!(value.is_integer() || !terms.is_integral(term));
-                value
-            });
-            assert!(inputs.iter().all(|&input| evaluator.holds(input)));
-            true
-        }
-        Decision::Unsat(root) => {
-            let root = elaborate(terms, &proof, root.unwrap(), &budget()).unwrap();
-            check_refutation(terms, &inputs, &proof, root).unwrap();
-            false
-        }
-    }
+    let proof = Proof::default();
+    let decision = decide(problem, Some(&proof), seed, &budget()).unwrap();
+    confirmed(problem, decision, &proof, &budget())
 }
 
 fn script(text: &str) -> Problem {
