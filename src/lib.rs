@@ -67,6 +67,7 @@ mod clausify;
 mod cli;
 mod eliminate;
 mod horn;
+mod instances;
 mod logic;
 mod lra;
 mod print;

@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 const LAYERS: &str = "budget arith logic read certificate print lra sat smt quantifiers clausify verify eliminate simplify horn \
-    scl solve report campaign cli";
+    instances scl solve report campaign cli";
 
 /// A path from the root of the crate, such as `["read", "smtlib", "term"]`.
 type ModulePath = Vec<String>;

@@ -251,7 +251,7 @@ impl<'a> Miniscoper<'a> {
 }
 
 /// Groups the disjuncts so that no two groups share one of the variables.
-fn components(terms: &Terms, variables: &[Term], disjuncts: &[Term]) -> Vec<(Vec<Term>, Term)> {
+pub(super) fn components(terms: &Terms, variables: &[Term], disjuncts: &[Term]) -> Vec<(Vec<Term>, Term)> {
     let bound: FxHashSet<Term> = variables.iter().copied().collect();
     let mut groups: Vec<(Vec<Term>, Vec<Term>)> = Vec::new();
     for &disjunct in disjuncts {

@@ -12,6 +12,7 @@ mod error;
 mod functions;
 mod interpretation;
 mod miniscope;
+mod schemas;
 mod set;
 mod shape;
 mod split;
@@ -20,6 +21,7 @@ mod tests;
 mod universe;
 
 pub(crate) use error::ClausifyError;
+pub(crate) use schemas::{Schema, SchemaSplitter};
 pub(crate) use set::{ClauseSet, Provenance};
 
 use crate::budget::Budget;

@@ -77,7 +77,7 @@ impl Subject {
     }
 
     pub fn szs_status(&self, outcome: &Outcome) -> &'static str {
-        match (outcome.verdict(), outcome.reason()) {
+        match (outcome.verdict(), outcome.reason().map(Reason::plain)) {
             (Verdict::Unsat, _) if self.has_conjecture => "Theorem",
             (Verdict::Unsat, _) => "Unsatisfiable",
             (Verdict::Sat, _) if self.has_conjecture => "CounterSatisfiable",

@@ -15,6 +15,7 @@ mod separate;
 #[cfg(test)]
 mod tests;
 
+use crate::arith::Rational;
 use crate::budget::{Budget, Exhausted};
 use crate::certificate::{Inference, Proof, StepId};
 use crate::logic::{Node, Problem, Sort, Term, Terms};
@@ -75,6 +76,19 @@ pub(crate) fn prove(
     let falsifiable =
         Descent::new(terms, Some(proof), &mut Records::default(), budget).solve(&mut root, &assumptions)?;
     Ok((!falsifiable).then(|| root.solver.refutation()))
+}
+
+/// Values of the variables at which a formula as `is_decidable` asks is true, if there are any.
+pub(crate) fn solution(
+    terms: &Terms,
+    formula: Term,
+    variables: &[Term],
+    budget: &Budget,
+) -> Result<Option<Vec<Rational>>, Exhausted> {
+    let mut root = Tier::new(terms, None);
+    root.assert(formula, None, budget)?;
+    let is_satisfiable = Descent::new(terms, None, &mut Records::default(), budget).solve(&mut root, &[])?;
+    Ok(is_satisfiable.then(|| variables.iter().map(|&variable| root.solver.value(variable)).collect()))
 }
 
 /// Projections whose disjunction is `∃ variables. formula`. The variables occur in arithmetic only.

@@ -17,7 +17,9 @@ mod symmetry;
 #[cfg(test)]
 mod tests;
 mod theories;
+mod view;
 
 pub(crate) use arithmetic::Laziness;
 pub(crate) use decide::{Decision, decide};
+pub(crate) use egraph::NodeId;
 pub(crate) use solver::Solver;

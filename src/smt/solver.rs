@@ -22,9 +22,10 @@ const SHALLOW_DEPTH: u32 = 3;
 /// Variables, witnesses and constants are all unknowns; functions and predicates are uninterpreted,
 /// apart from those of arrays; quantified formulas are opaque. Proof steps are never `Entailed`.
 pub(crate) struct Solver<'a> {
-    encoder: Encoder<'a>,
+    pub(super) encoder: Encoder<'a>,
     integers: Integers,
-    model: Valuation,
+    pub(super) model: Valuation,
+    pub(super) has_values: bool,
     combination: Combination,
     core: Vec<Term>,
     refutation: Option<StepId>,
@@ -45,6 +46,7 @@ impl<'a> Solver<'a> {
             encoder,
             integers: Integers::default(),
             model: Valuation::default(),
+            has_values: true,
             combination: Combination::default(),
             core: Vec::new(),
             refutation: None,
@@ -111,6 +113,9 @@ impl<'a> Solver<'a> {
                 self.core = failure.core.iter().map(|&literal| self.encoder.sat.formula(literal)).collect();
                 self.refutation = failure.step;
                 return Ok(false);
+            }
+            if !self.has_values {
+                return Ok(true);
             }
             if self.integers.settle(&mut self.encoder, budget)?
                 && let Some(model) = self.combination.settle(&mut self.encoder, budget)?

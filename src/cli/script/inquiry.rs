@@ -122,7 +122,7 @@ impl Session {
                 "continued-execution".to_owned()
             }
             ":assertion-stack-levels" => self.script.levels().to_string(),
-            ":reason-unknown" => match outcome.and_then(Outcome::reason) {
+            ":reason-unknown" => match outcome.and_then(Outcome::reason).map(Reason::plain) {
                 Some(Reason::Time) => "timeout".to_owned(),
                 Some(Reason::Memory) => "memout".to_owned(),
                 Some(Reason::GaveUp(_)) => "incomplete".to_owned(),

@@ -4,4 +4,5 @@ mod close;
 mod explain;
 mod graph;
 
-pub(super) use graph::{Egraph, NodeId};
+pub(super) use graph::Egraph;
+pub(crate) use graph::NodeId;

@@ -59,6 +59,7 @@ pub(crate) struct Encoder<'a> {
     pub shallow: bool,
     /// Gives a disequality between two unknowns no name, which suits long searches over differences.
     pub splits_differences: bool,
+    pub prefers_false_atoms: bool,
     pub(super) rewriter: Rewriter,
     pub(super) sharing: Sharing,
     /// By formula, and by the variable of a `Holds`.
@@ -87,6 +88,7 @@ impl<'a> Encoder<'a> {
             bridges: Bridges::default(),
             shallow: false,
             splits_differences: false,
+            prefers_false_atoms: false,
             rewriter: Default::default(),
             sharing: Default::default(),
             propositions: FxHashMap::default(),
@@ -227,8 +229,9 @@ impl<'a> Encoder<'a> {
         self.propositions.insert(formula.positive(), proposition);
         self.parts.extend([None, None]);
         let literal = proposition.literal(!formula.is_negated());
+        let is_atom = || matches!(self.terms.node(formula), Node::Apply(..) | Node::Compare { .. });
         // The side that nothing has asked for brings no obligations.
-        self.sat.set_phase(!literal);
+        self.sat.set_phase(if self.prefers_false_atoms && is_atom() { proposition.literal(false) } else { !literal });
         literal
     }
 

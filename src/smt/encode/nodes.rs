@@ -45,6 +45,12 @@ impl Encoder<'_> {
         node
     }
 
+    /// Gives a node to a term that no clause has.
+    pub fn mention(&mut self, term: Term) {
+        self.bridges.has_functions |= self.terms.has_function(term);
+        self.node(term);
+    }
+
     pub(super) fn add_application(&mut self, application: Term, symbol: Symbol, arguments: &[Term]) {
         let terms = self.terms;
         let node = self.node(if terms.is_formula(application) { terms.truth(application) } else { application });
@@ -68,7 +74,7 @@ impl Encoder<'_> {
     }
 
     /// Sees to it that every solution gives the formula a value.
-    fn observe(&mut self, formula: Term) {
+    pub fn observe(&mut self, formula: Term) {
         if self.bridges.decided.insert(formula.positive()) {
             let literals = [self.require(formula), self.require(!formula)];
             self.sat.add_goal(None, &literals);

@@ -1,17 +1,17 @@
-//! Problems for SCL(T): clausify, simplify, race the methods of every part, and map the answer back.
+//! Function-free clause sets: simplify, race the methods of every part, and map the answer back.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use super::explain::refuted;
+use super::instantiation::{Instantiation, Named};
 use super::method::Exchange;
-use super::portfolio::{Entrant, race};
+use super::portfolio::{Entrant, guarded, race};
 use super::profile::Profile;
 use super::schedule::{self, Plan};
-use super::types::{Answer, Decided, Obstacle, Settings};
+use super::types::{Answer, Obstacle, Settings};
 use crate::budget::{Budget, Exhausted};
 use crate::certificate::Proof;
-use crate::clausify::{ClauseSet, ClausifyError, clausify};
+use crate::clausify::ClauseSet;
 use crate::horn::Board;
 use crate::logic::{Assignment, Definitions, Problem};
 use crate::scl::{Conclusion, Halt, Job, Shared};
@@ -31,45 +31,42 @@ struct Form {
     exchange: Exchange,
 }
 
-struct Attempt<'a> {
-    problem: &'a Problem,
-    settings: &'a Settings,
-    proof: Arc<Proof>,
-    budget: &'a Budget,
+/// What a method of a race has found.
+enum Found {
+    Part(Conclusion),
+    Whole(Box<Named>),
 }
 
-pub(super) fn decide(problem: &Problem, settings: &Settings, budget: &Budget) -> Decided {
-    let attempt = Attempt { problem, settings, proof: Arc::default(), budget };
-    let unknown = |reason, fragment| Decided { answer: Answer::Unknown(reason), engine: "scl", method: None, fragment };
-    let set = match clausify(problem, &attempt.proof, budget) {
-        Ok(set) => set,
-        Err(ClausifyError::Exhausted(exhausted)) => return unknown(exhausted.into(), None),
-        Err(outside) => return unknown(Obstacle::Unsupported(outside.to_string()), None),
-    };
-    let profile = Profile::of(&set.system);
-    let fragment = Some(profile.to_string());
-    match attempt.answer(set, &profile) {
-        Ok((answer, method)) => Decided { answer, engine: "scl", method: Some(method), fragment },
-        Err(reason) => unknown(reason, fragment),
+impl From<Named> for Found {
+    fn from(named: Named) -> Found {
+        Found::Whole(Box::new(named))
     }
 }
 
+pub(super) struct Attempt<'a> {
+    pub problem: &'a Problem,
+    pub settings: &'a Settings,
+    pub proof: &'a Arc<Proof>,
+    /// It runs beside the methods for clauses.
+    pub instantiation: Option<&'a Instantiation<'a>>,
+    pub budget: &'a Budget,
+}
+
 impl Attempt<'_> {
-    /// The answer, and the name of the method that found it.
-    fn answer(&self, set: ClauseSet, profile: &Profile) -> Result<(Answer, String), Obstacle> {
+    pub fn answer(&self, set: ClauseSet, profile: &Profile) -> Result<Named, Obstacle> {
         // A chosen strategy and the least model are about the clauses as they were given.
         if !self.settings.grow.is_auto() || (self.settings.least && profile.is_horn) {
             let whole = self.form(0, set, profile, schedule::plans(profile, self.settings));
-            return self.race(&whole.shared.set, &WayBack::default(), std::slice::from_ref(&whole));
+            return self.race(&whole.shared.set, &WayBack::default(), std::slice::from_ref(&whole), None);
         }
         let is_readable = set.system.clauses.len() <= READABLE_CLAUSES;
         let signature = set.signature();
         let original = is_readable.then(|| set.clone());
-        let (parts, way_back) = simplify(set, &self.proof, self.budget)?;
+        let (parts, way_back) = simplify(set, self.proof, self.budget)?;
         if let Some(original) = original.filter(|_| !way_back.is_empty()) {
             let first = schedule::plans(profile, self.settings).into_iter().min_by_key(|plan| plan.share.delay);
             let whole = self.form(0, original, profile, first.into_iter().collect());
-            let as_it_is = || match self.race(&signature, &WayBack::default(), std::slice::from_ref(&whole)) {
+            let as_it_is = || match self.race(&signature, &WayBack::default(), std::slice::from_ref(&whole), None) {
                 Err(Obstacle::Exhausted(exhausted)) => Err(exhausted),
                 other => Ok(other.ok()),
             };
@@ -83,11 +80,11 @@ impl Attempt<'_> {
             let own = (!is_unchanged).then(|| Profile::of(&set.system));
             forms.extend(self.forms_of(part, set, own.as_ref().unwrap_or(profile))?);
         }
-        self.race(&signature, &way_back, &forms)
+        self.race(&signature, &way_back, &forms, self.instantiation)
     }
 
     fn forms_of(&self, part: usize, set: ClauseSet, profile: &Profile) -> Result<Vec<Form>, Exhausted> {
-        let flipped = if profile.is_horn { None } else { flipped_to_horn(&set, &self.proof, self.budget)? };
+        let flipped = if profile.is_horn { None } else { flipped_to_horn(&set, self.proof, self.budget)? };
         let mut forms = vec![self.form(part, set, profile, schedule::plans(profile, self.settings))];
         if let Some((set, way_back)) = flipped {
             let profile = Profile::of(&set.system);
@@ -110,13 +107,32 @@ impl Attempt<'_> {
     }
 
     /// A refutation of one part, or else a model of each, put together over the signature of the whole set.
-    fn race(&self, whole: &ClauseSet, way_back: &WayBack, forms: &[Form]) -> Result<(Answer, String), Obstacle> {
+    fn race(
+        &self,
+        whole: &ClauseSet,
+        way_back: &WayBack,
+        forms: &[Form],
+        instantiation: Option<&Instantiation>,
+    ) -> Result<Named, Obstacle> {
         let parts = forms.last().map_or(0, |form| form.part + 1);
         let seats: Vec<(&Form, &Plan)> =
             forms.iter().flat_map(|form| form.plans.iter().map(move |plan| (form, plan))).collect();
-        let entrants = seats.iter().map(|&(form, plan)| entrant(form, plan, parts, self.settings.seed)).collect();
-        let is_refutation = |outcome: &Conclusion| matches!(outcome, Conclusion::Refuted(_));
-        let results = race(entrants, is_refutation, self.settings.threads, self.budget);
+        let mut entrants: Vec<_> =
+            seats.iter().map(|&(form, plan)| entrant(form, plan, parts, self.settings.seed)).collect();
+        let first_choice = seats.iter().map(|seat| seat.1.share).min_by_key(|share| share.delay);
+        if let Some((instantiation, rival)) = instantiation.zip(first_choice) {
+            entrants.extend(instantiation.beside(rival));
+        }
+        let is_refutation = |found: &Found| matches!(found, Found::Part(Conclusion::Refuted(_)));
+        let mut results = Vec::new();
+        for result in race(entrants, is_refutation, self.settings.threads, self.budget) {
+            results.push(match result {
+                Some(Ok(Found::Whole(named))) => return Ok(*named),
+                Some(Ok(Found::Part(conclusion))) => Some(Ok(conclusion)),
+                Some(Err(reason)) => Some(Err(reason)),
+                None => None,
+            });
+        }
 
         let terms = &*whole.system.terms;
         let (mut definitions, mut values) = (Definitions::new(), Assignment::new());
@@ -154,18 +170,16 @@ impl Attempt<'_> {
     }
 }
 
-fn entrant<'a>(form: &'a Form, plan: &'a Plan, parts: usize, seed: u64) -> Entrant<'a, Conclusion, Obstacle> {
+fn entrant<'a>(form: &'a Form, plan: &'a Plan, parts: usize, seed: u64) -> Entrant<'a, Found, Obstacle> {
     let work = move |budget: &Budget, on_focus: &dyn Fn()| {
         let name = if parts == 1 { plan.name.clone() } else { format!("{}, part {}", plan.name, form.part + 1) };
         let job = Job { shared: &form.shared, name: &name, seed, budget, on_focus };
-        // A bug in one method must not cost the answer that another finds.
-        match catch_unwind(AssertUnwindSafe(|| plan.method.run(&job, &form.exchange))) {
-            Ok(Ok(Conclusion::GaveUp(reason))) => Err(Obstacle::GaveUp(reason)),
-            Ok(Ok(answer)) => Ok(answer),
-            Ok(Err(Halt::Exhausted(exhausted))) => Err(exhausted.into()),
-            Ok(Err(bug)) => Err(Obstacle::GaveUp(bug.to_string())),
-            Err(_) => Err(Obstacle::GaveUp(format!("internal error in the method {}", plan.name))),
-        }
+        guarded(&plan.name, || match plan.method.run(&job, &form.exchange) {
+            Ok(Conclusion::GaveUp(reason)) => Err(Obstacle::GaveUp(reason)),
+            Ok(conclusion) => Ok(Found::Part(conclusion)),
+            Err(Halt::Exhausted(exhausted)) => Err(exhausted.into()),
+            Err(bug) => Err(Obstacle::GaveUp(bug.to_string())),
+        })
     };
-    Entrant { team: form.part, share: plan.share, work: Box::new(work) }
+    Entrant { team: Some(form.part), share: plan.share, work: Box::new(work) }
 }

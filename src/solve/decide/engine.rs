@@ -1,14 +1,14 @@
 //! The choice between the ground engine and SCL(T).
 
 use super::types::{Answer, Decided, Engine, Settings};
-use super::{clauses, ground};
+use super::{ground, route};
 use crate::budget::Budget;
 use crate::logic::Problem;
 
 pub(crate) fn decide(problem: &Problem, settings: &Settings, budget: &Budget) -> Decided {
     let engine = match settings.engine {
         Engine::Auto if settings.grow.is_auto() && !settings.least && suits_ground_engine(problem) => "cdcl",
-        Engine::Auto | Engine::Scl => return clauses::decide(problem, settings, budget),
+        Engine::Auto | Engine::Scl => return route::decide(problem, settings, budget),
         Engine::CdclFullLazy => "cdcl-full-lazy",
         Engine::Mcsat => "mcsat",
         Engine::Cdcl => "cdcl",

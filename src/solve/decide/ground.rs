@@ -55,7 +55,7 @@ pub(super) fn has_quantified_index(problem: &Problem) -> bool {
 }
 
 /// The assertions that a proof starts from.
-fn uses(problem: &Problem, proof: &Proof, root: StepId) -> Vec<Use> {
+pub(super) fn uses(problem: &Problem, proof: &Proof, root: StepId) -> Vec<Use> {
     let inputs =
         proof.used_by(root).into_iter().map(|id| proof.step(id)).filter(|step| matches!(step.rule, Inference::Input));
     let mut formulas: rustc_hash::FxHashSet<_> = inputs.flat_map(|step| step.clause.iter().copied()).collect();

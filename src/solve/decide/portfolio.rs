@@ -1,15 +1,17 @@
 //! Runs methods side by side, in teams. The first answer in a team stops that team, and a decisive
-//! answer stops all.
+//! answer stops all. A method without a team answers for all teams, and runs until each has stopped.
 //!
 //! Each method gets a thread at its first turn, and only so many hold a turn at once. A free turn goes to the method that
 //! has had the least time for its weight. Time is counted in steps if steps are limited, so that a run
 //! on one turn does not depend on the machine.
 
 use std::cell::Cell;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
+use super::types::Obstacle;
 use crate::budget::{Budget, Exhausted, Turn};
 
 /// Turns grow from the shortest to the longest, in microseconds or steps.
@@ -35,7 +37,7 @@ impl Share {
 
 pub(super) struct Entrant<'a, T, E> {
     /// Teams are numbered from 0.
-    pub team: usize,
+    pub team: Option<usize>,
     pub share: Share,
     pub work: Work<'a, T, E>,
 }
@@ -62,7 +64,7 @@ struct Seating {
     starter: Condvar,
     turns: usize,
     /// By seat.
-    teams: Vec<usize>,
+    teams: Vec<Option<usize>>,
     /// By team.
     is_over: Vec<AtomicBool>,
 }
@@ -73,7 +75,12 @@ impl Seating {
     }
 
     fn is_stopped(&self, seat: usize) -> bool {
-        self.is_over[self.teams[seat]].load(Relaxed)
+        self.flags(seat).iter().all(|is_over| is_over.load(Relaxed))
+    }
+
+    /// Those of the teams for which a seat answers.
+    fn flags(&self, seat: usize) -> &[AtomicBool] {
+        self.teams[seat].map_or(&self.is_over, |team| &self.is_over[team..=team])
     }
 
     /// Hands out the free turns. A method does not start before its delay has passed for another.
@@ -161,6 +168,12 @@ impl Turn for Player {
     }
 }
 
+/// A bug in one method must not cost the answer that another finds.
+pub(super) fn guarded<T>(name: &str, method: impl FnOnce() -> Result<T, Obstacle>) -> Result<T, Obstacle> {
+    let bug = |_| Err(Obstacle::GaveUp(format!("internal error in the method {name}")));
+    catch_unwind(AssertUnwindSafe(method)).unwrap_or_else(bug)
+}
+
 /// What became of each entrant. A team has at most one answer; `None` stands for a later one, or no start.
 pub(super) fn race<T: Send, E: Send + From<Exhausted>>(
     entrants: Vec<Entrant<'_, T, E>>,
@@ -174,18 +187,18 @@ pub(super) fn race<T: Send, E: Send + From<Exhausted>>(
         clock: entrant.share.delay,
         has_started: false,
     };
-    let teams: Vec<usize> = entrants.iter().map(|entrant| entrant.team).collect();
+    let teams: Vec<Option<usize>> = entrants.iter().map(|entrant| entrant.team).collect();
     let table = Arc::new(Seating {
         seats: Mutex::new(entrants.iter().map(seat).collect()),
         wake: entrants.iter().map(|_| Condvar::new()).collect(),
         starter: Condvar::new(),
         turns: turns.max(1),
-        is_over: (0..=teams.iter().copied().max().unwrap_or(0)).map(|_| AtomicBool::new(false)).collect(),
+        is_over: (0..=teams.iter().flatten().copied().max().unwrap_or(0)).map(|_| AtomicBool::new(false)).collect(),
         teams,
     });
     let finish = |seat: usize, found: Result<T, E>| {
         let Ok(answer) = &found else { return Some(found) };
-        let is_first = !table.is_over[table.teams[seat]].swap(true, Relaxed);
+        let is_first = table.flags(seat).iter().filter(|is_over| !is_over.swap(true, Relaxed)).count() > 0;
         if is_first && is_decisive(answer) {
             table.is_over.iter().for_each(|is_over| is_over.store(true, Relaxed));
         }

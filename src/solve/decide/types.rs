@@ -60,6 +60,8 @@ pub(crate) enum Answer {
 pub(crate) enum Obstacle {
     #[error(transparent)]
     Exhausted(#[from] Exhausted),
+    #[error("{limit}; {cycle}")]
+    Unstratified { limit: Exhausted, cycle: String },
     /// The problem is outside the logic, or outside what the chosen engine reads.
     #[error("{0}")]
     Unsupported(String),

@@ -1,0 +1,123 @@
+//! The methods that instantiate the assertions as they are written, and their shares of the time.
+
+use std::sync::Arc;
+
+use super::instance_uses::uses;
+use super::portfolio::{Entrant, Share, guarded};
+use super::types::{Answer, Obstacle, Refuted, Settings};
+use crate::budget::{Budget, Exhausted};
+use crate::certificate::Proof;
+use crate::instances::{self, Finding, Stop, Strata, Tactic};
+use crate::logic::{Problem, Sort};
+
+/// How long, in microseconds of a method of weight 1, the later tactics wait for the first.
+const SOON: u64 = 2000;
+/// How long, in microseconds, the first choice for function-free clauses without equality runs by itself.
+const HEAD_START: u64 = 30_000;
+/// With functions or equality, the first tactic gets so many times the share of that choice.
+const LEAD: u64 = 4;
+
+/// An answer for the whole problem, with the name of its method.
+pub(super) type Named = (Answer, String);
+
+pub(super) struct Instantiation<'a> {
+    problem: &'a Problem,
+    settings: &'a Settings,
+    proof: &'a Arc<Proof>,
+    pub strata: Strata,
+}
+
+impl<'a> Instantiation<'a> {
+    /// A chosen strategy and the least model are about function-free clauses, and arrays have no finite tables.
+    pub fn applies(problem: &Problem, settings: &Settings) -> bool {
+        settings.grow.is_auto() && !settings.least && !problem.has_array()
+    }
+
+    /// Whether it is worth its turns even if the problem has a function-free clause form.
+    pub fn suits(problem: &Problem) -> bool {
+        let terms = &*problem.terms;
+        let mut quantified = problem.assertions.iter().filter(|assertion| terms.has_quantifier(assertion.formula));
+        let has_opaque_sort = problem.sorts.iter().any(|sort| matches!(sort, Sort::Opaque(_)));
+        quantified.any(|assertion| has_opaque_sort || terms.has_function(assertion.formula))
+    }
+
+    pub fn new(
+        problem: &'a Problem,
+        settings: &'a Settings,
+        proof: &'a Arc<Proof>,
+        budget: &Budget,
+    ) -> Result<Self, Exhausted> {
+        Ok(Instantiation { problem, settings, proof, strata: Strata::of(problem, budget)? })
+    }
+
+    /// The tactics beside the methods for clauses, of which the first choice has this share. Those go first
+    /// unless they would need axioms for functions or equality.
+    pub fn beside<T: Send + From<Named>>(&self, rival: Share) -> Vec<Entrant<'_, T, Obstacle>> {
+        self.entrants(match self.strata.has_functions || self.strata.has_equations {
+            true => Share { weight: LEAD * rival.weight, delay: 0 },
+            false => Share { weight: rival.weight, delay: HEAD_START / rival.weight },
+        })
+    }
+
+    /// The tactics, of which the first has this share.
+    pub fn entrants<T: Send + From<Named>>(&self, first: Share) -> Vec<Entrant<'_, T, Obstacle>> {
+        let later = |eighths: u64| Share {
+            weight: (first.weight * eighths).div_ceil(8),
+            delay: first.delay + SOON / first.weight,
+        };
+        let has_opaque_sort = self.problem.sorts.iter().any(|sort| matches!(sort, Sort::Opaque(_)));
+        let mut tactics = vec![(Tactic::Falsified, first)];
+        if !self.strata.is_decidable() {
+            tactics.push((Tactic::Patterns, later(8)));
+        }
+        tactics
+            .extend(has_opaque_sort.then(|| (Tactic::Finite, later(if self.strata.is_decidable() { 1 } else { 4 }))));
+        let entrant = |(tactic, share)| {
+            let work = move |budget: &Budget, on_focus: &dyn Fn()| {
+                let answer = guarded(name(tactic), || self.answer(tactic, on_focus, budget))?;
+                Ok((answer, name(tactic).to_owned()).into())
+            };
+            Entrant { team: None, share, work: Box::new(work) }
+        };
+        tactics.into_iter().map(entrant).collect()
+    }
+
+    fn answer(&self, tactic: Tactic, on_focus: &dyn Fn(), budget: &Budget) -> Result<Answer, Obstacle> {
+        let Settings { proof, explain, .. } = *self.settings;
+        let finding = instances::run(self.problem, tactic, self.proof, proof || explain, on_focus, budget);
+        match finding {
+            Ok(Finding::Model(model)) => Ok(Answer::Sat(model)),
+            Ok(Finding::Refuted { root, instances, witnesses }) => {
+                let mut refuted = Refuted { proof: root.map(|root| (self.proof.clone(), root)), ..Refuted::default() };
+                if let Some(root) = root.filter(|_| explain) {
+                    refuted.uses = super::ground::uses(self.problem, self.proof, root);
+                    refuted.is_cut_short =
+                        uses(self.problem, &instances, &witnesses, &mut refuted.uses, budget).is_err();
+                }
+                Ok(Answer::Unsat(refuted))
+            }
+            Err(Stop::Exhausted(exhausted)) => Err(exhausted.into()),
+            Err(deep @ Stop::TooDeep(_)) => Err(Obstacle::Unsupported(deep.to_string())),
+            Err(stuck @ Stop::Stuck) => Err(Obstacle::GaveUp(stuck.to_string())),
+        }
+    }
+
+    /// Adds to a reason why the search need not end.
+    pub fn explained(&self, reason: Obstacle) -> Obstacle {
+        match (reason, self.strata.obstacle(self.problem)) {
+            (Obstacle::Exhausted(limit), Some(cycle)) if limit != Exhausted::Cancelled => {
+                Obstacle::Unstratified { limit, cycle }
+            }
+            (Obstacle::GaveUp(text), Some(cycle)) => Obstacle::GaveUp(format!("{text}; {cycle}")),
+            (reason, _) => reason,
+        }
+    }
+}
+
+fn name(tactic: Tactic) -> &'static str {
+    match tactic {
+        Tactic::Falsified => "instances",
+        Tactic::Patterns => "patterns",
+        Tactic::Finite => "finite models",
+    }
+}
