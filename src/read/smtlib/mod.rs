@@ -4,6 +4,7 @@ mod arrays;
 mod command;
 mod context;
 mod declaration;
+mod lexeme;
 mod postponed;
 mod rules;
 mod sorts;

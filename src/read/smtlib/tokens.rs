@@ -1,31 +1,13 @@
 //! Cuts a growing text into s-expressions.
 //!
-//! The grammar is run over one window of the text at a time. That bounds its memory and the time
-//! between two looks at the budget, and lets a command be answered before the next one has arrived.
+//! Nothing beyond the end of a command is looked at, so it can be answered before the next one has arrived.
 
-use pest::Parser;
-
+use super::lexeme::{LexemeKind, scan};
 use crate::budget::Budget;
 use crate::read::error::{Fault, Result, shown};
 use crate::read::limits;
-use crate::read::text::is_space;
 
-const WINDOW_BYTES: usize = 4096;
-
-#[derive(pest_derive::Parser)]
-#[grammar = "grammar/smtlib.pest"]
-struct SmtLibGrammar;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum LexemeKind {
-    Open,
-    Close,
-    /// A symbol, a keyword or a number, according to its first character.
-    Word,
-    Quoted,
-    String,
-    Comment,
-}
+const BYTES_PER_STEP: usize = 128;
 
 #[derive(Clone, Copy)]
 struct Lexeme {
@@ -36,19 +18,12 @@ struct Lexeme {
     size: u32,
 }
 
-impl Lexeme {
-    fn new(kind: LexemeKind, start: usize, end: usize) -> Lexeme {
-        Lexeme { kind, start: start as u32, end: end as u32, size: 1 }
-    }
-}
-
 #[derive(Default)]
 pub(super) struct Tokens {
-    /// The tokens of the last window, and how many of them were taken.
-    window: Vec<Lexeme>,
-    taken: usize,
-    /// Where the next window starts.
+    /// Where the next lexeme starts.
     offset: usize,
+    /// How much of the text the budget has been charged for.
+    charged: usize,
     /// The s-expression that is being read, in preorder.
     expression: Vec<Lexeme>,
     /// The positions in it of the lists that are still open.
@@ -61,17 +36,25 @@ impl Tokens {
         if self.open.is_empty() {
             self.expression.clear();
         }
-        loop {
-            while let Some(&token) = self.window.get(self.taken) {
-                self.taken += 1;
-                self.take(token, text)?;
-                if self.open.is_empty() && !self.expression.is_empty() {
-                    return Ok(Some(Sexp { text, tokens: &self.expression }));
-                }
+        while let Some((kind, end)) = scan(text, self.offset, is_final) {
+            if end >= self.charged + BYTES_PER_STEP {
+                budget.spend(((end - self.charged) / BYTES_PER_STEP) as u64)?;
+                self.charged = end;
             }
-            if !self.scan(text, is_final, budget)? {
-                break;
+            let start = std::mem::replace(&mut self.offset, end);
+            if kind == LexemeKind::Blank {
+                continue;
             }
+            self.take(Lexeme { kind, start: start as u32, end: end as u32, size: 1 }, text)?;
+            if self.open.is_empty() {
+                return Ok(Some(Sexp { text, tokens: &self.expression }));
+            }
+        }
+        if is_final && let Some(quote) = text[self.offset..].chars().next() {
+            let message = format!("expected a second `{quote}` to close this one, found the end of the input");
+            let fault = Fault::malformed(self.offset, message);
+            self.abandon(text);
+            return Err(fault);
         }
         if is_final && !self.open.is_empty() {
             self.open.clear();
@@ -83,7 +66,6 @@ impl Tokens {
 
     fn take(&mut self, token: Lexeme, text: &str) -> Result<()> {
         match token.kind {
-            LexemeKind::Comment => {}
             LexemeKind::Close => {
                 let stray = || Fault::malformed(token.start as usize, "expected `(` to begin a command, found `)`");
                 let list = self.open.pop().ok_or_else(stray)? as usize;
@@ -107,85 +89,6 @@ impl Tokens {
     fn abandon(&mut self, text: &str) {
         *self = Tokens { offset: text.len(), ..Tokens::default() };
     }
-
-    /// Tokenises the next window; false if no further token is complete.
-    fn scan(&mut self, text: &str, is_final: bool, budget: &Budget) -> Result<bool> {
-        let mut width = WINDOW_BYTES;
-        while self.offset < text.len() {
-            let end = (self.offset + width..text.len()).find(|&end| text.is_char_boundary(end)).unwrap_or(text.len());
-            budget.spend((end - self.offset) as u64 / 128)?;
-            self.tokenise(&text[..end]);
-            // A word or a comment that touches the edge may go on beyond it, and a string may go on with `"`.
-            let is_open_ended = |token: &Lexeme| match token.kind {
-                LexemeKind::Word | LexemeKind::Comment => token.end as usize == end,
-                LexemeKind::String => matches!(text.as_bytes()[..end].get(token.end as usize), None | Some(b'"')),
-                _ => false,
-            };
-            if !(is_final && end == text.len()) && self.window.last().is_some_and(is_open_ended) {
-                self.window.pop();
-            } else if self.window.is_empty() {
-                // There are only spaces, up to the edge or to a quote that is not closed before it.
-                self.offset = text[self.offset..end].find(['|', '"']).map_or(end, |quote| self.offset + quote);
-                if is_final
-                    && end == text.len()
-                    && let Some(quote) = text[self.offset..].chars().next()
-                {
-                    let message = format!("expected a second `{quote}` to close this one, found the end of the input");
-                    let fault = Fault::malformed(self.offset, message);
-                    self.abandon(text);
-                    return Err(fault);
-                }
-            }
-            if let Some(last) = self.window.last() {
-                self.offset = last.end as usize;
-                return Ok(true);
-            }
-            if end == text.len() {
-                break;
-            }
-            width = WINDOW_BYTES.max(2 * (end - self.offset));
-        }
-        Ok(false)
-    }
-
-    fn tokenise(&mut self, text: &str) {
-        self.window.clear();
-        self.taken = 0;
-        let pieces = SmtLibGrammar::parse(Rule::pieces, &text[self.offset..]).expect("the rule matches the empty text");
-        for piece in pieces {
-            let start = self.offset + piece.as_span().start();
-            let end = self.offset + piece.as_span().end();
-            match piece.as_rule() {
-                Rule::quoted => self.window.push(Lexeme::new(LexemeKind::Quoted, start, end)),
-                Rule::string => self.window.push(Lexeme::new(LexemeKind::String, start, end)),
-                Rule::comment => self.window.push(Lexeme::new(LexemeKind::Comment, start, end)),
-                _ => self.split(&text[..end], start),
-            }
-        }
-    }
-
-    fn split(&mut self, plain: &str, mut start: usize) {
-        while let Some(first) = plain[start..].chars().next() {
-            let mut end = start + first.len_utf8();
-            match first {
-                '(' => self.window.push(Lexeme::new(LexemeKind::Open, start, end)),
-                ')' => self.window.push(Lexeme::new(LexemeKind::Close, start, end)),
-                _ if is_space(first) => {}
-                _ => {
-                    end += word_length(&plain[end..]);
-                    self.window.push(Lexeme::new(LexemeKind::Word, start, end));
-                }
-            }
-            start = end;
-        }
-    }
-}
-
-/// Nearly all words are ASCII, where bytes are faster than characters.
-fn word_length(plain: &str) -> usize {
-    let ascii = plain.bytes().take_while(|byte| matches!(byte, b'!'..=b'\'' | b'*'..=b'~')).count();
-    let rest = &plain[ascii..];
-    ascii + rest.find(|character| matches!(character, '(' | ')') || is_space(character)).unwrap_or(rest.len())
 }
 
 /// An s-expression: its first token and those inside it.
