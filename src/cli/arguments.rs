@@ -75,6 +75,7 @@ pub(super) struct Arguments {
 }
 
 #[derive(Subcommand)]
+#[command(defer = true)]
 pub(super) enum Action {
     /// Print sat, unsat or unknown for a problem; the same as `sclt FILE`
     #[command(after_help = SOLVE_EXAMPLES)]

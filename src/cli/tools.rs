@@ -3,11 +3,11 @@
 use std::mem::ManuallyDrop;
 use std::path::Path;
 
-use clap::CommandFactory;
+use clap::{Args, CommandFactory};
 use clap_complete::Shell;
 use clap_mangen::Man;
 
-use super::arguments::{Arguments, CheckArguments, ConvertArguments, ENCODINGS, InputArguments};
+use super::arguments::{Arguments, CheckArguments, ConvertArguments, ENCODINGS, InputArguments, SolveArguments};
 use super::console;
 use super::failure::{CommandError, Exit};
 use super::regions::Wording;
@@ -88,7 +88,7 @@ pub(super) fn completions(shell: Shell) -> Result<Exit, CommandError> {
     let mut script = Vec::new();
     // `sclt FILE` takes the options of `solve`, although the parser only learns that by having the word put in.
     let command = Arguments::command();
-    let solve = command.find_subcommand("solve").expect("it is a subcommand");
+    let solve = SolveArguments::augment_args(clap::Command::new("solve"));
     let options: Vec<_> = solve.get_arguments().filter(|argument| !argument.is_positional()).cloned().collect();
     clap_complete::generate(shell, &mut command.args(options), "sclt", &mut script);
     console::print(script).map(|()| Exit::Answered)
