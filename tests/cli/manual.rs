@@ -16,11 +16,15 @@ fn matches(shown: &[&str], real: &[&str]) -> bool {
 }
 
 /// Each `console` block has a command, its standard error, and then its standard output.
-fn check(page: &str) -> usize {
+/// A command without a step limit of its own also gets the `options`.
+fn check(page: &str, options: &[&str]) -> usize {
     let blocks: Vec<&str> = page.split("```console\n").skip(1).map(|rest| rest.split("```").next().unwrap()).collect();
     for block in &blocks {
         let lines: Vec<&str> = block.lines().collect();
-        let arguments = shlex::split(lines[0].strip_prefix("$ sclt ").unwrap()).unwrap();
+        let mut arguments = shlex::split(lines[0].strip_prefix("$ sclt ").unwrap()).unwrap();
+        if !lines[0].contains("--steps") {
+            arguments.extend(options.iter().map(|&option| option.to_owned()));
+        }
         let output = Command::new(SCLT).args(arguments).current_dir(env!("CARGO_MANIFEST_DIR")).output().unwrap();
         let real = String::from_utf8([output.stderr, output.stdout].concat()).unwrap();
         assert!(matches(&lines[1..], &Vec::from_iter(real.lines())), "{}\n{real}", lines[0]);
@@ -30,10 +34,20 @@ fn check(page: &str) -> usize {
 
 #[test]
 fn the_tutorial_shows_real_traces() {
-    assert_eq!(check(include_str!("../../docs/tutorial.md")), 4);
+    assert_eq!(check(include_str!("../../docs/tutorial.md"), &[]), 4);
 }
 
 #[test]
 fn the_page_on_models_shows_real_runs() {
-    assert_eq!(check(include_str!("../../docs/models.md")), 4);
+    assert_eq!(check(include_str!("../../docs/models.md"), &[]), 4);
+}
+
+#[test]
+fn the_first_steps_and_the_guides_show_real_answers() {
+    // One thread whose turns are counted in steps, so that the same method answers on every machine.
+    let options = ["--threads", "1", "--steps", "20000000"];
+    assert_eq!(check(include_str!("../../docs/first-steps.md"), &options), 4);
+    assert_eq!(check(include_str!("../../docs/controllers.md"), &options), 3);
+    assert_eq!(check(include_str!("../../docs/machines.md"), &options), 2);
+    assert_eq!(check(include_str!("../../docs/synthesis.md"), &options), 1);
 }
