@@ -5,6 +5,7 @@ use super::accelerate::Accelerator;
 use super::consequences::Consequences;
 use super::pdr::{self, Imports};
 use super::saturate::{Guide, Saturation, Stepwise};
+use super::symmetry::{Symmetries, argument_symmetries};
 use super::system::{Finding, Horn, Simplified};
 use super::transitions::Transitions;
 use super::{Lemmas, Proposal, invariants, k_induction, unroll};
@@ -72,7 +73,29 @@ fn saturated(
 pub(crate) fn frames(system: &ClauseSystem, board: &Board, budget: &Budget) -> Result<Option<Proposal>, Exhausted> {
     let horn = merged(system, board, budget)?;
     let mut imports = Imports::new(&horn, &board.lemmas);
-    let finding = pdr::decide(&horn, &mut imports, budget)?;
+    let finding = pdr::decide(&horn, Symmetries::default(), &mut imports, budget)?;
+    imports.restore(&horn, finding, budget)
+}
+
+/// The frames with all images of each lemma. It gives up on a system with little or no symmetry.
+pub(crate) fn symmetric_frames(
+    system: &ClauseSystem,
+    board: &Board,
+    budget: &Budget,
+) -> Result<Option<Proposal>, Exhausted> {
+    let given = argument_symmetries(system, budget)?;
+    if given.is_empty() {
+        return Ok(None);
+    }
+    let horn = merged(system, board, budget)?;
+    let symmetries = Symmetries::new(&horn, given);
+    if !symmetries.move_most_of(&horn) {
+        return Ok(None);
+    }
+    // The lemmas of other methods need not be symmetric, and the images of what leans on them would not be inductive.
+    let unshared = Lemmas::default();
+    let mut imports = Imports::new(&horn, &unshared);
+    let finding = pdr::decide(&horn, symmetries, &mut imports, budget)?;
     imports.restore(&horn, finding, budget)
 }
 

@@ -14,6 +14,7 @@ mod proposal;
 mod regions;
 mod saturate;
 pub(crate) mod story;
+mod symmetry;
 mod system;
 #[cfg(test)]
 mod tests;

@@ -61,8 +61,8 @@ impl Frames<'_> {
         for (predicate, point) in premises {
             let newer = self.lemmas[predicate.index()].iter().rev().take_while(|other| other.time > *since);
             budget.spend(1 + (self.clock - since) / 8)?;
-            if newer.filter(|other| other.level >= lemma.level).any(|other| point.is_in(self.horn.terms(), &other.cube))
-            {
+            let mut cubes = newer.filter(|other| other.level >= lemma.level).flat_map(Lemma::cubes);
+            if cubes.any(|cube| point.is_in(self.horn.terms(), cube)) {
                 return Ok(false);
             }
         }

@@ -6,16 +6,20 @@ use super::imports::Imports;
 use super::postconditions;
 use super::trace::{Frames, Level, QueryReply};
 use crate::budget::{Budget, Exhausted};
+use crate::horn::symmetry::Symmetries;
 use crate::horn::system::{Finding, Horn, PredicateId, Substitution, pairs};
 use crate::horn::transitions::Transitions;
 
 pub(in crate::horn) fn decide(
     horn: &Horn,
+    symmetries: Symmetries,
     imports: &mut Imports,
     budget: &Budget,
 ) -> Result<Option<Finding>, Exhausted> {
     let mut search = Blocker::new(horn);
-    if let Some(transitions) = Transitions::new(horn) {
+    search.trace.symmetries = symmetries;
+    // Each guess would be checked once for each of its images.
+    if let Some(transitions) = Transitions::new(horn).filter(|_| search.trace.symmetries.is_empty()) {
         postconditions::assume(&transitions, &mut search.trace, budget)?;
     }
     add_properties(&mut search.trace, budget)?;

@@ -1,13 +1,15 @@
 //! The trace: for each predicate a chain of frames, kept as lemmas with levels.
 //!
 //! Invariant: no tuple in the cube of a lemma has a derivation whose height is at most the lemma's
-//! level. Frame `k` is the conjunction of the lemmas of level `k` and above.
+//! level. Frame `k` is the conjunction of the lemmas of level `k` and above. A lemma stands for its images
+//! under the symmetries too, so what a query shows for it holds for them.
 
 use super::cube::{self, Fingerprint, FormalValues, LiteralCube};
 use super::rule_solver::RuleSolver;
 use crate::budget::{Budget, Exhausted};
+use crate::horn::symmetry::Symmetries;
 use crate::horn::system::{Horn, PredicateId};
-use crate::logic::{Sort, Term};
+use crate::logic::{Sort, Term, Terms};
 
 /// After so many queries a solver is built anew.
 const QUERIES_PER_SOLVER: u64 = 400;
@@ -35,15 +37,28 @@ impl Level {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::horn) struct RuleId(pub usize);
 
-#[derive(Clone)]
 pub(in crate::horn) struct Lemma {
     pub cube: LiteralCube,
     signature: Fingerprint,
+    images: Vec<(LiteralCube, Fingerprint)>,
     pub level: Level,
     /// The trace's clock when the lemma got its level.
     pub time: u64,
     /// The premises that kept it from the next level, when they did.
     pub obstacle: Option<(u64, Vec<(PredicateId, FormalValues)>)>,
+}
+
+impl Lemma {
+    /// The cube and its images.
+    pub fn cubes(&self) -> impl Iterator<Item = &LiteralCube> {
+        [&self.cube].into_iter().chain(self.images.iter().map(|image| &image.0))
+    }
+
+    fn covers(&self, terms: &Terms, cube: &[Term], signature: Fingerprint) -> bool {
+        let contains =
+            |own: &[Term], mark: Fingerprint| mark.may_contain(signature) && cube::contains(terms, own, cube);
+        contains(&self.cube, self.signature) || self.images.iter().any(|(image, mark)| contains(image, *mark))
+    }
 }
 
 /// A cube that no derivation up to `reach` meets.
@@ -71,6 +86,7 @@ pub(in crate::horn) struct Frames<'a> {
     uses: Vec<Vec<(RuleId, usize)>>,
     /// By level.
     switches: Vec<Term>,
+    pub symmetries: Symmetries,
     /// The number of lemmas added so far.
     pub clock: u64,
 }
@@ -87,7 +103,17 @@ impl<'a> Frames<'a> {
         }
         definitions.iter_mut().for_each(|rules| rules.sort_by_key(|rule| horn.rules[rule.0].body.len()));
         let solvers = horn.rules.iter().map(|rule| RuleSolver::new(horn, rule)).collect();
-        Frames { horn, lemmas: vec![Vec::new(); count], solvers, definitions, uses, switches: Vec::new(), clock: 0 }
+        let lemmas = horn.predicates().map(|_| Vec::new()).collect();
+        Frames {
+            horn,
+            lemmas,
+            solvers,
+            definitions,
+            uses,
+            switches: Vec::new(),
+            symmetries: Symmetries::default(),
+            clock: 0,
+        }
     }
 
     /// The lemmas of one frame.
@@ -99,22 +125,24 @@ impl<'a> Frames<'a> {
     pub fn frame_at(&mut self, rule: RuleId, place: usize, level: Level) -> Term {
         let (terms, solver) = (self.horn.terms(), &mut self.solvers[rule.0]);
         let lemmas = self.lemmas[solver.rule.body[place].predicate.index()].iter().filter(|lemma| lemma.level >= level);
-        terms.and(lemmas.map(|lemma| !terms.and(solver.body[place].apply_all(&lemma.cube))))
+        terms.and(lemmas.flat_map(Lemma::cubes).map(|cube| !terms.and(solver.body[place].apply_all(cube))))
     }
 
     /// For each predicate, the conjunction of its invariants.
     pub fn invariants(&self) -> Vec<Term> {
         let terms = self.horn.terms();
-        let clause = |lemma: &Lemma| !terms.and(lemma.cube.iter().copied());
-        self.horn.predicates().map(|predicate| terms.and(self.frame(predicate, Level::INVARIANT).map(clause))).collect()
+        let clause = |cube: &LiteralCube| !terms.and(cube.iter().copied());
+        let invariant =
+            |predicate| terms.and(self.frame(predicate, Level::INVARIANT).flat_map(Lemma::cubes).map(clause));
+        self.horn.predicates().map(invariant).collect()
     }
 
     /// The highest lemma that covers the cube.
     pub fn covering(&self, predicate: PredicateId, cube: &[Term], level: Level) -> Option<&Lemma> {
         let (terms, signature) = (self.horn.terms(), Fingerprint::of(self.horn.terms(), cube));
-        let covers =
-            |lemma: &&Lemma| lemma.signature.may_contain(signature) && cube::contains(terms, &lemma.cube, cube);
-        self.frame(predicate, level).filter(covers).max_by_key(|lemma| lemma.level)
+        self.frame(predicate, level)
+            .filter(|lemma| lemma.covers(terms, cube, signature))
+            .max_by_key(|lemma| lemma.level)
     }
 
     /// Adds any formula that is known to hold up to the level.
@@ -140,16 +168,21 @@ impl<'a> Frames<'a> {
         if self.covering(predicate, &cube, level).is_some() {
             return Ok(());
         }
+        let signed = |cube: LiteralCube| {
+            let signature = Fingerprint::of(terms, &cube);
+            (cube, signature)
+        };
+        let images = self.symmetries.images(terms, &cube, budget)?.into_iter().map(signed).collect();
+        let (cube, signature) = signed(cube);
+        self.clock += 1;
+        let lemma = Lemma { cube, signature, images, level, time: self.clock, obstacle: None };
         let switch = self.switch(level);
         for &(rule, place) in &self.uses[predicate.index()] {
-            self.solvers[rule.0].exclude(place, &cube, switch);
+            lemma.cubes().for_each(|cube| self.solvers[rule.0].exclude(place, cube, switch));
         }
-        self.clock += 1;
         let lemmas = &mut self.lemmas[predicate.index()];
-        let signature = Fingerprint::of(terms, &cube);
-        let covered = |old: &Lemma| signature.may_contain(old.signature) && cube::contains(terms, &cube, &old.cube);
-        lemmas.retain(|old| old.level > level || !covered(old));
-        lemmas.push(Lemma { cube, signature, level, time: self.clock, obstacle: None });
+        lemmas.retain(|old| old.level > level || !lemma.covers(terms, &old.cube, old.signature));
+        lemmas.push(lemma);
         Ok(())
     }
 
@@ -208,8 +241,10 @@ impl<'a> Frames<'a> {
         *solver = RuleSolver::new(self.horn, solver.rule);
         for (place, atom) in solver.rule.body.iter().enumerate() {
             for lemma in &self.lemmas[atom.predicate.index()] {
-                budget.spend(lemma.cube.len() as u64)?;
-                solver.exclude(place, &lemma.cube, self.switches.get(lemma.level.0 as usize).copied());
+                for cube in lemma.cubes() {
+                    budget.spend(cube.len() as u64)?;
+                    solver.exclude(place, cube, self.switches.get(lemma.level.0 as usize).copied());
+                }
             }
         }
         Ok(())

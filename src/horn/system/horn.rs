@@ -66,6 +66,13 @@ impl Horn {
         &self.formals[predicate.index()]
     }
 
+    /// The formal that stands for an argument of a given predicate, unless that has gone.
+    pub fn formal_for(&self, symbol: Symbol, place: usize) -> Option<Term> {
+        let view = self.views.get(&symbol)?;
+        let position = view.slots.iter().position(|&slot| self.terms().as_variable(slot) == Some(place as u32))?;
+        Some(self.formals(view.predicate)[position])
+    }
+
     /// Whether no body has two atoms.
     pub fn is_linear(&self) -> bool {
         self.rules.iter().all(|rule| rule.body.len() <= 1)
