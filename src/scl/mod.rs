@@ -2,6 +2,7 @@
 
 #[cfg(test)]
 mod audit;
+mod counting;
 mod extract;
 mod grow;
 mod job;
@@ -15,6 +16,7 @@ mod shared;
 mod state;
 mod stepping;
 
+pub(crate) use counting::by_counting;
 pub(crate) use extract::{Classes, Fragment};
 pub use grow::{Grow, GrowStrategy, Growth, ParseGrowError, Stuck};
 pub(crate) use job::{Conclusion, Job};

@@ -1,6 +1,7 @@
 //! What a refuted state proves, and its proof.
 
 use super::State;
+use super::shared::Antecedent;
 use super::state::{Chain, ClosureId, GroundLiteral, Origin, Storage};
 use crate::arith::Rational;
 use crate::budget::{Budget, Exhausted};
@@ -66,38 +67,49 @@ impl<S: Storage> State<S> {
             Inference::Propagation(chain.closures().rev().map(step).collect())
         };
         for &closure in &used {
-            let origin = self.closures.origin(closure);
-            let values =
-                |grounding: &[_]| grounding.iter().flat_map(|&c| self.constants.value(c)).cloned().collect::<Vec<_>>();
-            if let (Origin::Instance { clause, grounding }, true) = (origin, shared.explain) {
-                premises.push(shared.premise(*clause, || values(grounding)));
+            if shared.explain {
+                premises.extend(self.antecedent(closure));
             }
             let Some(proof) = &shared.proof else { continue };
             budget.spend(1)?;
-            let rule = match origin {
-                Origin::Resolvent(chain) => hints(chain, &steps),
-                Origin::Instance { clause, grounding } => {
-                    let images: Vec<Term> =
-                        values(grounding).into_iter().map(|value| shared.terms().number(value)).collect();
-                    let premise = shared.step(*clause).expect("with a proof every clause has its step");
-                    Inference::Instantiate(shared.set.instance(premise, &shared.clause(*clause).sorts, &images))
-                }
-            };
-            steps.push(self.log(proof, closure, rule));
+            steps.push(match self.closures.origin(closure) {
+                Origin::Resolvent(chain) => proof.add(self.proof_clause(closure), hints(chain, &steps)),
+                Origin::Instance { .. } => self.log_instance(proof, closure),
+            });
         }
         let step = shared.proof.as_ref().map(|proof| proof.add([], hints(chain, &steps)));
         Ok(EmptyClause { step, uses: shared.uses(premises), ..EmptyClause::default() })
     }
 
-    fn log(&self, proof: &Proof, closure: ClosureId, rule: Inference) -> StepId {
-        let set = &self.shared.set;
-        let formula = |literal: &GroundLiteral| {
-            let (predicate, arguments) = self.atoms.get(literal.atom());
-            let values = arguments.iter().flat_map(|&constant| self.constants.value(constant));
-            let arguments =
-                values.zip(&set.system.predicates[&predicate]).map(|(value, &sort)| set.proof_value(value, sort));
-            self.shared.terms().apply(predicate, arguments).negated_if(!literal.is_positive())
-        };
-        proof.add(self.closures.literals(closure).iter().map(formula).collect::<Vec<_>>(), rule)
+    /// What an instance over pinned constants rests on; `None` for a resolvent.
+    pub(super) fn antecedent(&self, closure: ClosureId) -> Option<Antecedent> {
+        let Origin::Instance { clause, grounding } = self.closures.origin(closure) else { return None };
+        Some(
+            self.shared.premise(*clause, || grounding.iter().flat_map(|&c| self.constants.value(c)).cloned().collect()),
+        )
+    }
+
+    /// The closure is an instance over pinned constants.
+    pub(super) fn log_instance(&self, proof: &Proof, closure: ClosureId) -> StepId {
+        let shared = &self.shared;
+        let Origin::Instance { clause, grounding } = self.closures.origin(closure) else { unreachable!("a resolvent") };
+        let values = grounding.iter().flat_map(|&constant| self.constants.value(constant));
+        let images: Vec<Term> = values.map(|value| shared.terms().number(value.clone())).collect();
+        let premise = shared.step(*clause).expect("with a proof every clause has its step");
+        let instance = shared.set.instance(premise, &shared.clause(*clause).sorts, &images);
+        proof.add(self.proof_clause(closure), Inference::Instantiate(instance))
+    }
+
+    fn proof_clause(&self, closure: ClosureId) -> Vec<Term> {
+        self.closures.literals(closure).iter().map(|&literal| self.proof_literal(literal)).collect()
+    }
+
+    /// A literal over pinned constants as it is written in proofs.
+    pub(super) fn proof_literal(&self, literal: GroundLiteral) -> Term {
+        let (set, (predicate, arguments)) = (&self.shared.set, self.atoms.get(literal.atom()));
+        let values = arguments.iter().flat_map(|&constant| self.constants.value(constant));
+        let arguments =
+            values.zip(&set.system.predicates[&predicate]).map(|(value, &sort)| set.proof_value(value, sort));
+        self.shared.terms().apply(predicate, arguments).negated_if(!literal.is_positive())
     }
 }

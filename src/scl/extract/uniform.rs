@@ -145,23 +145,25 @@ impl<'a> Uniform<'a> {
 
     fn class(&self, literal: &Literal, spots: &[Spot]) -> Class {
         let sorts = &self.system.predicates[&literal.predicate];
-        let spot = |(argument, sort): (&Argument, &Sort)| match (argument, sort.size()) {
+        let spot = |argument: &Argument, sort: &Sort| match (argument, sort.size()) {
             (Argument::Variable(variable), _) => spots[*variable as usize],
             (Argument::Value(value), Some(_)) => Spot { zone: value.to_i64().unwrap_or(0) as u32, rank: 0 },
             (Argument::Value(value), None) => {
                 Spot { zone: 2 * self.classes.borders.partition_point(|border| border < value) as u32 + 1, rank: 0 }
             }
         };
-        let raw: SmallVec<[Spot; 4]> = literal.arguments.iter().zip(sorts).map(spot).collect();
-        let group = |position: usize| self.group(raw[position].zone, sorts[position]);
-        // The number of points of its group below a point depends on their order alone.
-        let rank = |own: usize| {
-            (0..raw.len()).filter(|&other| raw[other].rank < raw[own].rank && group(other) == group(own)).count()
-        };
-        (
-            literal.predicate,
-            (0..raw.len()).map(|position| Spot { rank: rank(position) as u32, ..raw[position] }).collect(),
-        )
+        let mut placed = SmallVec::<[(Spot, Option<u32>); 4]>::new();
+        for (argument, sort) in literal.arguments.iter().zip(sorts) {
+            let spot = spot(argument, sort);
+            placed.push((spot, self.group(spot.zone, *sort)));
+        }
+        let mut ranked = SmallVec::new();
+        for &(spot, group) in &placed {
+            // The number of points of its group below a point depends on their order alone.
+            let below = placed.iter().filter(|other| other.0.rank < spot.rank && other.1 == group).count();
+            ranked.push(Spot { rank: below as u32, ..spot });
+        }
+        (literal.predicate, ranked)
     }
 
     /// Walks the groundings depth first, until `fresh` has so many clauses.

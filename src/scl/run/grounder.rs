@@ -5,6 +5,7 @@
 //! that remain range over the part of B that the constraint leaves them.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use crate::arith::{Atom, Rational};
 use crate::budget::{Budget, Exhausted};
@@ -18,7 +19,7 @@ const MAX_DEMANDS: u32 = 8;
 /// The partial groundings that one join may visit at first.
 const FIRST_EFFORT: usize = 1 << 16;
 
-type Grounding = smallvec::SmallVec<[Option<ConstId>; 8]>;
+type Grounding = SmallVec<[Option<ConstId>; 8]>;
 
 struct GroundingPlan {
     id: ClauseId,
@@ -41,7 +42,7 @@ struct Facts {
 }
 
 #[derive(Default)]
-pub(super) struct Grounder {
+pub(in crate::scl) struct Grounder {
     plans: Vec<GroundingPlan>,
     triggers: FxHashMap<Symbol, Vec<(usize, usize)>>,
     facts: Facts,
@@ -125,20 +126,26 @@ impl Grounder {
             return Ok(());
         }
         for atom in state.trail.iter().filter(|entry| entry.literal.is_positive()).map(|entry| entry.literal.atom()) {
-            if !self.facts.known.insert(atom) {
-                continue;
-            }
-            let (predicate, arguments) = state.atoms.get(atom);
-            self.facts.by_predicate.entry(predicate).or_default().push(atom);
-            for (position, &constant) in arguments.iter().enumerate() {
-                self.facts.by_argument.entry((predicate, position, constant)).or_default().push(atom);
-            }
-            for (plan, position) in self.triggers.get(&predicate).cloned().unwrap_or_default() {
-                let clause = state.shared.clause(self.plans[plan].id);
-                let start = Grounding::from_elem(None, clause.sorts.len());
-                if let Some(grounding) = matched(state, clause, &clause.literals[position], atom, &start) {
-                    self.join(state, plan, grounding, budget)?;
-                }
+            self.meet(state, atom, budget)?;
+        }
+        Ok(())
+    }
+
+    /// Adds to `found` the instances that an atom makes relevant once it may be true.
+    pub fn meet(&mut self, state: &State, atom: AtomId, budget: &Budget) -> Result<(), Exhausted> {
+        if !self.facts.known.insert(atom) {
+            return Ok(());
+        }
+        let (predicate, arguments) = state.atoms.get(atom);
+        self.facts.by_predicate.entry(predicate).or_default().push(atom);
+        for (position, &constant) in arguments.iter().enumerate() {
+            self.facts.by_argument.entry((predicate, position, constant)).or_default().push(atom);
+        }
+        for (plan, position) in self.triggers.get(&predicate).cloned().unwrap_or_default() {
+            let clause = state.shared.clause(self.plans[plan].id);
+            let start = Grounding::from_elem(None, clause.sorts.len());
+            if let Some(grounding) = matched(state, clause, &clause.literals[position], atom, &start) {
+                self.join(state, plan, grounding, budget)?;
             }
         }
         Ok(())
@@ -161,6 +168,10 @@ impl Grounder {
             if let Some(position) = (done..clause.literals.len()).find(|&position| !clause.literals[position].positive)
             {
                 let literal = &clause.literals[position];
+                if let Some(is_known) = self.facts.knows(state, literal, &grounding) {
+                    pending.extend(is_known.then_some((grounding, position + 1)));
+                    continue;
+                }
                 let matches = self.facts.candidates(state, literal, &grounding).iter().rev();
                 pending.extend(
                     matches
@@ -169,7 +180,7 @@ impl Grounder {
             } else if let Some(&variable) = plan.open.iter().find(|&&variable| grounding[variable as usize].is_none()) {
                 let before = pending.len();
                 pending.extend(self.admissible(state, plan, &grounding, variable).rev().map(|constant| {
-                    let mut extended = grounding.clone();
+                    let mut extended = Grounding::from_slice(&grounding);
                     extended[variable as usize] = Some(constant);
                     (extended, clause.literals.len())
                 }));
@@ -239,17 +250,29 @@ impl Grounder {
 }
 
 impl Facts {
+    /// Whether the literal's atom is known; `None` unless all its arguments are constants.
+    fn knows(&self, state: &State, literal: &Literal, grounding: &Grounding) -> Option<bool> {
+        let mut constants = SmallVec::<[ConstId; 8]>::new();
+        for argument in &literal.arguments {
+            constants.push(constant_for(state, argument, grounding)?);
+        }
+        Some(state.atoms.find(literal.predicate, &constants).is_some_and(|atom| self.known.contains(&atom)))
+    }
+
     /// The shortest list that has every known atom which the literal may match.
     fn candidates(&self, state: &State, literal: &Literal, grounding: &Grounding) -> &[AtomId] {
         let by_argument = literal.arguments.iter().enumerate().filter_map(|(position, argument)| {
-            let constant = match argument {
-                Argument::Variable(variable) => grounding[*variable as usize],
-                Argument::Value(value) => state.constants.pinned(value),
-            };
-            Some(self.by_argument.get(&(literal.predicate, position, constant?)))
+            Some(self.by_argument.get(&(literal.predicate, position, constant_for(state, argument, grounding)?)))
         });
         let lists = by_argument.chain([self.by_predicate.get(&literal.predicate)]);
         lists.map(|list| list.map_or(&[][..], Vec::as_slice)).min_by_key(|list| list.len()).unwrap_or_default()
+    }
+}
+
+fn constant_for(state: &State, argument: &Argument, grounding: &Grounding) -> Option<ConstId> {
+    match argument {
+        Argument::Variable(variable) => grounding[*variable as usize],
+        Argument::Value(value) => state.constants.pinned(value),
     }
 }
 
@@ -266,7 +289,8 @@ fn matched(
     atom: AtomId,
     grounding: &Grounding,
 ) -> Option<Grounding> {
-    let mut extended = grounding.clone();
+    // Unlike `clone`, this copies the bytes at once.
+    let mut extended = Grounding::from_slice(grounding);
     let mut pairs = literal.arguments.iter().zip(state.atoms.get(atom).1);
     let fits = pairs.all(|(argument, &constant)| match argument {
         Argument::Value(value) => state.constants.value(constant) == Some(value),

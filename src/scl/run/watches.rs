@@ -9,7 +9,7 @@ use crate::scl::{Halt, State};
 const WATCHES_PER_STEP: u64 = 32;
 
 #[derive(Default)]
-pub(super) struct WatchedClosures {
+pub(in crate::scl) struct WatchedClosures {
     watches: Watches<GroundLiteral>,
     /// How much of the trail has been read.
     head: usize,

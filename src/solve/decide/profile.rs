@@ -17,6 +17,7 @@ pub(super) struct Profile {
     pub is_horn: bool,
     pub has_predicates: bool,
     pub is_mostly_horn: bool,
+    pub has_parameters: bool,
     /// Whether the input has Real or Int constants.
     pub has_free_constants: bool,
     /// The rest is known of Horn sets only. These are the predicates that depend on no recursion.
@@ -42,6 +43,7 @@ impl Profile {
             is_horn,
             has_predicates: !system.predicates.is_empty(),
             is_mostly_horn: 2 * system.clauses.iter().filter(|clause| clause.is_horn()).count() >= system.clauses.len(),
+            has_parameters: !system.parameters.is_empty(),
             has_free_constants: system
                 .parameters
                 .iter()

@@ -1,7 +1,7 @@
 //! Which methods a clause set gets, and their shares of the time. A new method is one row here.
 
 use super::method::Method;
-use super::methods::{Growing, HornPart, Proposer, Regions};
+use super::methods::{Counting, Growing, HornPart, Proposer, Regions};
 use super::portfolio::Share;
 use super::profile::Profile;
 use super::types::Settings;
@@ -51,6 +51,13 @@ const HORN: &[Row] = &[
         applies: |_| true,
         weight: |set| if set.has_few_cases { 7 } else { 42 },
         delay: |set| after_regions(set) + AT_ONCE,
+    },
+    Row {
+        name: "symmetric frames",
+        method: || Box::new(Proposer(methods::symmetric_frames)),
+        applies: |set| set.is_recursive,
+        weight: |set| if set.has_few_cases { 40 } else { 20 },
+        delay: |set| after_regions(set) + 5 * AT_ONCE,
     },
     Row {
         name: "unrolling",
@@ -117,6 +124,13 @@ const NOT_HORN: &[Row] = &[
         applies: |set| set.has_free_constants || !set.is_decidable(),
         weight: |set| if set.has_free_constants { 4 } else { 1 },
         delay: |set| if set.is_decidable() { SOON } else { 10 * AT_ONCE },
+    },
+    Row {
+        name: "counting",
+        method: || Box::new(Counting),
+        applies: |set| !set.has_parameters,
+        weight: |set| if set.fragment == Fragment::Finite { 1 } else { 2 },
+        delay: |set| if set.fragment == Fragment::Finite { SOON } else { 50 * AT_ONCE },
     },
     Row {
         name: "Horn part",
