@@ -162,7 +162,12 @@ impl Responder {
         self.watchdog.disarm();
 
         if let Some((file, trails)) = self.files.report.as_ref().zip(trails) {
-            let heading = ReportHeading { name: &self.question.name, verdict: self.question.verdict(&outcome), words };
+            let heading = ReportHeading {
+                name: &self.question.name,
+                verdict: self.question.verdict(&outcome),
+                words,
+                format: self.question.format,
+            };
             contents.push((file.clone(), Arc::new(report::outcome_page(&heading, &outcome, &trails))));
         }
         deliver(&answer, &contents).map(|()| outcome)

@@ -12,11 +12,16 @@ mod names;
 mod notation;
 mod phrase;
 mod problem;
+mod table;
 mod writer;
 
+#[cfg(feature = "report")]
+pub(crate) use model::elements;
 pub(crate) use model::model;
 pub use problem::Inexpressible;
 pub(crate) use problem::problem;
+#[cfg(feature = "report")]
+pub(crate) use table::points;
 
 use crate::arith::Rational;
 use crate::logic::{Argument, Clause, Literal, Sort, Term, Terms};

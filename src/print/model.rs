@@ -9,6 +9,7 @@ use super::layout::{ANY, ATOM, OR, SUM};
 use super::names::Names;
 use super::notation::Notation;
 use super::phrase::Phrases;
+use super::table;
 use super::writer::Style;
 use crate::arith::Rational;
 use crate::logic::{Node, Problem, Sort, SortId, Symbol, Term};
@@ -27,10 +28,7 @@ pub(crate) fn model(
     definitions: &BTreeMap<Symbol, Term>,
     format: Format,
 ) -> String {
-    let closed = |sort: Sort| match sort {
-        Sort::Opaque(id) if !sort.is_array() => Sort::Finite { id, size: universes.get(&id).copied().unwrap_or(1) },
-        _ => sort,
-    };
+    let closed = |sort| closed(universes, sort);
     let notation = Notation::from(format);
     let sorts = problem.sorts.iter().map(|&sort| closed(sort)).collect::<Vec<_>>();
     let mut names = Names::for_model(problem, notation, &sorts);
@@ -55,7 +53,14 @@ pub(crate) fn model(
             declarations += &names.symbol_declaration(symbol);
         }
         names.begin_statement();
-        let formals = problem.terms.formals(&info.arguments.iter().map(|&sort| closed(sort)).collect::<Vec<_>>());
+        let arguments: Vec<Sort> = info.arguments.iter().map(|&sort| closed(sort)).collect();
+        let sort = closed(info.result.unwrap_or(Sort::Bool));
+        let body = definitions.get(&symbol).copied();
+        if let Some(table) = body.and_then(|body| tabulated(&mut names, symbol, &arguments, sort, body)) {
+            statements += &table;
+            continue;
+        }
+        let formals = problem.terms.formals(&arguments);
         // The wishes go first, so that an argument without one does not take their names.
         let mut order: Vec<_> =
             formals.iter().enumerate().map(|(place, formal)| (wishes.get(&(symbol, place)), formal)).collect();
@@ -63,13 +68,51 @@ pub(crate) fn model(
         for (wish, &formal) in order {
             names.variable(formal, wish.copied(), true);
         }
-        let sort = closed(info.result.unwrap_or(Sort::Bool));
-        statements += &definition(&mut names, symbol, &formals, sort, definitions.get(&symbol).copied());
+        statements += &definition(&mut names, symbol, &formals, sort, body);
     }
     match notation {
         Notation::SmtLib => format!("(\n{declarations}{statements})\n"),
         _ => declarations + &names.variable_declarations() + &statements,
     }
+}
+
+/// What `model` calls the elements of each uninterpreted sort.
+#[cfg(feature = "report")]
+pub(crate) fn elements(
+    problem: &Problem,
+    universes: &BTreeMap<SortId, u32>,
+    format: Format,
+) -> BTreeMap<SortId, Vec<String>> {
+    let sorts: Vec<Sort> = problem.sorts.iter().map(|&sort| closed(universes, sort)).collect();
+    let names = Names::for_model(problem, format.into(), &sorts);
+    let of_sort = |pair| match pair {
+        (&Sort::Opaque(_), &Sort::Finite { id, size }) => {
+            Some((id, (0..size).map(|value| names.element(id, value)).collect()))
+        }
+        _ => None,
+    };
+    problem.sorts.iter().zip(&sorts).filter_map(of_sort).collect()
+}
+
+fn closed(universes: &BTreeMap<SortId, u32>, sort: Sort) -> Sort {
+    match sort {
+        Sort::Opaque(id) if !sort.is_array() => Sort::Finite { id, size: universes.get(&id).copied().unwrap_or(1) },
+        _ => sort,
+    }
+}
+
+/// SMT-LIB has no such form: its model is a list of `define-fun`.
+fn tabulated(names: &mut Names, symbol: Symbol, arguments: &[Sort], result: Sort, body: Term) -> Option<String> {
+    if names.notation == Notation::SmtLib {
+        return None;
+    }
+    let rows = table::equations(names, symbol, arguments, result, body)?;
+    Some(match names.notation {
+        Notation::Tptp => {
+            tptp_statement(&names.symbol(symbol), "definition", "axiom", &format!("({})", rows.join("\n    & ")))
+        }
+        _ => rows.iter().map(|row| format!("{row}.\n")).collect(),
+    })
 }
 
 fn definition(names: &mut Names, symbol: Symbol, formals: &[Term], sort: Sort, body: Option<Term>) -> String {

@@ -1,10 +1,13 @@
-//! The page for one answer: the verdict in words, the regions, the derivation and the trail.
+//! The page for one answer: the verdict in words, the model, the derivation and the trail.
 
 use serde::Serialize;
 
 use super::regions::RegionPicture;
+use super::structure::StructurePicture;
 use super::trails::RecordedTrail;
+use super::value_names::ValueNames;
 use super::{Trails, page};
+use crate::read::Format;
 use crate::solve::{Model, Outcome, Premise, Verdict};
 
 /// Of a longer derivation the page has the beginning and the end.
@@ -17,6 +20,8 @@ pub(crate) struct ReportHeading<'a> {
     pub verdict: Verdict,
     /// What the verdict means for a conjecture or a counter machine.
     pub words: Option<&'a str>,
+    /// Of the input. It decides what the elements of a model are called.
+    pub format: Format,
 }
 
 #[derive(Default, Serialize)]
@@ -26,11 +31,27 @@ struct Data<'a> {
     words: String,
     facts: String,
     statistics: Vec<(String, u64)>,
-    regions: Option<RegionPicture>,
+    #[serde(flatten)]
+    model: Option<ModelPictures>,
     derivation: Vec<DerivationLine<'a>>,
     is_cut_short: bool,
     method: Option<&'a str>,
     trails: Vec<RecordedTrail>,
+}
+
+#[derive(Serialize)]
+struct ModelPictures {
+    structure: Option<StructurePicture>,
+    regions: RegionPicture,
+}
+
+impl ModelPictures {
+    fn new(model: &Model, format: Format) -> ModelPictures {
+        let names = ValueNames::new(model, format);
+        let structure = StructurePicture::new(model, &names);
+        let tabulated = structure.iter().flat_map(StructurePicture::tabulated).collect();
+        ModelPictures { regions: RegionPicture::new(model, &names, &tabulated), structure }
+    }
 }
 
 #[derive(Serialize)]
@@ -67,7 +88,7 @@ pub(crate) fn outcome_page(heading: &ReportHeading, outcome: &Outcome, trails: &
         words,
         facts: facts.into_iter().flatten().collect::<Vec<_>>().join(" · "),
         statistics: outcome.statistics.named_counts().collect(),
-        regions: outcome.model().map(RegionPicture::new),
+        model: outcome.model().map(|model| ModelPictures::new(model, heading.format)),
         derivation: outcome.refutation().map(|refutation| derivation(refutation.premises())).unwrap_or_default(),
         is_cut_short: outcome.refutation().is_some_and(|refutation| refutation.is_cut_short()),
         method: outcome.method.as_deref(),
@@ -77,25 +98,26 @@ pub(crate) fn outcome_page(heading: &ReportHeading, outcome: &Outcome, trails: &
 }
 
 impl Model {
-    /// A page that needs no network, and draws each predicate as `sclt solve --report` does.
+    /// A page that needs no network, and draws the model as `sclt solve --report` does.
     ///
     /// It needs the feature `report`, which `cli` includes.
     pub fn to_html(&self) -> String {
         let words = if self.negated_conjecture.is_some() { "the conjecture fails" } else { HAS_MODEL };
-        let regions = Some(RegionPicture::new(self));
-        drawn(&Data {
-            name: "model",
-            verdict: Verdict::Sat.to_string(),
-            words: words.into(),
-            regions,
-            ..Data::default()
-        })
+        // The elements of a `Value` have the names of SMT-LIB.
+        let model = Some(ModelPictures::new(self, Format::SmtLib));
+        drawn(&Data { name: "model", verdict: Verdict::Sat.to_string(), words: words.into(), model, ..Data::default() })
     }
 }
 
 fn drawn(data: &Data) -> String {
-    let scripts =
-        [include_str!("assets/geometry.js"), include_str!("assets/regions.js"), include_str!("assets/outcome.js")];
+    let scripts = [
+        include_str!("assets/geometry.js"),
+        include_str!("assets/regions.js"),
+        include_str!("assets/layout.js"),
+        include_str!("assets/graph.js"),
+        include_str!("assets/structure.js"),
+        include_str!("assets/outcome.js"),
+    ];
     page(include_str!("assets/outcome.html"), &scripts, data)
 }
 

@@ -3,10 +3,12 @@
 //! The definitions go to the page as one list of shared nodes, parts first, with exact numbers. The
 //! page slices them itself, so its size does not depend on what the reader wants to see.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 
+use super::failure::failing_points;
 use super::page::shortened;
+use super::value_names::ValueNames;
 use crate::arith::Rational;
 use crate::budget::{Budget, Limits};
 use crate::logic::{Comparison, Node, Sort, Symbol, Term, Terms};
@@ -64,20 +66,26 @@ pub(super) enum PageNode {
 }
 
 impl RegionPicture {
-    pub fn new(model: &Model) -> RegionPicture {
+    /// Leaves out the functions and predicates that are `tabulated`.
+    pub fn new(model: &Model, value_names: &ValueNames, tabulated: &FxHashSet<Symbol>) -> RegionPicture {
         let problem = &model.declarations;
         let terms = &*problem.terms;
         let mut values = Vec::new();
         let mut predicates = Vec::new();
         let mut graph = NodeList::new(terms);
-        let mut marks = failing_points(model);
+        let marks = failing_points(model);
         let budget = Budget::new(Limits { steps: Some(SAMPLE_STEPS), ..Limits::default() });
         for &symbol in &problem.symbols {
             let info = terms.symbol(symbol);
             if info.arguments.is_empty() {
-                values.push((info.name.clone(), model.value_at(symbol, &[]).to_string()));
+                let value = model.interpretation.value(terms, symbol, &[]);
+                values.push((info.name.clone(), value_names.of(value, info.result.unwrap_or(Sort::Bool))));
                 continue;
             }
+            if tabulated.contains(&symbol) {
+                continue;
+            }
+            let points = marks.get(&symbol).into_iter().flatten();
             let body = model.interpretation.definition(terms, symbol);
             let sorts = model.interpretation.argument_sorts(terms, symbol);
             let names = argument_names(sorts.len());
@@ -89,9 +97,9 @@ impl RegionPicture {
                 name: format!("{}({})", info.name, names.join(", ")),
                 definition: shortened(format!("{link} {text}"), DEFINITION_LENGTH),
                 sample: root.filter(|_| sorts.len() > 2).and_then(|_| sample(terms, body, &sorts, &budget)),
-                arguments: names.into_iter().zip(sorts).map(|(name, sort)| axis(model, name, sort)).collect(),
+                arguments: names.into_iter().zip(sorts).map(|(name, sort)| axis(value_names, name, sort)).collect(),
                 root,
-                marks: marks.remove(&symbol).unwrap_or_default(),
+                marks: points.map(|point| point.iter().map(Rational::to_string).collect()).collect(),
             });
         }
         predicates.sort_by_key(|predicate| predicate.marks.is_empty());
@@ -106,9 +114,8 @@ fn argument_names(arity: usize) -> Vec<String> {
     }
 }
 
-fn axis(model: &Model, name: String, sort: Sort) -> Axis {
-    let element = |value| model.decode(Rational::from(i64::from(value)), sort).to_string();
-    Axis { name, whole: sort.is_integral(), elements: sort.size().map(|size| (0..size).map(element).collect()) }
+fn axis(value_names: &ValueNames, name: String, sort: Sort) -> Axis {
+    Axis { name, whole: sort.is_integral(), elements: value_names.all(sort) }
 }
 
 pub(super) fn sample(terms: &Terms, body: Term, sorts: &[Sort], budget: &Budget) -> Option<Vec<String>> {
@@ -118,21 +125,6 @@ pub(super) fn sample(terms: &Terms, body: Term, sorts: &[Sort], budget: &Budget)
     solver.assert(*terms.disjuncts(body).first()?);
     let found = solver.check(&[], budget).ok()?;
     found.then(|| terms.formals(sorts).into_iter().map(|formal| solver.value(formal).to_string()).collect())
-}
-
-fn failing_points(model: &Model) -> FxHashMap<Symbol, Vec<Vec<String>>> {
-    let terms = &model.declarations.terms;
-    let mut points: FxHashMap<Symbol, Vec<Vec<String>>> = FxHashMap::default();
-    // Of several conjectures, only those that fail.
-    let failed = model.negated_conjecture.into_iter().flat_map(|negation| terms.disjuncts(negation));
-    let failed = failed.filter(|&part| terms.has_quantifier(part) || model.evaluate(part).is_one());
-    for atom in terms.subterms(failed, |term| terms.has_predicate(term)) {
-        if let (Node::Apply(symbol, arguments), false) = (terms.node(atom), terms.has_variable(atom)) {
-            let point = arguments.iter().map(|&argument| model.evaluate(argument).to_string());
-            points.entry(*symbol).or_default().push(point.collect());
-        }
-    }
-    points
 }
 
 pub(super) struct NodeList<'a> {

@@ -10,6 +10,7 @@ mod machines;
 mod manual;
 mod outputs;
 mod scripts;
+mod structures;
 mod support;
 mod synthesize;
 mod usage;

@@ -1,6 +1,5 @@
 // The sections of the page for one answer.
 
-const CARDS_AT_ONCE = 12;
 const RECENT_RULES = 8;
 const RECENT_LITERALS = 16;
 
@@ -90,6 +89,7 @@ function showTrails(trails) {
 document.title = `${data.name}: ${data.verdict}`;
 byId("verdict").textContent = `${data.verdict}: ${data.words}`;
 byId("facts").textContent = data.facts && `${data.name} · ${data.facts}`;
+if (data.structure) reveal("structure", structureView(data.structure));
 if (data.regions?.predicates.length) showRegions(data.regions);
 if (data.regions?.values.length) {
   reveal("values", table(["name", "value"].map((title, index) => ({ title, value: (pair) => pair[index], style: "code" })), data.regions.values));

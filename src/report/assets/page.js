@@ -18,6 +18,7 @@ const html = (tag, attributes = {}, ...children) => fill(document.createElement(
 const svg = (tag, attributes = {}, ...children) =>
   fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
+const CARDS_AT_ONCE = 12;
 const ROWS_AT_ONCE = 200;
 
 // A column has a `title` and a `value` to sort by, and may have `show`, `numeric` and `style`.
