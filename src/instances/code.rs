@@ -1,5 +1,7 @@
 //! Formulas in the form in which they are evaluated in a structure, with plans for their quantifiers.
 
+use std::cell::Cell;
+
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -53,7 +55,8 @@ pub(super) struct Plan(pub Vec<Step>);
 pub(super) enum Step {
     Scan(Scan),
     Enumerate(Slot, Range),
-    Check(Signed),
+    /// All must be false. The one that was last found true has moved to the front.
+    Check(Box<[Cell<Signed>]>),
 }
 
 /// Takes the rows of a table in turn.

@@ -1,8 +1,10 @@
 //! Carries out a plan over the tables of a structure.
 
+use std::cell::Cell;
+
 use smallvec::SmallVec;
 
-use super::code::{Column, Scan, Solving, Step};
+use super::code::{Column, Scan, Signed, Solving, Step};
 use super::search::{Reading, Search};
 use super::structure::{Element, Point};
 use crate::logic::Sort;
@@ -12,18 +14,12 @@ pub(super) type OnMatch<'a, 'b> = dyn FnMut(&mut Search<'a>) -> bool + 'b;
 
 impl<'a> Search<'a> {
     /// False if it was stopped.
-    pub fn join(&mut self, mut steps: &[Step], on_match: &mut OnMatch<'a, '_>) -> bool {
-        while let [Step::Check(literal), rest @ ..] = steps {
-            let fails = match self.truth(*literal) {
-                Some(value) => !value,
-                None => self.reading == Reading::Known && self.proceed(0),
-            };
-            if !fails {
-                return self.proceed(0);
-            }
-            steps = rest;
-        }
+    pub fn join(&mut self, steps: &[Step], on_match: &mut OnMatch<'a, '_>) -> bool {
         match steps {
+            [Step::Check(literals), rest @ ..] => match self.are_false(literals) {
+                true => self.join(rest, on_match),
+                false => self.proceed(0),
+            },
             [Step::Scan(scan), rest @ ..] => self.scan(scan, rest, on_match),
             [Step::Enumerate(slot, range), rest @ ..] => {
                 let numbers = self.registers.numbers.len();
@@ -39,8 +35,19 @@ impl<'a> Search<'a> {
                 }
                 true
             }
-            _ => on_match(self),
+            [] => on_match(self),
         }
+    }
+
+    fn are_false(&mut self, literals: &[Cell<Signed>]) -> bool {
+        let obstacle = literals.iter().position(|literal| match self.truth(literal.get()) {
+            Some(value) => value,
+            None => self.reading != Reading::Known || !self.proceed(0),
+        });
+        for position in (0..obstacle.unwrap_or(0)).rev() {
+            literals[position].swap(&literals[position + 1]);
+        }
+        obstacle.is_none()
     }
 
     fn scan(&mut self, scan: &Scan, rest: &[Step], on_match: &mut OnMatch<'a, '_>) -> bool {

@@ -3,6 +3,8 @@
 //! A plan scans tables to bind variables, enumerates the variables that no scan binds, and checks each
 //! literal as soon as its variables have values.
 
+use std::cell::Cell;
+
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -194,7 +196,9 @@ impl<'a> Planner<'a> {
 
     fn add_checks(&mut self) {
         let (ready, later): (Vec<Signed>, _) = self.unchecked.iter().partition(|literal| self.is_bound(literal.op));
-        self.steps.extend(ready.into_iter().map(Step::Check));
+        if !ready.is_empty() {
+            self.steps.push(Step::Check(ready.into_iter().map(Cell::new).collect()));
+        }
         self.unchecked = later;
     }
 }

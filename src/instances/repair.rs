@@ -44,6 +44,8 @@ pub(super) struct Repair<'a, 'b> {
     pub structure: &'a mut Structure,
     registers: &'a mut Registers,
     budget: &'a Budget,
+    /// The steps that the budget had spent at the start.
+    start: u64,
     /// The work that one search of one clause may take.
     effort: u64,
     /// Whether that was always enough.
@@ -62,7 +64,7 @@ impl<'a, 'b> Repair<'a, 'b> {
         budget: &'a Budget,
     ) -> Self {
         let (derivations, chosen) = (Vec::new(), Vec::new());
-        Repair { pool, structure, registers, budget, effort, is_thorough: true, derivations, chosen }
+        Repair { pool, structure, registers, budget, start: budget.spent(), effort, is_thorough: true, derivations, chosen }
     }
 
     /// Runs a search in the structure as it stands.
@@ -73,6 +75,10 @@ impl<'a, 'b> Repair<'a, 'b> {
         let result = work(&mut search);
         self.is_thorough &= search.finish()?;
         Ok(result)
+    }
+
+    pub fn steps(&self) -> u64 {
+        self.budget.spent() - self.start
     }
 
     pub fn derived(&self) -> usize {

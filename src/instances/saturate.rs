@@ -16,6 +16,10 @@ use crate::logic::Symbol;
 const MAX_MATCHES: usize = 1 << 15;
 /// One round hands the solver about so many instances of the conflicts of one clause.
 const MAX_CHOSEN: usize = 16;
+/// A first conflict that takes more steps than this is dear: the round then goes on for as long again, and hands
+/// over one more instance for each so many steps. Otherwise a large structure is searched anew for every conflict.
+const DEAR_STEPS: u64 = 4000;
+const STEPS_PER_CHOSEN: u64 = 64;
 /// Up to so many true atoms, a search of them all is cheaper than planning one of the new ones.
 const FEW_ATOMS: usize = 32;
 /// After so many derivations false atoms are propagated as well, so that the two searches can meet.
@@ -42,14 +46,21 @@ impl Repair<'_, '_> {
         };
         let mut tasks: Vec<Task> = clauses.iter().filter_map(task).collect();
         let mut choices = Vec::new();
-        while self.chosen.is_empty() {
+        let mut first_conflict = None;
+        loop {
             let derived = self.derived();
             let batches: Vec<_> = tasks.iter_mut().map(|task| self.false_instances(task)).collect::<Result<_, _>>()?;
             batches.into_iter().try_for_each(|batch| self.mend_all(batch, &mut choices))?;
             if derived >= DERIVATIONS_BEFORE_GOING_BACK {
                 self.go_back(&mut tasks)?;
             }
-            if self.derived() == derived && self.chosen.is_empty() {
+            if !self.chosen.is_empty() {
+                let cost = *first_conflict.get_or_insert(self.steps());
+                if cost < DEAR_STEPS || self.steps() > 2 * cost {
+                    break;
+                }
+            }
+            if self.derived() == derived {
                 for instance in std::mem::take(&mut choices) {
                     self.mend(instance, usize::MAX)?;
                 }
@@ -63,7 +74,7 @@ impl Repair<'_, '_> {
 
     /// Those with several open atoms are left to choose from.
     fn mend_all(&mut self, instances: Vec<Match>, choices: &mut Vec<Match>) -> Result<(), Exhausted> {
-        let enough = self.chosen.len() + MAX_CHOSEN;
+        let enough = self.chosen.len() + MAX_CHOSEN + (self.steps().saturating_sub(DEAR_STEPS) / STEPS_PER_CHOSEN) as usize;
         for instance in instances {
             choices.extend(self.mend(instance, 1)?);
             if self.chosen.len() >= enough {
