@@ -4,6 +4,7 @@ use std::cell::OnceCell;
 
 use super::code::{Code, Compiled, Op, OpId, Plan, Signed, Slot, Slots};
 use super::plan;
+use super::structure::Kind;
 use crate::arith::Rational;
 use crate::clausify::Schema;
 use crate::logic::{Comparison, Node, Sort, Symbol, Term, Terms};
@@ -14,6 +15,8 @@ const MAX_DEPTH: usize = 600;
 pub(super) struct Query {
     /// Those of the schema's variables, in their order.
     pub slots: Slots,
+    /// By variable.
+    pub kinds: Vec<Option<Kind>>,
     pub literals: Vec<Signed>,
     pub complete: Plan,
     /// `None` if the schema has a quantifier.
@@ -75,7 +78,9 @@ pub(super) fn query(code: &mut Code, terms: &Terms, schema: &Schema) -> Option<Q
     let conclusion = conclusions.first().filter(|_| conclusions.len() == 1).map(|&atom| code.id(atom));
     let is_reversible = |&op: &OpId| literals.len() == 2 && premises.len() == 1 && code.free(op).len() == slots.len();
     let backward = |op| plan::defined(code, terms, &slots, &conclusions, Some(op));
+    let kinds = code.places.variables(terms, literals);
     Some(Query {
+        kinds: schema.variables.iter().map(|variable| kinds.get(variable).copied()).collect(),
         literals: literals.iter().map(|&literal| code.signed(literal)).collect(),
         complete: plan::complete(code, terms, &slots, literals),
         defined: (!has_quantifier).then(|| plan::defined(code, terms, &slots, literals, None)),

@@ -5,7 +5,8 @@
 use rustc_hash::FxHashMap;
 
 use super::places::Places;
-use super::structure::{Element, Range, Structure};
+use super::point::Element;
+use super::structure::{Range, Structure};
 use crate::arith::{Rational, Relation};
 use crate::budget::{Budget, Exhausted};
 use crate::certificate::Interpretation;
@@ -41,6 +42,16 @@ impl<'a> Numbering<'a> {
 
     pub fn value(&self, element: Element) -> Rational {
         self.structure.number(element).cloned().unwrap_or_else(|| self.positions[&element].into())
+    }
+
+    /// The value that the table of a symbol has at a point.
+    pub fn entry(&self, terms: &Terms, symbol: Symbol, point: &[Rational]) -> Option<Rational> {
+        let element = |(value, &sort): (&Rational, &Sort)| match sort {
+            Sort::Opaque(_) => Some(self.structure.domain(sort).get(usize::try_from(value.to_i64()?).ok()?)?.element),
+            _ => self.structure.element_of(value),
+        };
+        let elements: Vec<Element> = point.iter().zip(&terms.symbol(symbol).arguments).map(element).collect::<Option<_>>()?;
+        Some(self.value(self.structure.table(symbol).get(&elements)?.result))
     }
 
     /// The value of a constant or a witness.
@@ -82,10 +93,10 @@ pub(super) fn interpretation(
                 is_partial.then(|| points.iter().map(|point| numbering.value(point.element)).collect::<Vec<_>>())
             };
             let ranges: Vec<Option<Vec<Rational>>> = (0..info.arguments.len()).map(range).collect();
-            let mut rows = rows(numbering, symbol);
-            rows.retain(|row| {
-                row.point.iter().zip(&ranges).all(|(value, own)| own.iter().all(|own| own.contains(value)))
-            });
+            let rows = rows(numbering, symbol);
+            let is_in_range =
+                |row: &Row| row.point.iter().zip(&ranges).all(|(value, own)| own.iter().all(|own| own.contains(value)));
+            assert!(rows.iter().all(is_in_range), "each argument in a table is of the kind of its place");
             budget.spend(1 + rows.len() as u64)?;
             let definer =
                 Definer { terms, formals: model.formals(terms, symbol), ranges, result: info.result, completion };

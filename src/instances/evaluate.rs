@@ -1,12 +1,13 @@
 //! The value of a compiled term in a structure; `None` if it is unknown.
 
-use smallvec::SmallVec;
-
 use super::code::{Op, OpId, Plan, Signed, Slot};
+use super::point::{Element, Point, Points};
 use super::search::{Reading, Search};
-use super::structure::{Element, Point, Points};
 use crate::arith::{Linear, Rational};
 use crate::logic::{Sort, Symbol};
+
+/// Up to so many arguments are looked up without an allocation.
+const FEW_ARGUMENTS: usize = 32;
 
 impl Search<'_> {
     pub fn truth(&mut self, formula: Signed) -> Option<bool> {
@@ -62,14 +63,18 @@ impl Search<'_> {
     /// The entry of a table at the values of some terms, if it has one.
     fn look_up(&mut self, symbol: Symbol, arguments: &[OpId]) -> Option<Option<Element>> {
         self.proceed(arguments.len() as u64);
-        let mut elements = SmallVec::<[Element; 8]>::new();
-        for &argument in arguments {
-            elements.push(self.element(argument)?);
+        let (mut few, mut many) = ([Element::FALSE; FEW_ARGUMENTS], Vec::new());
+        let elements = few.get_mut(..arguments.len()).unwrap_or_else(|| {
+            many.resize(arguments.len(), Element::FALSE);
+            &mut many
+        });
+        for (element, &argument) in elements.iter_mut().zip(arguments) {
+            *element = self.element(argument)?;
         }
-        if self.reading == Reading::Defined && !elements.iter().all(|&element| self.exists(element)) {
+        let entry = self.structure.table(symbol).get(elements);
+        if entry.is_none() && self.reading == Reading::Defined && !elements.iter().all(|&own| self.exists(own)) {
             return None;
         }
-        let entry = self.structure.table(symbol).get(&elements);
         if let Some(reads) = &mut self.reads {
             reads.extend(entry.and_then(|entry| entry.derivation));
         }

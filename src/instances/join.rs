@@ -5,8 +5,8 @@ use std::cell::Cell;
 use smallvec::SmallVec;
 
 use super::code::{Column, Scan, Signed, Solving, Step};
+use super::point::{Element, Point};
 use super::search::{Reading, Search};
-use super::structure::{Element, Point};
 use crate::logic::Sort;
 
 /// Is told of each match, and says whether to go on.

@@ -14,6 +14,7 @@ mod lineage;
 mod needs;
 mod places;
 mod plan;
+mod point;
 mod pool;
 mod read;
 mod repair;
@@ -23,10 +24,11 @@ mod search;
 mod sizes;
 mod strata;
 mod structure;
+mod table;
 #[cfg(test)]
 mod tests;
 mod verify;
 
 pub(crate) use pool::{UsedInstance, UsedWitness};
-pub(crate) use run::{Finding, Stop, Tactic, run};
+pub(crate) use run::{Finding, Stop, Tactic, run, shrunk};
 pub(crate) use strata::Strata;

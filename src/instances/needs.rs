@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 use super::lineage::SourceId;
 use super::pool::{ClauseId, Demand, Origin, Pool, Refusal};
 use crate::budget::Budget;
-use crate::logic::{Node, Term};
+use crate::logic::{Node, Sort, Term};
 use crate::quantifiers::outermost_quantifiers;
 use crate::smt::NodeId;
 
@@ -85,10 +85,13 @@ impl Needs {
 
     /// Brings to life the spare element of one sort that has no other.
     fn take_spare(&mut self, pool: &Pool) -> bool {
-        let live = || pool.sources.iter().zip(&self.is_live).filter(|source| *source.1);
-        let is_inhabited =
-            |sort| live().flat_map(|source| &source.0.witnesses).any(|&w| pool.terms.sort(w) == Some(sort));
-        let Some((_, source)) = pool.spares.iter().find(|spare| !is_inhabited(spare.0)) else { return false };
+        if pool.spares.is_empty() {
+            return false;
+        }
+        let live = pool.sources.iter().zip(&self.is_live).filter(|source| *source.1);
+        let witnesses = live.flat_map(|source| &source.0.witnesses);
+        let inhabited: FxHashSet<Sort> = witnesses.filter_map(|&witness| pool.terms.sort(witness)).collect();
+        let Some((_, source)) = pool.spares.iter().find(|spare| !inhabited.contains(&spare.0)) else { return false };
         self.is_live[source.index()] = true;
         true
     }

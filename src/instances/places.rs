@@ -3,6 +3,8 @@
 //! A *place* is an argument position of a symbol. Places that share a variable are of one *kind*. If no
 //! equation and no function can move an element of a sort to another place, a variable needs only the
 //! constants that are written in places of its kind. A model treats any other element like the first of those.
+//!
+//! Invariant: a constant or witness that an assertion or an instance has in some place belongs to its kind.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
@@ -88,9 +90,15 @@ impl Places {
     pub fn note(&mut self, terms: &Terms, parts: &[Term]) {
         for (place, leaf) in arguments(terms, parts).filter(|pair| !terms.has_variable(pair.1)) {
             if let Some(&kind) = self.kinds.get(&place) {
-                let kinds = self.written.entry(leaf).or_default();
-                kinds.extend((!kinds.contains(&kind)).then_some(kind));
+                self.admit(leaf, kind);
             }
+        }
+    }
+
+    pub fn admit(&mut self, leaf: Term, kind: Kind) {
+        let kinds = self.written.entry(leaf).or_default();
+        if !kinds.contains(&kind) {
+            kinds.push(kind);
         }
     }
 

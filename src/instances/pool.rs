@@ -254,6 +254,9 @@ impl<'a> Pool<'a> {
             let newest = values.iter().map(|&value| self.lineage.generation(value)).fold(*generation, u32::max);
             self.lineage.date(terms, &literals, newest + u32::from(query.is_some()));
         }
+        for (&value, kind) in values.iter().zip(query.iter().flat_map(|query| &query.kinds)) {
+            kind.iter().for_each(|&kind| self.code.places.admit(value, kind));
+        }
         let support = self.lineage.support(terms, values.iter().copied());
         let step = add_guarded(
             &mut self.solver,

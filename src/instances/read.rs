@@ -4,8 +4,10 @@ use rustc_hash::FxHashSet;
 
 use super::lineage::Support;
 use super::needs::Needs;
+use super::point::{Element, Point, Points};
 use super::pool::Pool;
-use super::structure::{Element, Entry, Point, Points, Structure};
+use super::structure::Structure;
+use super::table::Entry;
 use crate::arith::Rational;
 use crate::logic::{Node, Problem, Sort, Symbol, Term, Terms};
 use crate::smt::NodeId;

@@ -7,9 +7,11 @@ use smallvec::SmallVec;
 
 use super::code::Op;
 use super::compile::Query;
+use super::point::{Element, Points};
 use super::pool::{ClauseId, Pool, Values};
 use super::search::{Reading, Registers, Search};
-use super::structure::{DerivationId, Element, Entry, Points, Structure};
+use super::structure::Structure;
+use super::table::{DerivationId, Entry};
 use crate::budget::{Budget, Exhausted};
 use crate::logic::Symbol;
 
@@ -64,7 +66,17 @@ impl<'a, 'b> Repair<'a, 'b> {
         budget: &'a Budget,
     ) -> Self {
         let (derivations, chosen) = (Vec::new(), Vec::new());
-        Repair { pool, structure, registers, budget, start: budget.spent(), effort, is_thorough: true, derivations, chosen }
+        Repair {
+            pool,
+            structure,
+            registers,
+            budget,
+            start: budget.spent(),
+            effort,
+            is_thorough: true,
+            derivations,
+            chosen,
+        }
     }
 
     /// Runs a search in the structure as it stands.

@@ -22,7 +22,8 @@ const MAX_ROUNDS_WITHOUT_GROWTH: u64 = 32;
 const VERIFYING_SHARE: u64 = 4;
 const LEAST_VERIFYING_STEPS: u64 = 5000;
 /// A model is made smaller for as many steps as it took to find it, and so many more.
-const SHRINKING_STEPS: u64 = 300_000;
+const LEAST_SHRINKING_STEPS: u64 = 300_000;
+const MOST_SHRINKING_STEPS: u64 = 900_000;
 
 /// How B grows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,26 +62,27 @@ pub(crate) fn run(
     tactic: Tactic,
     log: &Proof,
     wants_proof: bool,
-    on_model: &dyn Fn(),
     budget: &Budget,
 ) -> Result<Finding, Stop> {
-    let start = budget.spent();
-    let finding = Run::new(problem, tactic, log, wants_proof, budget)?.finish(log)?;
-    let Finding::Model(model) = &finding else { return Ok(finding) };
-    if tactic == Tactic::Finite || model.universes.values().all(|&size| size == 1) {
-        return Ok(finding);
+    Run::new(problem, tactic, log, wants_proof, budget)?.finish(log)
+}
+
+/// A model with fewer elements if one is soon found, and else the same. That one has cost the budget's steps so far.
+pub(crate) fn shrunk(problem: &Problem, model: Interpretation, budget: &Budget) -> Interpretation {
+    if model.universes.values().all(|&size| size == 1) {
+        return model;
     }
-    on_model();
-    let shrink = || match Run::new(problem, Tactic::Finite, log, false, budget)?.finish(log) {
+    let shrink = || match run(problem, Tactic::Finite, &Proof::default(), false, budget) {
         Err(Stop::Exhausted(exhausted)) => Err(exhausted),
         other => Ok(other.ok()),
     };
+    let steps = (budget.spent() + LEAST_SHRINKING_STEPS).min(MOST_SHRINKING_STEPS);
     let elements = |model: &Interpretation| model.universes.values().sum::<u32>();
     // The model stands, whichever limit ends the attempt.
-    Ok(match budget.within(budget.spent() - start + SHRINKING_STEPS, shrink) {
-        Ok(Some(Some(Finding::Model(small)))) if elements(&small) < elements(model) => Finding::Model(small),
-        _ => finding,
-    })
+    match budget.within(steps, shrink) {
+        Ok(Some(Some(Finding::Model(small)))) if elements(&small) < elements(&model) => small,
+        _ => model,
+    }
 }
 
 struct Run<'a> {
@@ -228,7 +230,7 @@ impl<'a> Run<'a> {
             let candidate = Candidate { terms, numbering: &numbering, model };
             match candidate.check(&self.pool, &[back, front].concat(), self.budget)? {
                 Verdict::Fails(instance) => wanted.extend(instance),
-                Verdict::Holds if candidate.meets(self.problem, &self.pool, &self.needs) => {
+                Verdict::Holds if candidate.meets(self.problem, &self.pool, &self.needs, self.budget)? => {
                     return Ok(Some(candidate.model));
                 }
                 Verdict::Holds => {}

@@ -5,10 +5,10 @@ use smallvec::SmallVec;
 
 use super::code::{OpId, Plan};
 use super::compile::Query;
+use super::point::Element;
 use super::pool::ClauseId;
 use super::repair::{Match, Repair};
 use super::search::Reading;
-use super::structure::Element;
 use crate::budget::Exhausted;
 use crate::logic::Symbol;
 
@@ -74,7 +74,8 @@ impl Repair<'_, '_> {
 
     /// Those with several open atoms are left to choose from.
     fn mend_all(&mut self, instances: Vec<Match>, choices: &mut Vec<Match>) -> Result<(), Exhausted> {
-        let enough = self.chosen.len() + MAX_CHOSEN + (self.steps().saturating_sub(DEAR_STEPS) / STEPS_PER_CHOSEN) as usize;
+        let enough =
+            self.chosen.len() + MAX_CHOSEN + (self.steps().saturating_sub(DEAR_STEPS) / STEPS_PER_CHOSEN) as usize;
         for instance in instances {
             choices.extend(self.mend(instance, 1)?);
             if self.chosen.len() >= enough {

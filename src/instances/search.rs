@@ -3,7 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::code::{Code, OpId, Slot};
-use super::structure::{DerivationId, Element, Point, Structure};
+use super::point::{Element, Point};
+use super::structure::Structure;
+use super::table::DerivationId;
 use crate::arith::Rational;
 use crate::budget::{Budget, Exhausted};
 use crate::logic::{Term, Terms};
@@ -123,7 +125,7 @@ impl<'a> Search<'a> {
 
     /// Whether the effort was enough.
     pub fn finish(mut self) -> Result<bool, Exhausted> {
-        self.work += WORK_PER_STEP / 2;
+        self.work += WORK_PER_STEP - 1;
         self.charge();
         self.halt.map_or(Ok(self.next_poll > 0), Err)
     }

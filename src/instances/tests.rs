@@ -14,7 +14,7 @@ const TACTICS: [Tactic; 3] = [Tactic::Falsified, Tactic::Patterns, Tactic::Finit
 /// The model, or `Err` after a refutation; `None` if the steps were too few. The kernel checks either answer.
 fn checked(problem: &Problem, tactic: Tactic, steps: u64) -> Option<Result<Interpretation, ()>> {
     let (log, budget) = (Proof::default(), Budget::new(Limits { steps: Some(steps), ..Limits::default() }));
-    match run(problem, tactic, &log, true, &|| {}, &budget) {
+    match run(problem, tactic, &log, true, &budget) {
         Ok(Finding::Model(model)) => {
             let unlimited = Budget::unlimited();
             check_model(problem, &model, |all, proof| prove_obligations(&problem.terms, all, proof, &unlimited))
@@ -197,6 +197,8 @@ fn a_model_is_made_small() {
          (assert (forall ((p Q) (q Q)) (exists ((n N)) (and (in n p) (in n q)))))",
     );
     let model = checked(&problem, Tactic::Falsified, 1_000_000).unwrap().unwrap();
+    let model = shrunk(&problem, model, &Budget::unlimited());
+    assert!(is_model(&problem, &model));
     assert_eq!(Vec::from_iter(model.universes.into_values()), [3, 2]);
 }
 
@@ -209,6 +211,24 @@ fn a_finite_model_is_found_where_terms_never_end() {
     let model = checked(&problem, Tactic::Finite, 1_000_000).unwrap().unwrap();
     let next = |element: Rational| model.value(&problem.terms, problem.symbols[0], &[element]);
     assert_eq!(next(next(next(Rational::ZERO))), Rational::ZERO);
+}
+
+#[test]
+fn an_element_stays_in_the_places_where_an_instance_has_put_it() {
+    // The places of Q have no constant, so `b` stands in until the witness for y arrives.
+    let problem = parse(
+        "(declare-sort A 0) (declare-sort B 0) (declare-sort C 0) (declare-sort D 0) (declare-const b A)
+         (declare-fun h (A) C) (declare-fun R (C A) Bool) (declare-fun Q (A) Bool) (declare-fun S (A) Bool)
+         (declare-fun T (B A D) Bool) (declare-fun W (D) Bool) (declare-fun Z (D A) Bool)
+         (assert (S b))
+         (assert (forall ((y A)) (Q y)))
+         (assert (forall ((y A)) (R (h y) y)))
+         (assert (forall ((x B)) (exists ((y A) (z D)) (and (W z) (T x y z) (Q y)))))
+         (assert (forall ((z D)) (=> (W z) (exists ((y A) (u C)) (and (R u y) (not (Q y)) (not (Z z y)))))))",
+    );
+    for tactic in TACTICS {
+        assert!(matches!(checked(&problem, tactic, 1_000_000), Some(Err(()))), "{tactic:?}");
+    }
 }
 
 #[test]

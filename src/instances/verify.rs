@@ -1,6 +1,8 @@
 //! Checks a completed structure where the finite search cannot: over all numbers. A counterexample
 //! becomes an instance, at terms that have its values.
 
+use std::cell::Cell;
+
 use rustc_hash::FxHashMap;
 
 use super::complete::Numbering;
@@ -42,23 +44,28 @@ impl Candidate<'_> {
 
     /// Whether the ground formulas are true, given the needed quantifiers. The search has seen to that, and
     /// this is a second look. A quantifier that is not needed gets the value that helps least.
-    pub fn meets(&self, problem: &Problem, pool: &Pool, needs: &Needs) -> bool {
-        let terms = self.terms;
+    pub fn meets(&self, problem: &Problem, pool: &Pool, needs: &Needs, budget: &Budget) -> Result<bool, Exhausted> {
+        let (terms, halt) = (self.terms, Cell::new(None));
         let mut evaluator = Evaluator::new(terms, |leaf, point: &[Rational]| match terms.node(leaf) {
             Node::Forall(..) if needs.literals.contains(&leaf) => Rational::ONE,
             Node::Forall(..) if needs.literals.contains(&!leaf) => Rational::ZERO,
             Node::Forall(..) => i64::from(pool.solver.assigned(leaf) == Some(false)).into(),
-            _ => self.value(leaf, point),
+            _ => self.value(leaf, point, budget).map_err(|exhausted| halt.set(Some(exhausted))).unwrap_or_default(),
         });
         let assertions = problem.assertions.iter().map(|assertion| assertion.formula);
-        assertions.chain(needs.demands.iter().map(|demand| demand.formula)).all(|formula| evaluator.holds(formula))
+        let mut formulas = assertions.chain(needs.demands.iter().map(|demand| demand.formula));
+        let holds = formulas.all(|formula| evaluator.holds(formula));
+        halt.get().map_or(Ok(holds), Err)
     }
 
-    fn value(&self, leaf: Term, point: &[Rational]) -> Rational {
-        match self.terms.node(leaf) {
-            Node::Apply(symbol, _) => self.model.value(self.terms, *symbol, point),
-            _ => self.numbering.leaf(leaf),
+    /// A definition is as long as its table, so it is read only between the entries.
+    fn value(&self, leaf: Term, point: &[Rational], budget: &Budget) -> Result<Rational, Exhausted> {
+        let Node::Apply(symbol, _) = *self.terms.node(leaf) else { return Ok(self.numbering.leaf(leaf)) };
+        if let Some(value) = self.numbering.entry(self.terms, symbol, point) {
+            return Ok(value);
         }
+        budget.spend(self.numbering.structure.table(symbol).len() as u64)?;
+        Ok(self.model.value(self.terms, symbol, point))
     }
 
     fn counterexample(&self, schema: &Schema, budget: &Budget) -> Result<Option<Values>, Exhausted> {
@@ -103,7 +110,8 @@ impl Candidate<'_> {
             let conditions: Vec<Term> = plain.map(|&literal| terms.substitute(!literal, &substitution)).collect();
             let mut evaluator = Evaluator::new(terms, |leaf, point: &[Rational]| {
                 let position = schema.variables.iter().position(|&variable| variable == leaf);
-                position.map_or_else(|| self.value(leaf, point), |position| numbers[position].clone())
+                let unlimited = || self.value(leaf, point, &Budget::unlimited()).unwrap_or_default();
+                position.map_or_else(unlimited, |position| numbers[position].clone())
             });
             let mut value = |term| evaluator.value(term);
             let mut literals = implicant(terms, &conditions, &mut value);

@@ -14,7 +14,7 @@ use crate::logic::{Problem, Sort};
 const SOON: u64 = 2000;
 /// How long, in microseconds, the first choice for function-free clauses without equality runs by itself.
 const HEAD_START: u64 = 30_000;
-/// With functions or equality, the first tactic gets so many times the share of that choice.
+/// The first tactic gets so many times the share of that choice.
 const LEAD: u64 = 4;
 
 /// An answer for the whole problem, with the name of its method.
@@ -50,13 +50,15 @@ impl<'a> Instantiation<'a> {
         Ok(Instantiation { problem, settings, proof, strata: Strata::of(problem, budget)? })
     }
 
-    /// The tactics beside the methods for clauses, of which the first choice has this share. Those go first
-    /// unless they would need axioms for functions or equality.
+    /// Whether the methods for clauses would need axioms for functions or equality.
+    fn leads(&self) -> bool {
+        self.strata.has_functions || self.strata.has_equations
+    }
+
+    /// The tactics beside the methods for clauses, of which the first choice has this share.
     pub fn beside<T: Send + From<Named>>(&self, rival: Share) -> Vec<Entrant<'_, T, Obstacle>> {
-        self.entrants(match self.strata.has_functions || self.strata.has_equations {
-            true => Share { weight: LEAD * rival.weight, delay: 0 },
-            false => Share { weight: rival.weight, delay: HEAD_START / rival.weight },
-        })
+        let delay = if self.leads() { 0 } else { HEAD_START / rival.weight };
+        self.entrants(Share { weight: LEAD * rival.weight, delay })
     }
 
     /// The tactics, of which the first has this share.
@@ -84,8 +86,12 @@ impl<'a> Instantiation<'a> {
 
     fn answer(&self, tactic: Tactic, on_focus: &dyn Fn(), budget: &Budget) -> Result<Answer, Obstacle> {
         let Settings { proof, explain, .. } = *self.settings;
-        let finding = instances::run(self.problem, tactic, self.proof, proof || explain, on_focus, budget);
+        let finding = instances::run(self.problem, tactic, self.proof, proof || explain, budget);
         match finding {
+            Ok(Finding::Model(model)) if tactic != Tactic::Finite && self.leads() => {
+                on_focus();
+                Ok(Answer::Sat(instances::shrunk(self.problem, model, budget)))
+            }
             Ok(Finding::Model(model)) => Ok(Answer::Sat(model)),
             Ok(Finding::Refuted { root, instances, witnesses }) => {
                 let mut refuted = Refuted { proof: root.map(|root| (self.proof.clone(), root)), ..Refuted::default() };

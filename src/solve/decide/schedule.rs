@@ -108,7 +108,11 @@ const NOT_HORN: &[Row] = &[
         name: "grow auto",
         method: || Box::new(Growing(Grow::default())),
         applies: |_| true,
-        weight: |set| if set.is_decidable() { 1 } else { 4 },
+        weight: |set| match set.fragment {
+            Fragment::Finite => 8,
+            _ if set.is_decidable() => 1,
+            _ => 4,
+        },
         delay: |set| if set.is_decidable() && set.fragment != Fragment::Finite { SOON } else { 0 },
     },
     Row {
@@ -130,7 +134,7 @@ const NOT_HORN: &[Row] = &[
         method: || Box::new(Counting),
         applies: |set| !set.has_parameters,
         weight: |set| if set.fragment == Fragment::Finite { 1 } else { 2 },
-        delay: |set| if set.fragment == Fragment::Finite { SOON } else { 50 * AT_ONCE },
+        delay: |set| if set.fragment == Fragment::Finite { AT_ONCE } else { 50 * AT_ONCE },
     },
     Row {
         name: "Horn part",
