@@ -5,6 +5,7 @@ mod arguments;
 mod bench;
 mod console;
 mod failure;
+mod input;
 mod outputs;
 mod regions;
 mod runner;

@@ -5,6 +5,7 @@
 
 use std::fs::{self, Metadata};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::failure::CommandError;
 use crate::report::Destination;
@@ -34,6 +35,8 @@ pub(super) struct OutputFiles {
     pub certificate: Option<OutputFile>,
     pub report: Option<OutputFile>,
 }
+
+pub(super) type FileContents = Vec<(OutputFile, Arc<String>)>;
 
 impl OutputFile {
     /// `-` is standard output.
@@ -116,6 +119,19 @@ impl OutputFiles {
     pub fn iter(&self) -> impl Iterator<Item = &OutputFile> {
         self.certificate.iter().chain(&self.report)
     }
+}
+
+/// Files are there when the answer appears, but on standard output the answer comes first. A failure stops nothing else.
+pub(super) fn deliver(
+    print_answer: impl FnOnce() -> Result<(), CommandError>,
+    contents: &FileContents,
+) -> Result<(), CommandError> {
+    let write = |(file, content): &(OutputFile, Arc<String>)| file.write(content);
+    let (printed, saved): (Vec<_>, Vec<_>) = contents.iter().partition(|(file, _)| file.is_printed());
+    let mut results: Vec<_> = saved.into_iter().map(write).collect();
+    results.push(print_answer());
+    results.extend(printed.into_iter().map(write));
+    results.into_iter().collect()
 }
 
 fn identity_of_path(path: &Path) -> Option<FileIdentity> {

@@ -8,15 +8,14 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::answer::{Reply, Sections, Subject};
-use super::arguments::{ENCODINGS, SolveArguments};
+use super::arguments::SolveArguments;
 use super::console;
 use super::failure::{CommandError, Exit};
-use super::outputs::{OutputFile, OutputFiles};
-use super::stdin;
+use super::outputs::{FileContents, OutputFiles, deliver};
 use super::watchdog::{Watchdog, Watched};
 use crate::budget::{Budget, Exhausted, Limits};
 use crate::logic::Problem;
-use crate::read::{self, Machine, Source};
+use crate::read::Machine;
 use crate::report::{self, ReportHeading, Trails};
 use crate::scl::{Event, Monitor, Rule, Tracer};
 use crate::solve::decide::{Decided, Settings, decide};
@@ -43,8 +42,6 @@ pub(super) struct Responder {
     pub grace: Duration,
     options: Options,
 }
-
-type FileContents = Vec<(OutputFile, Arc<String>)>;
 
 /// What the watchdog prints if it has to end the work.
 enum LastWords {
@@ -80,9 +77,8 @@ impl Responder {
         let explain = arguments.explain || arguments.report.is_some();
         let settings = Settings { proof: arguments.certificate.is_some(), explain, ..options.settings() };
         let input = &arguments.input;
-        let name = if input.is_standard_input() { stdin::NAME.to_owned() } else { input.file.display().to_string() };
-        let format = input.format.unwrap_or_else(|| read::detect(&Source::from_text(&name, "")));
-        let question = Subject { name, format, has_conjecture: false, is_query: false };
+        let question =
+            Subject { name: input.name(), format: input.presumed_format(), has_conjecture: false, is_query: false };
         let SolveArguments { model, explain: explanation, stats: statistics, json, .. } = *arguments;
         let parts = Sections { model, explanation, statistics, json, reason: true };
         let files = OutputFiles::default();
@@ -170,7 +166,7 @@ impl Responder {
             };
             contents.push((file.clone(), Arc::new(report::outcome_page(&heading, &outcome, &trails))));
         }
-        deliver(&answer, &contents).map(|()| outcome)
+        deliver(|| answer.print(), &contents).map(|()| outcome)
     }
 
     /// The limits at which the watchdog ends the process.
@@ -180,10 +176,9 @@ impl Responder {
     }
 
     fn certificate(&self, outcome: &Outcome, is_machine: bool, limits: &Limits) -> Result<String, CertificateError> {
-        let encoding = self.arguments.input.encoding.unwrap_or_default();
-        let encoding = ENCODINGS.into_iter().find(|known| is_machine && known.1 == encoding);
+        let encoding = self.arguments.input.encoding_name().filter(|_| is_machine);
         let budget = Budget::new(Limits { steps: None, ..limits.clone() });
-        outcome.certificate_within(encoding.map(|(name, _)| name), &budget)
+        outcome.certificate_within(encoding, &budget)
     }
 
     /// An empty trace would look like a fault.
@@ -230,16 +225,6 @@ impl Responder {
     }
 }
 
-/// Files are there when the verdict appears, but on standard output the verdict comes first. A failure stops nothing else.
-fn deliver(answer: &Reply, contents: &FileContents) -> Result<(), CommandError> {
-    let write = |(file, content): &(OutputFile, Arc<String>)| file.write(content);
-    let (printed, saved): (Vec<_>, Vec<_>) = contents.iter().partition(|(file, _)| file.is_printed());
-    let mut results: Vec<_> = saved.into_iter().map(write).collect();
-    results.push(answer.print());
-    results.extend(printed.into_iter().map(write));
-    results.into_iter().collect()
-}
-
 impl WatchedWork {
     fn print_unknown(&self, reason: Reason) -> Result<Outcome, CommandError> {
         let statistics = Statistics::so_far(&self.monitor.clone().unwrap_or_default(), self.start);
@@ -270,7 +255,7 @@ impl Watched for WatchedWork {
         let printed = match &self.last_words {
             LastWords::Unknown => self.print_unknown(Reason::of(reason)).map(drop),
             LastWords::Response(refusal) => console::print(refusal(reason)),
-            LastWords::Verdict { answer, contents } => deliver(answer, contents).map(|()| {
+            LastWords::Verdict { answer, contents } => deliver(|| answer.print(), contents).map(|()| {
                 console::remark(&format!(
                     "warning: {reason} after the verdict, so any model, explanation or report is left out\n"
                 ));

@@ -56,7 +56,7 @@ fn prepare(runner: &mut Responder) -> Result<SolveInput, CommandError> {
         runner.watch_reading(&runner.limits());
         Source::from_path(&input.file)?
     };
-    runner.question.format = input.format.unwrap_or_else(|| read::detect(&source));
+    runner.question.format = input.format_of(&source);
     if runner.question.format == Format::SmtLib {
         return Ok(SolveInput::Script(source));
     }

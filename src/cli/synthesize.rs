@@ -4,17 +4,16 @@ use std::mem::ManuallyDrop;
 use std::sync::{Arc, PoisonError};
 use std::time::Instant;
 
-use super::arguments::{ENCODINGS, SynthesizeArguments};
+use super::arguments::SynthesizeArguments;
 use super::console;
 use super::failure::{CommandError, Exit};
-use super::outputs::{OutputFile, OutputFiles};
+use super::outputs::{FileContents, OutputFiles, deliver};
 use super::regions::Wording;
 use super::runner::GRACE;
-use super::stdin::{self, Stdin};
 use super::watchdog::{Watchdog, Watched};
 use crate::budget::{Budget, Exhausted, Limits};
 use crate::certificate::{ParameterError, Parametric};
-use crate::read::{self, Source};
+use crate::read;
 use crate::report::synthesis_page;
 use crate::solve::decide::Settings;
 use crate::solve::synthesize::{Pieces, cover_parameters};
@@ -31,20 +30,17 @@ pub(super) fn run(arguments: Box<SynthesizeArguments>) -> Result<Exit, CommandEr
     let options = arguments.limits.applied_to(options).cancel_with(&Cancel(watchdog.interrupted()));
     let limits = options.limits(start);
 
-    let name = if input.is_standard_input() { stdin::NAME.to_owned() } else { input.file.display().to_string() };
-    let format = input.format.unwrap_or_else(|| read::detect(&Source::from_text(&name, "")));
     let mut job = Synthesizing {
         arguments: arguments.clone(),
         files,
-        name,
+        name: input.name(),
         start,
-        wording: Wording::plain(format),
+        wording: Wording::plain(input.presumed_format()),
         search: None,
     };
     watchdog.arm(job.clone(), &limits, GRACE);
-    let source =
-        if input.is_standard_input() { Stdin::default().into_source()? } else { Source::from_path(&input.file)? };
-    let format = input.format.unwrap_or_else(|| read::detect(&source));
+    let source = input.source()?;
+    let format = input.format_of(&source);
     job.wording = Wording::plain(format);
     watchdog.arm(job.clone(), &limits, GRACE);
     let document = read::read(
@@ -91,14 +87,14 @@ struct Synthesizing {
     search: Option<(Parametric, Pieces)>,
 }
 
-struct Delivery<'a> {
+struct Delivery {
     text: String,
     reason: Option<Reason>,
-    files: Vec<(&'a OutputFile, String)>,
+    files: FileContents,
 }
 
 impl Synthesizing {
-    fn output(&self, reason: Option<Reason>) -> Result<Delivery<'_>, CommandError> {
+    fn output(&self, reason: Option<Reason>) -> Result<Delivery, CommandError> {
         let SynthesizeArguments { input, json, .. } = &*self.arguments;
         let synthesis =
             self.search.as_ref().map(|(parametric, pieces)| Synthesis::new(parametric.clone(), pieces, reason.clone()));
@@ -106,34 +102,28 @@ impl Synthesizing {
             true => self.wording.json(synthesis.as_ref(), reason.as_ref()),
             false => self.wording.text(synthesis.as_ref()),
         };
-        let mut files = Vec::new();
+        let mut files = FileContents::new();
         if let Some((file, synthesis)) = self.files.certificate.as_ref().zip(synthesis.as_ref()) {
-            let encoding = input.encoding.unwrap_or_default();
-            let encoding = ENCODINGS.into_iter().find(|known| self.wording.is_about_machine() && known.1 == encoding);
-            let content = synthesis.certificate_within(encoding.map(|(name, _)| name), &Budget::unlimited());
-            files.push((file, content.map_err(|error| CommandError::Other(error.to_string()))?));
+            let encoding = input.encoding_name().filter(|_| self.wording.is_about_machine());
+            let content = synthesis.certificate_within(encoding, &Budget::unlimited());
+            let content = content.map_err(|error| CommandError::Other(error.to_string()))?;
+            files.push((file.clone(), Arc::new(content)));
         }
         if let Some((file, synthesis)) = self.files.report.as_ref().zip(synthesis.as_ref()) {
-            files.push((
-                file,
-                synthesis_page(&self.name, synthesis, self.wording.meanings(), Some(self.start.elapsed())),
-            ));
+            let page = synthesis_page(&self.name, synthesis, self.wording.meanings(), Some(self.start.elapsed()));
+            files.push((file.clone(), Arc::new(page)));
         }
         Ok(Delivery { text, reason, files })
     }
 }
 
-impl Delivery<'_> {
-    /// Files are there when the regions appear, but on standard output the regions come first.
+impl Delivery {
     fn write(self) -> Result<Exit, CommandError> {
-        let (printed, saved): (Vec<_>, Vec<_>) = self.files.iter().partition(|(file, _)| file.is_printed());
-        let mut results: Vec<_> = saved.into_iter().map(|(file, content)| file.write(content)).collect();
-        results.push(console::print(&self.text));
-        results.extend(printed.into_iter().map(|(file, content)| file.write(content)));
+        let delivered = deliver(|| console::print(&self.text), &self.files);
         if let Some(reason) = self.reason {
             console::remark(&format!("reason: {reason}\n"));
         }
-        results.into_iter().collect::<Result<(), _>>().map(|()| Exit::Answered)
+        delivered.map(|()| Exit::Answered)
     }
 }
 

@@ -14,14 +14,13 @@ use super::regions::Wording;
 use super::stdin::Stdin;
 use crate::budget::Budget;
 use crate::certificate::{is_about_regions, recorded_encoding};
-use crate::read::{self, Document, Encoding, Format, Source};
+use crate::read::{self, Document, Encoding, Format};
 use crate::solve::{Options, Verdict};
 
 /// The process is about to end, so the document is not freed.
 fn read(input: &InputArguments, encoding: Option<Encoding>) -> Result<(ManuallyDrop<Document>, Format), CommandError> {
-    let source =
-        if input.is_standard_input() { Stdin::default().into_source()? } else { Source::from_path(&input.file)? };
-    let format = input.format.unwrap_or_else(|| read::detect(&source));
+    let source = input.source()?;
+    let format = input.format_of(&source);
     Ok((ManuallyDrop::new(read::read(&source, format, encoding.unwrap_or_default(), &Budget::unlimited())?), format))
 }
 
