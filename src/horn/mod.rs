@@ -6,6 +6,7 @@
 mod accelerate;
 mod consequences;
 mod derivation;
+mod feed;
 pub(crate) mod invariants;
 mod k_induction;
 pub(crate) mod methods;
@@ -23,6 +24,7 @@ mod unroll;
 
 pub(crate) use consequences::ProofLog;
 pub(crate) use derivation::Derivation;
+pub(crate) use feed::Feed;
 pub(crate) use methods::Board;
 pub(crate) use proposal::{Lemmas, Proposal};
 pub(crate) use regions::{Learning, RegionTask, Saturated};

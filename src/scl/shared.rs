@@ -1,11 +1,12 @@
 //! What all runs on one problem share: N, the first-order clauses that any of them derived, and the
 //! proof. A `ClauseId` means the same in every run, so sharing a learned clause is passing its id.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use super::Monitor;
 use crate::certificate::{Instance, Proof, StepId};
 use crate::clausify::ClauseSet;
+use crate::horn::Feed;
 use crate::logic::{Clause, GroundInstance, Symbol, Term, Terms};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -42,9 +43,9 @@ pub(crate) struct Shared {
     /// Whether refutations are to list their uses of N.
     pub explain: bool,
     derived: boxcar::Vec<Derived>,
-    published: Mutex<Vec<ClauseId>>,
+    published: Feed<ClauseId>,
     /// Formulas over the formals of a predicate, whose atoms may make good features.
-    hints: Mutex<Vec<(Symbol, Term)>>,
+    hints: Feed<(Symbol, Term)>,
 }
 
 impl Shared {
@@ -62,8 +63,8 @@ impl Shared {
             monitor,
             explain,
             derived: boxcar::Vec::new(),
-            published: Mutex::default(),
-            hints: Mutex::default(),
+            published: Feed::default(),
+            hints: Feed::default(),
         })
     }
 
@@ -102,23 +103,21 @@ impl Shared {
 
     /// Offers a learned clause to the other runs.
     pub fn publish(&self, id: ClauseId) {
-        self.published.lock().unwrap_or_else(PoisonError::into_inner).push(id);
+        self.published.publish([id]);
     }
 
     /// What was published since the cursor, which is moved to the end.
     pub fn published_since(&self, cursor: &mut usize) -> Vec<ClauseId> {
-        let published = self.published.lock().unwrap_or_else(PoisonError::into_inner);
-        published[std::mem::replace(cursor, published.len())..].to_vec()
+        self.published.since(cursor)
     }
 
     pub fn hint(&self, formulas: impl IntoIterator<Item = (Symbol, Term)>) {
-        self.hints.lock().unwrap_or_else(PoisonError::into_inner).extend(formulas);
+        self.hints.publish(formulas);
     }
 
     /// The hints since the cursor, which is moved to the end.
     pub fn hints_since(&self, cursor: &mut usize) -> Vec<(Symbol, Term)> {
-        let hints = self.hints.lock().unwrap_or_else(PoisonError::into_inner);
-        hints[std::mem::replace(cursor, hints.len())..].to_vec()
+        self.hints.since(cursor)
     }
 
     /// The instances of N under these premises, those of a derived clause before its first use.
