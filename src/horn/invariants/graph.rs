@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 
 use crate::arith::{Linear, Rational, Relation};
 use crate::budget::{Budget, Exhausted};
-use crate::horn::system::{Application, Horn, HornRule, PredicateId, Substitution, equations, pairs, solve_for};
+use crate::horn::system::{Application, Horn, HornRule, PredicateId, equations, pairs, solve_for};
 use crate::logic::{Evaluator, Sort, Term, Terms};
 
 /// A location with more numeric arguments is wide.
@@ -106,7 +106,7 @@ fn flattened(horn: &Horn, mut rule: HornRule, guards: &[Vec<Term>], budget: &Bud
     // The simplifier drops guards that are invariants, but the shapes may not be able to express them.
     let mut conjuncts = terms.conjuncts(rule.constraint);
     for atom in &rule.body {
-        let mut actuals = Substitution::new(terms, pairs(horn.formals(atom.predicate), &atom.arguments));
+        let mut actuals = horn.onto_arguments(atom);
         conjuncts.extend(actuals.apply_all(&guards[atom.predicate.index()]));
     }
     rule.constraint = terms.and(conjuncts);

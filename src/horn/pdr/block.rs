@@ -11,7 +11,7 @@ use super::generalize::Generalizer;
 use super::reach::{FactId, Reached};
 use super::trace::{Blocked, Frames, Level, QueryReply, RuleId};
 use crate::budget::{Budget, Exhausted};
-use crate::horn::system::{Horn, PredicateId, Substitution, pairs};
+use crate::horn::system::{Horn, PredicateId};
 
 pub(in crate::horn) enum Blocking {
     /// The cube of a lemma that covers it.
@@ -176,8 +176,7 @@ impl<'a> Blocker<'a> {
         let atom = &solver.rule.body[link.place];
         let cube =
             cube::project(horn.terms(), &formulas, &atom.arguments, &mut |term| solver.solver.value(term), budget)?;
-        let cube =
-            Substitution::new(horn.terms(), pairs(&atom.arguments, horn.formals(atom.predicate))).apply_all(&cube);
+        let cube = horn.onto_formals(atom).apply_all(&cube);
         let cube = self.generalizer.magnitudes.split_equations(horn.terms(), &cube);
         self.agenda.queue.insert((link.level, Reverse(link.parent)));
         self.agenda.add(BlockingTask { predicate: atom.predicate, cube, parent: Some(link), reached: false }, below);

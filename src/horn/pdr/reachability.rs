@@ -7,7 +7,7 @@ use super::postconditions;
 use super::trace::{Frames, Level, QueryReply};
 use crate::budget::{Budget, Exhausted};
 use crate::horn::symmetry::Symmetries;
-use crate::horn::system::{Finding, Horn, PredicateId, Substitution, pairs};
+use crate::horn::system::{Finding, Horn, PredicateId};
 use crate::horn::transitions::Transitions;
 
 pub(in crate::horn) fn decide(
@@ -42,7 +42,7 @@ fn add_properties(trace: &mut Frames, budget: &Budget) -> Result<(), Exhausted> 
     let (horn, terms) = (trace.horn, trace.horn.terms());
     for rule in horn.rules.iter().filter(|rule| rule.head.predicate == PredicateId::GOAL) {
         if let ([atom], []) = (&rule.body[..], &rule.locals(terms)[..]) {
-            let mut renaming = Substitution::new(terms, pairs(&atom.arguments, horn.formals(atom.predicate)));
+            let mut renaming = horn.onto_formals(atom);
             let cube = terms.conjuncts(renaming.apply(rule.constraint));
             if let QueryReply::Blocked(..) = trace.query(atom.predicate, &cube, &cube, Level::FACTS, budget)? {
                 trace.add(atom.predicate, cube, Level::FACTS, budget)?;

@@ -5,7 +5,7 @@
 use super::cube::{FormalValues, LiteralCube};
 use crate::arith::Rational;
 use crate::budget::{Budget, Exhausted};
-use crate::horn::system::{Application, Horn, HornRule, Substitution, equations, pairs};
+use crate::horn::system::{Horn, HornRule, Substitution, equations};
 use crate::logic::{Evaluator, Term};
 use crate::smt::Solver;
 
@@ -22,15 +22,13 @@ pub(in crate::horn) struct RuleSolver<'a> {
 
 impl<'a> RuleSolver<'a> {
     pub fn new(horn: &'a Horn, rule: &'a HornRule) -> Self {
-        let actuals =
-            |atom: &Application| Substitution::new(horn.terms(), pairs(horn.formals(atom.predicate), &atom.arguments));
         let mut solver = Solver::new(horn.terms(), None);
         solver.assert(rule.constraint);
         RuleSolver {
             rule,
             solver,
-            head: actuals(&rule.head),
-            body: rule.body.iter().map(actuals).collect(),
+            head: horn.onto_arguments(&rule.head),
+            body: rule.body.iter().map(|atom| horn.onto_arguments(atom)).collect(),
             queries: 0,
         }
     }

@@ -21,7 +21,7 @@ impl Horn {
             let conjuncts = terms.conjuncts(rule.constraint);
             for atom in &rule.body {
                 let own: FxHashSet<Term> = atom.arguments.iter().copied().collect();
-                let mut renaming = Substitution::new(terms, pairs(&atom.arguments, self.formals(atom.predicate)));
+                let mut renaming = self.onto_formals(atom);
                 for &conjunct in &conjuncts {
                     let variables = terms.free_variables(conjunct);
                     budget.spend(1 + variables.len() as u64)?;

@@ -7,7 +7,8 @@ use std::collections::BTreeMap;
 
 use super::composite::Composite;
 use super::inline::Inlined;
-use super::rule::{HornRule, PredicateId};
+use super::rule::{Application, HornRule, PredicateId};
+use super::substitution::{Substitution, pairs};
 use crate::arith::Rational;
 use crate::logic::{ClauseSystem, Symbol, Term, Terms};
 
@@ -64,6 +65,16 @@ impl Horn {
 
     pub fn formals(&self, predicate: PredicateId) -> &[Term] {
         &self.formals[predicate.index()]
+    }
+
+    /// Turns a formula over the formals of an atom's predicate into one over its arguments.
+    pub fn onto_arguments(&self, atom: &Application) -> Substitution<'_> {
+        Substitution::new(self.terms(), pairs(self.formals(atom.predicate), &atom.arguments))
+    }
+
+    /// The way back, for an atom of a body, whose arguments are distinct variables.
+    pub fn onto_formals(&self, atom: &Application) -> Substitution<'_> {
+        Substitution::new(self.terms(), pairs(&atom.arguments, self.formals(atom.predicate)))
     }
 
     /// The formal that stands for an argument of a given predicate, unless that has gone.

@@ -2,8 +2,8 @@
 //! preserve are dropped until none is.
 
 use super::horn::Horn;
-use super::rule::{Application, HornRule};
-use super::substitution::{Substitution, pairs};
+use super::rule::HornRule;
+use super::substitution::Substitution;
 use crate::budget::{Budget, Exhausted};
 use crate::logic::Term;
 use crate::smt::Solver;
@@ -50,11 +50,15 @@ struct Filter<'a> {
 
 impl<'a> Filter<'a> {
     fn new(horn: &'a Horn, rule: &'a HornRule) -> Self {
-        let actuals =
-            |atom: &Application| Substitution::new(horn.terms(), pairs(horn.formals(atom.predicate), &atom.arguments));
         let mut solver = Solver::new(horn.terms(), None);
         solver.assert(rule.constraint);
-        Filter { rule, solver, head: actuals(&rule.head), body: rule.body.iter().map(actuals).collect(), passed: None }
+        Filter {
+            rule,
+            solver,
+            head: horn.onto_arguments(&rule.head),
+            body: rule.body.iter().map(|atom| horn.onto_arguments(atom)).collect(),
+            passed: None,
+        }
     }
 
     /// Drops the candidates that the rule does not preserve, and says whether there were any.
