@@ -44,6 +44,14 @@ pub(crate) fn formula(terms: &Terms, term: Term, format: Format, variable_names:
     phrases.write(root, ANY, Style::Inline)
 }
 
+/// What traces and reports call the arguments of a predicate.
+pub(crate) fn formal_names(arity: usize) -> Vec<String> {
+    match arity {
+        0..=3 => ["x", "y", "z"][..arity].iter().map(|&name| name.to_owned()).collect(),
+        _ => (1..=arity).map(|number| format!("x{number}")).collect(),
+    }
+}
+
 /// A value of a sort: `1/2`, `(- 3.0)`, `true`, `heat`, `@S_0`.
 pub(crate) fn value(terms: &Terms, value: &Rational, sort: Sort, format: Format) -> String {
     let mut names = Names::new(terms, format.into());

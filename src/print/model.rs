@@ -12,6 +12,7 @@ use super::phrase::Phrases;
 use super::table;
 use super::writer::Style;
 use crate::arith::Rational;
+use crate::certificate::Interpretation;
 use crate::logic::{Node, Problem, Sort, SortId, Symbol, Term};
 use crate::read::Format;
 
@@ -19,16 +20,8 @@ use crate::read::Format;
 const SHORT_BODY: usize = 60;
 
 /// The text of a model, with a final newline unless it is empty.
-///
-/// An uninterpreted sort has one element unless `universes` says otherwise. A definition is over the
-/// formals of its symbol, where such a sort is finite; a symbol without one is false or 0.
-pub(crate) fn model(
-    problem: &Problem,
-    universes: &BTreeMap<SortId, u32>,
-    definitions: &BTreeMap<Symbol, Term>,
-    format: Format,
-) -> String {
-    let closed = |sort| closed(universes, sort);
+pub(crate) fn model(problem: &Problem, interpretation: &Interpretation, format: Format) -> String {
+    let closed = |sort| interpretation.closed(sort);
     let notation = Notation::from(format);
     let sorts = problem.sorts.iter().map(|&sort| closed(sort)).collect::<Vec<_>>();
     let mut names = Names::for_model(problem, notation, &sorts);
@@ -55,7 +48,7 @@ pub(crate) fn model(
         names.begin_statement();
         let arguments: Vec<Sort> = info.arguments.iter().map(|&sort| closed(sort)).collect();
         let sort = closed(info.result.unwrap_or(Sort::Bool));
-        let body = definitions.get(&symbol).copied();
+        let body = interpretation.definitions.get(&symbol).copied();
         if let Some(table) = body.and_then(|body| tabulated(&mut names, symbol, &arguments, sort, body)) {
             statements += &table;
             continue;
@@ -80,10 +73,10 @@ pub(crate) fn model(
 #[cfg(feature = "report")]
 pub(crate) fn elements(
     problem: &Problem,
-    universes: &BTreeMap<SortId, u32>,
+    interpretation: &Interpretation,
     format: Format,
 ) -> BTreeMap<SortId, Vec<String>> {
-    let sorts: Vec<Sort> = problem.sorts.iter().map(|&sort| closed(universes, sort)).collect();
+    let sorts: Vec<Sort> = problem.sorts.iter().map(|&sort| interpretation.closed(sort)).collect();
     let names = Names::for_model(problem, format.into(), &sorts);
     let of_sort = |pair| match pair {
         (&Sort::Opaque(_), &Sort::Finite { id, size }) => {
@@ -92,13 +85,6 @@ pub(crate) fn elements(
         _ => None,
     };
     problem.sorts.iter().zip(&sorts).filter_map(of_sort).collect()
-}
-
-fn closed(universes: &BTreeMap<SortId, u32>, sort: Sort) -> Sort {
-    match sort {
-        Sort::Opaque(id) if !sort.is_array() => Sort::Finite { id, size: universes.get(&id).copied().unwrap_or(1) },
-        _ => sort,
-    }
 }
 
 /// SMT-LIB has no such form: its model is a list of `define-fun`.

@@ -88,7 +88,7 @@ impl RegionPicture {
             let points = marks.get(&symbol).into_iter().flatten();
             let body = model.interpretation.definition(terms, symbol);
             let sorts = model.interpretation.argument_sorts(terms, symbol);
-            let names = argument_names(sorts.len());
+            let names = print::formal_names(sorts.len());
             let root = if info.result.is_none() { graph.add(body) } else { None };
             let is_printed = terms.subterms([body], |_| true).len() <= PRINTED_NODES;
             let text = if is_printed { print::formula(terms, body, Format::Scl, &names) } else { "…".to_owned() };
@@ -104,13 +104,6 @@ impl RegionPicture {
         }
         predicates.sort_by_key(|predicate| predicate.marks.is_empty());
         RegionPicture { values, predicates, nodes: graph.nodes }
-    }
-}
-
-fn argument_names(arity: usize) -> Vec<String> {
-    match arity {
-        0..=3 => ["x", "y", "z"][..arity].iter().map(|&name| name.to_owned()).collect(),
-        _ => (1..=arity).map(|number| format!("x{number}")).collect(),
     }
 }
 

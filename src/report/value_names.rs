@@ -15,7 +15,7 @@ pub(super) struct ValueNames<'a> {
 
 impl<'a> ValueNames<'a> {
     pub fn new(model: &'a Model, format: Format) -> Self {
-        ValueNames { model, elements: print::elements(&model.declarations, &model.interpretation.universes, format) }
+        ValueNames { model, elements: print::elements(&model.declarations, &model.interpretation, format) }
     }
 
     pub fn of(&self, value: Rational, sort: Sort) -> String {

@@ -122,7 +122,7 @@ impl Model {
 
     /// The model as `sclt solve --model` prints it for input in this format.
     pub fn to_text(&self, format: Format) -> String {
-        print::model(&self.declarations, &self.interpretation.universes, &self.interpretation.definitions, format)
+        print::model(&self.declarations, &self.interpretation, format)
     }
 
     /// The value of a closed term without quantifiers; 0 or 1 for a formula.

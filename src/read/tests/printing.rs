@@ -6,8 +6,13 @@ use fastrand::Rng;
 
 use super::*;
 use crate::arith::Relation;
-use crate::logic::{Argument, Assertion, Clause, Literal};
+use crate::certificate::Interpretation;
+use crate::logic::{Argument, Assertion, Clause, Literal, Symbol};
 use crate::print;
+
+fn defining(definitions: BTreeMap<Symbol, Term>) -> Interpretation {
+    Interpretation { definitions, ..Interpretation::default() }
+}
 
 const TARGETS: [Format; 3] = [Scl, SmtLib, Tptp];
 const SIGNATURE: &str = "sort E = {e0, e1, e2}. const a, x : Real. const i, n : Int. const c, d : E. const p, q : Bool.
@@ -127,7 +132,7 @@ fn random_models_read_back() {
             uses_symbols: false,
         }
         .formula(4);
-        let text = print::model(&problem, &BTreeMap::new(), &[(symbol, body)].into(), SmtLib);
+        let text = print::model(&problem, &defining([(symbol, body)].into()), SmtLib);
         let constants = "(declare-datatype E (e0 e1 e2)) (declare-const a Real) (declare-const i Int) (declare-const c E) (declare-const p Bool)";
         let read_back = parse(&format!("{constants} {} (assert (P a i c p))", &text[1..text.len() - 2]), SmtLib);
         for seed in 0..8 {
@@ -137,7 +142,7 @@ fn random_models_read_back() {
         }
 
         for format in [Scl, Tptp] {
-            parse(&print::model(&problem, &BTreeMap::new(), &[(symbol, body)].into(), format), format);
+            parse(&print::model(&problem, &defining([(symbol, body)].into()), format), format);
         }
     }
 }
@@ -195,7 +200,7 @@ fn model_of(definitions: &str, format: Format) -> String {
     };
     let definitions = problem.symbols.iter().copied().zip(problem.assertions.iter().map(body)).collect();
 
-    print::model(&problem, &BTreeMap::new(), &definitions, format)
+    print::model(&problem, &defining(definitions), format)
 }
 
 #[test]
@@ -213,9 +218,10 @@ fn a_model_lists_its_universes_and_every_symbol() {
     let definitions = [(problem.symbols[0], problem.terms.number(Rational::ONE))].into();
     let expected = "(\n  (declare-fun @S_0 () S)\n  (declare-fun @S_1 () S)\n  (define-fun |a b| () S @S_1)\n  \
         (define-fun f ((s S)) Real 0.0)\n)\n";
-    assert_eq!(print::model(&problem, &[(id, 2)].into(), &definitions, SmtLib), expected);
+    let model = Interpretation { universes: [(id, 2)].into(), definitions };
+    assert_eq!(print::model(&problem, &model, SmtLib), expected);
     for format in [Scl, Tptp] {
-        parse(&print::model(&problem, &[(id, 2)].into(), &definitions, format), format);
+        parse(&print::model(&problem, &model, format), format);
     }
 }
 

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::extraction::{Examined, Extraction, MAX_VIOLATIONS, formal_names, report};
+use super::extraction::{Examined, Extraction, MAX_VIOLATIONS, report};
 use super::features::{Labelling, PointId, Sample, Team, simplest};
 use crate::budget::{Budget, Exhausted};
 use crate::logic::{ClauseSystem, Definitions, GroundInstance, Term};
@@ -74,7 +74,7 @@ impl Extraction for ByFeatures<'_> {
         self.labelling = self.team.labelling(&self.sample, LEARNING_STEPS, job.budget)?;
         for (predicate, formula) in self.team.splits.drain(..) {
             state.note(Note::Split, || {
-                let names = formal_names(self.system.predicates[&predicate].len());
+                let names = print::formal_names(self.system.predicates[&predicate].len());
                 let border = print::formula(&self.system.terms, formula, Format::Scl, &names);
                 format!("{} by {border}", state.shared.show_atom(predicate, names.into_iter()))
             });

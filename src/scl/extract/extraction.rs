@@ -67,16 +67,9 @@ pub(super) fn report(
     }
 }
 
-pub(super) fn formal_names(arity: usize) -> Vec<String> {
-    match arity {
-        0..=3 => ["x", "y", "z"][..arity].iter().map(|&name| name.to_owned()).collect(),
-        _ => (1..=arity).map(|number| format!("x{number}")).collect(),
-    }
-}
-
 fn show_definition(terms: &Terms, predicate: Symbol, body: Option<Term>) -> String {
     let (info, body) = (terms.symbol(predicate), body.unwrap_or(Term::FALSE));
-    let names = formal_names(info.arguments.len());
+    let names = print::formal_names(info.arguments.len());
     let is_printed = terms.subterms([body], |_| true).len() <= PRINTED_PARTS;
     let text = if is_printed { print::formula(terms, body, Format::Scl, &names) } else { "…".into() };
     let arguments = if names.is_empty() { String::new() } else { format!("({})", names.join(", ")) };
