@@ -4,14 +4,14 @@
 //! a reason was false but for its literal when it propagated, the conflict is false, and no clause
 //! mentions a constant of B.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::atoms::{AtomId, Atoms, GroundLiteral};
-use super::background::{Background, Witness};
-use super::cases::{Cases, Unknown, cases_of, ground};
+use super::background::Background;
+use super::cases::{Cases, Unknown, ground};
 use super::closures::{ClosureId, Closures};
 use super::conflict::Conflict;
 use super::constants::{ConstId, ConstantKind, Constants};
@@ -19,10 +19,10 @@ use super::index::{Place, TrailIndex};
 use super::lifted::abstracted;
 use super::storage::{Flat, Persistent, Stack, Storage};
 use super::trail::{Trail, TrailEntry};
-use crate::arith::{Atom, Linear, Rational, Relation};
+use crate::arith::{Atom, Linear, Relation};
 use crate::budget::{Budget, Exhausted};
 use crate::logic::{Argument, Assignment, Clause, Literal, Node, Sort, Symbol, Term};
-use crate::lra::{Guard, Interval};
+use crate::lra::Interval;
 use crate::scl::monitor::{Note, Tally};
 use crate::scl::shared::{ClauseId, Shared};
 
@@ -53,7 +53,7 @@ pub(crate) struct State<S: Storage = Flat> {
     pub(in crate::scl) units: Vec<ClosureId>,
     pub(in crate::scl) tally: Tally,
     /// All snapshots of a run share them.
-    cases: Arc<Mutex<FxHashMap<ClauseId, Cases>>>,
+    pub(super) cases: Arc<Mutex<FxHashMap<ClauseId, Cases>>>,
 }
 
 impl State<Persistent> {
@@ -100,9 +100,6 @@ impl State<Persistent> {
 }
 
 impl<S: Storage> State<S> {
-    /// The scopes before those of the trail: the region of the parameters, and `adiff` of the given constants.
-    const ROOT_SCOPES: usize = 2;
-
     /// The initial state over pinned constants: the values of finite sorts and the numerals in C.
     pub fn pinned(shared: &Arc<Shared>, parameters: &Assignment, method: &str) -> State<S> {
         State::new(shared, ConstantKind::Pinned, parameters, method, shared.inputs().collect())
@@ -140,15 +137,6 @@ impl<S: Storage> State<S> {
         }
     }
 
-    /// Puts under an empty trail that the chain ascends and that these constants differ, if they can.
-    pub(in crate::scl) fn open_root(&mut self, distinct: &[ConstId], budget: &Budget) -> Result<bool, Exhausted> {
-        self.background.iter_mut().filter(|b| b.depth() == Self::ROOT_SCOPES).for_each(Background::pop);
-        let constants = self.coming_into_use(distinct.iter().copied());
-        let ascent = |pair: &[ConstId]| Atom::new(Linear::difference(pair[0], pair[1]), Relation::Lt);
-        let chain = self.constants.chain().windows(2).map(|pair| ascent(pair).renamed(Unknown::Constant)).collect();
-        self.background.as_mut().map_or(Ok(true), |background| background.try_push(chain, constants, budget))
-    }
-
     /// Adds a line to the trace, if the run is traced.
     pub(in crate::scl) fn note(&self, note: Note, text: impl FnOnce() -> String) {
         self.tally.note(note, self.trail.len(), text);
@@ -178,24 +166,6 @@ impl<S: Storage> State<S> {
             Some(value) => (self.kind != ConstantKind::Chain || is_finite) && Interval::of_sort(sort).holds(value),
             None => !is_finite && (self.kind != ConstantKind::Chain || self.constants.rank(constant).is_some()),
         }
-    }
-
-    /// The constraint of a clause over its variables and then the symbolic parameters.
-    pub(in crate::scl) fn guard(&self, clause: &Clause) -> Guard {
-        let terms = self.shared.terms();
-        let mut images =
-            self.parameters.iter().map(|(parameter, value)| (*parameter, terms.number(value.clone()))).collect();
-        let is_kept = |term: Term| !terms.has_constant(term) || self.symbolic.iter().any(|entry| entry.0 == term);
-        let fixed = |&conjunct: &_| terms.rewrite(conjunct, &mut images, |term| is_kept(term).then_some(term));
-        let leaves = terms.formals(&clause.sorts).into_iter().chain(self.symbolic.iter().map(|entry| entry.0));
-        Guard::new(terms, &clause.constraint.iter().map(fixed).collect::<Vec<_>>(), leaves)
-    }
-
-    /// Whether Λσ is true. The constants are pinned.
-    pub(in crate::scl) fn admits_values(&self, clause: &Clause, grounding: impl Iterator<Item = ConstId>) -> bool {
-        let values: SmallVec<[Rational; 8]> =
-            grounding.flat_map(|constant| self.constants.value(constant)).cloned().collect();
-        clause.admits(self.shared.terms(), &values, |parameter| self.parameters[&parameter].clone())
     }
 
     /// The arguments of a literal, if `constant` knows each of its variables.
@@ -231,150 +201,6 @@ impl<S: Storage> State<S> {
             self.intern(literal.predicate, &arguments.expect("numerals are pinned")).literal(literal.positive)
         };
         clause.literals.iter().map(ground).collect()
-    }
-
-    fn compile(&self, clause: &Clause, budget: &Budget) -> Result<Cases, Exhausted> {
-        let first = clause.sorts.len() as u32;
-        cases_of(&self.guard(clause), first..first + self.symbolic.len() as u32, budget)
-    }
-
-    /// The cases of a clause's constraint.
-    pub(in crate::scl) fn cases(&self, id: ClauseId, budget: &Budget) -> Result<Cases, Exhausted> {
-        let known = || self.cases.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(cases) = known().get(&id) {
-            return Ok(cases.clone());
-        }
-        let cases = self.compile(self.shared.clause(id), budget)?;
-        known().insert(id, cases.clone());
-        Ok(cases)
-    }
-
-    /// A grounding for the variables of the cases, the auxiliary ones aside.
-    pub(in crate::scl) fn with_parameters(&self, grounding: &[Option<ConstId>]) -> SmallVec<[Option<ConstId>; 16]> {
-        grounding.iter().copied().chain(self.symbolic.iter().map(|entry| Some(entry.1))).collect()
-    }
-
-    /// Those of the constants that `adiff` does not cover yet. A chain covers all.
-    fn coming_into_use(&self, constants: impl Iterator<Item = ConstId>) -> Vec<(ConstId, Linear<Unknown>)> {
-        let Some(background) = self.background.as_ref().filter(|_| self.kind == ConstantKind::Symbolic) else {
-            return Vec::new();
-        };
-        let mut new: SmallVec<[ConstId; 8]> = constants.filter(|&constant| !background.is_in_use(constant)).collect();
-        new.sort_unstable();
-        new.dedup();
-        new.into_iter().map(|constant| (constant, self.constants.term(constant).renamed(Unknown::Constant))).collect()
-    }
-
-    fn numeric_arguments(&self, literal: Option<GroundLiteral>) -> Vec<(ConstId, Linear<Unknown>)> {
-        let Some((predicate, arguments)) = literal.map(|literal| self.atoms.get(literal.atom())) else { return vec![] };
-        let places = arguments.iter().zip(&self.shared.set.system.predicates[&predicate]);
-        self.coming_into_use(places.filter(|(_, sort)| sort.size().is_none()).map(|(constant, _)| *constant))
-    }
-
-    /// Opens the scope of a literal that is to come, with Λσ if it has a reason, unless that is
-    /// unsatisfiable. Of a constraint with disjunctions it takes the first case that fits.
-    pub(in crate::scl) fn assume(
-        &mut self,
-        reason: Option<(ClauseId, &[ConstId])>,
-        literal: Option<GroundLiteral>,
-        budget: &Budget,
-    ) -> Result<bool, Exhausted> {
-        let constants = self.numeric_arguments(literal);
-        let (cases, grounding) = match reason {
-            Some((clause, grounding)) => (self.cases(clause, budget)?, grounding.iter().copied().map(Some).collect()),
-            None => (Cases::from([Vec::new()]), SmallVec::<[_; 16]>::new()),
-        };
-        let grounding = self.with_parameters(&grounding);
-        let Some(background) = &mut self.background else { return Ok(true) };
-        for case in cases.iter() {
-            budget.spend(1)?;
-            if let Some(literals) = ground(case, &grounding, background.depth(), &self.constants)
-                && background.try_push(literals, constants.clone(), budget)?
-            {
-                return Ok(true);
-            }
-        }
-        Ok(false)
-    }
-
-    /// Whether `adiff(B) ∧ bgd(M)` is satisfiable with the part of Λ that is grounded, and with the
-    /// constants of a literal that is to come.
-    pub(in crate::scl) fn admits(
-        &mut self,
-        clause: ClauseId,
-        grounding: &[Option<ConstId>],
-        literal: Option<GroundLiteral>,
-        budget: &Budget,
-    ) -> Result<bool, Exhausted> {
-        let (cases, grounding) = (self.cases(clause, budget)?, self.with_parameters(grounding));
-        let constants = self.numeric_arguments(literal);
-        // Over pinned constants only auxiliary variables are unknown.
-        let mut empty = Background::default();
-        let background = self.background.as_mut().unwrap_or(&mut empty);
-        for case in cases.iter() {
-            budget.spend(1)?;
-            if let Some(literals) = ground(case, &grounding, background.depth(), &self.constants)
-                && background.admits(literals, &constants, budget)?
-            {
-                return Ok(true);
-            }
-        }
-        Ok(false)
-    }
-
-    /// Whether the constants of a literal can differ from those in use.
-    pub(in crate::scl) fn admits_literal(
-        &mut self,
-        literal: GroundLiteral,
-        budget: &Budget,
-    ) -> Result<bool, Exhausted> {
-        let constants = self.numeric_arguments(Some(literal));
-        self.background.as_mut().map_or(Ok(true), |background| background.admits(Vec::new(), &constants, budget))
-    }
-
-    pub(in crate::scl) fn is_consistent_with(
-        &mut self,
-        literals: Vec<Atom<Unknown>>,
-        budget: &Budget,
-    ) -> Result<bool, Exhausted> {
-        let background = self.background.as_mut().filter(|_| !literals.is_empty());
-        background.map_or(Ok(true), |background| background.admits(literals, &[], budget))
-    }
-
-    /// Whether a background literal would narrow unknowns that the trail has already.
-    pub(in crate::scl) fn is_guess(&self, literal: &Atom<Unknown>) -> bool {
-        let narrows = |background: &Background| {
-            literal.lhs.variables().all(|unknown| background.has(unknown)) && background.settles(literal) != Some(true)
-        };
-        literal.relation != Relation::Whole && self.background.as_ref().is_some_and(narrows)
-    }
-
-    /// The background literals after the foreground literal at a position.
-    pub(in crate::scl) fn background_literals(&self, position: usize) -> &[Atom<Unknown>] {
-        self.background.as_ref().map_or(&[], |background| background.literals(Self::ROOT_SCOPES + position))
-    }
-
-    /// Values of the unknowns under which the trail is consistent.
-    pub(in crate::scl) fn witness(&self) -> Witness {
-        self.background.as_ref().map(|background| background.witness.clone()).unwrap_or_default()
-    }
-
-    pub(in crate::scl) fn value_under(&self, witness: &Witness, constant: ConstId) -> Rational {
-        let value = |unknown| witness.get(&Unknown::Constant(unknown)).cloned().unwrap_or_default();
-        self.constants.value(constant).cloned().unwrap_or_else(|| self.constants.term(constant).evaluate(value))
-    }
-
-    pub(super) fn parameter_under(&self, witness: &Witness, parameter: Term) -> Rational {
-        match self.symbolic.iter().find(|entry| entry.0 == parameter) {
-            Some(&(_, constant)) => self.value_under(witness, constant),
-            None => self.parameters[&parameter].clone(),
-        }
-    }
-
-    /// The values of all parameters.
-    pub(in crate::scl) fn parameters_under(&self, witness: &Witness) -> Assignment {
-        let symbolic = self.symbolic.iter().map(|&(parameter, own)| (parameter, self.value_under(witness, own)));
-        self.parameters.iter().map(|(parameter, value)| (*parameter, value.clone())).chain(symbolic).collect()
     }
 
     /// Its scope in the background, if there is one, is open already.
