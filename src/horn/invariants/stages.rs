@@ -9,6 +9,8 @@ use crate::budget::{Budget, Exhausted};
 use crate::logic::{Comparison, Node, Sort, Term, Terms};
 
 const MAX_FAMILIES: usize = 24;
+/// More than there are families, since many seeds lie in the family of an earlier one.
+const MAX_SEEDS: usize = 4 * MAX_FAMILIES;
 /// The first families are also tried in pairs.
 const PAIRED_FAMILIES: usize = 6;
 /// When a location is split by all its conditions at once, only the first ones count.
@@ -73,7 +75,8 @@ pub(super) fn disjunctive(
     let enumerations = mined.enumerations.iter().filter(|enumeration| enumeration.1.len() > 2).take(MAX_FAMILIES);
     let by_value: Vec<Family> =
         enumerations.map(|(location, cases)| cases.iter().map(|&case| (*location, case)).collect()).collect();
-    let (done, mut stages) = (convex(graph), Vec::new());
+    let done = convex(graph);
+    let mut stages = Vec::new();
     let mut add = |shapes, mut splitters: Family| {
         splitters.sort_unstable();
         splitters.dedup();
@@ -95,27 +98,10 @@ pub(super) fn disjunctive(
     if !has_narrow {
         return Ok(stages);
     }
-    let mut families = |seeds: &[(LocationId, Term)]| {
-        let mut families: Vec<Family> = Vec::new();
-        for &seed in seeds.iter().take(4 * MAX_FAMILIES) {
-            if families.len() < MAX_FAMILIES && !families.iter().any(|family| family.contains(&seed)) {
-                families.push(miner.spread(seed, budget)?);
-            }
-        }
-        Ok(families.into_iter().map(|family| sides(terms, family)).collect::<Vec<_>>())
-    };
-    let conditions = families(&mined.conditions)?;
-    let effects = families(&mined.effects)?;
-    let parities = families(&parities(graph))?;
-    let mut joint = Family::new();
-    for splitter in sides(terms, mined.conditions.clone()).into_iter().chain(conditions.concat()) {
-        budget.spend(1 + joint.len() as u64 / 64)?;
-        if !joint.contains(&splitter)
-            && joint.iter().filter(|other| other.0 == splitter.0).count() < MAX_JOINT_SPLITTERS
-        {
-            joint.push(splitter);
-        }
-    }
+    let conditions = families(terms, miner, &mined.conditions, budget)?;
+    let effects = families(terms, miner, &mined.effects, budget)?;
+    let parities = families(terms, miner, &parities(graph), budget)?;
+    let joint = joint_family(sides(terms, mined.conditions.clone()).into_iter().chain(conditions.concat()), budget)?;
 
     add(POLYHEDRA, [by_value.concat(), booleans(graph)].concat());
     conditions.iter().for_each(|family| add(POLYHEDRA, family.clone()));
@@ -141,6 +127,35 @@ pub(super) fn disjunctive(
     }
     add(ClaimShapes { polyhedra: Some(8), ..EVERYTHING }, joint);
     Ok(stages)
+}
+
+/// The families that the first seeds spread to. A seed that is in an earlier family starts none.
+fn families(
+    terms: &Terms,
+    miner: &mut Miner,
+    seeds: &[(LocationId, Term)],
+    budget: &Budget,
+) -> Result<Vec<Family>, Exhausted> {
+    let mut families: Vec<Family> = Vec::new();
+    for &seed in seeds.iter().take(MAX_SEEDS) {
+        if families.len() < MAX_FAMILIES && !families.iter().any(|family| family.contains(&seed)) {
+            families.push(miner.spread(seed, budget)?);
+        }
+    }
+    Ok(families.into_iter().map(|family| sides(terms, family)).collect())
+}
+
+/// The first few splitters of each location, as one family.
+fn joint_family(splitters: impl Iterator<Item = (LocationId, Term)>, budget: &Budget) -> Result<Family, Exhausted> {
+    let mut joint = Family::new();
+    for splitter in splitters {
+        budget.spend(1 + joint.len() as u64 / 64)?;
+        let has_room = || joint.iter().filter(|other| other.0 == splitter.0).count() < MAX_JOINT_SPLITTERS;
+        if !joint.contains(&splitter) && has_room() {
+            joint.push(splitter);
+        }
+    }
+    Ok(joint)
 }
 
 /// Replaces each linear equation by its two bounds, since a disequality is not convex.

@@ -94,13 +94,7 @@ impl<'a> Saturation<'a> {
         strata.iter().for_each(|relation| is_acyclic[relation.0] = true);
         is_acyclic[goal.0] = needs(goal).all(|relation| is_acyclic[relation.0]);
         strata.extend(is_acyclic[goal.0].then_some(goal));
-        let mut is_needed = vec![false; count];
-        let mut pending = vec![goal];
-        while let Some(relation) = pending.pop() {
-            if !std::mem::replace(&mut is_needed[relation.0], true) {
-                pending.extend(needs(relation));
-            }
-        }
+        let is_needed = needed_for(goal, count, needs);
         strata.sort_by_key(|relation| !is_needed[relation.0]);
         strata.reverse();
         Ok(Saturation {
@@ -370,6 +364,22 @@ impl<'a> Saturation<'a> {
         }
         extents
     }
+}
+
+/// For each of so many relations, whether the goal depends on it.
+fn needed_for<I: Iterator<Item = RelationId>>(
+    goal: RelationId,
+    count: usize,
+    needs: impl Fn(RelationId) -> I,
+) -> Vec<bool> {
+    let mut is_needed = vec![false; count];
+    let mut pending = vec![goal];
+    while let Some(relation) = pending.pop() {
+        if !std::mem::replace(&mut is_needed[relation.0], true) {
+            pending.extend(needs(relation));
+        }
+    }
+    is_needed
 }
 
 /// One literal of a join that is under way: the cube so far, and the regions still to try, last first.

@@ -51,7 +51,7 @@ pub(super) fn widen_refutation(
     budget: &Budget,
 ) -> Result<Option<Piece>, Exhausted> {
     let terms = &*parametric.problem.terms;
-    let lemmas = lemmas_against(terms, proof, root, pin, budget)?;
+    let lemmas = Frontier::of(terms, proof, root, pin, budget)?.into_lemmas(terms, proof, budget)?;
     let known = terms.and(lemmas.iter().map(|&lemma| terms.or(proof.clause(lemma).iter().copied())));
     let known = Standins::default().hide(terms, known, |term| match terms.node(term) {
         Node::Apply(symbol, _) => !parametric.parameters.contains(symbol),
@@ -77,68 +77,77 @@ pub(super) fn widen_refutation(
     Ok(is_refuted.then(|| contradicting(proof.clone(), lemmas, region)))
 }
 
-/// The steps that do not rest on the pin and are premises of one that does.
-fn lemmas_against(
-    terms: &Terms,
-    proof: &Proof,
-    root: StepId,
-    pin: Term,
-    budget: &Budget,
-) -> Result<Vec<StepId>, Exhausted> {
-    let mut on_pin = FxHashSet::default();
-    let mut on_input = FxHashSet::default();
-    let mut pending = Vec::new();
-    for id in proof.used_by(root) {
-        budget.spend(1)?;
-        let step = proof.step(id);
-        let premises = premises(&step.rule);
-        let is_input = matches!(step.rule, Inference::Input);
-        if is_input || premises.iter().any(|premise| on_input.contains(premise)) {
-            on_input.insert(id);
-        }
-        if !(is_input && *step.clause == [pin] || premises.iter().any(|premise| on_pin.contains(premise))) {
-            continue;
-        }
-        on_pin.insert(id);
-        let Inference::Entailed(instances) = &step.rule else {
-            pending.extend(premises.into_iter().filter(|premise| !on_pin.contains(premise)));
-            continue;
-        };
-        for instance in instances.iter().filter(|instance| !on_pin.contains(&instance.premise)) {
-            let lemma = proof.instantiate(terms, instance.clone());
-            on_input.extend(on_input.contains(&instance.premise).then_some(lemma));
-            pending.push(lemma);
-        }
-    }
-    pending.extend((!on_pin.contains(&root)).then_some(root));
+/// Where a proof begins to use the pin.
+struct Frontier {
+    /// The steps that do not rest on the pin and are premises of one that does.
+    steps: Vec<StepId>,
+    /// All steps that rest on some input.
+    on_input: FxHashSet<StepId>,
+}
 
-    let is_ground_arithmetic = |&step: &StepId| {
-        proof.clause(step).iter().all(|&literal| !terms.has_variable(literal) && !terms.has_predicate(literal))
-    };
-    let is_uninterpreted = |&term: &Term| match terms.node(term) {
-        Node::Apply(symbol, arguments) => !arguments.is_empty() || terms.symbol(*symbol).definition.is_some(),
-        node => matches!(node, Node::Forall(..)),
-    };
-    let mut seen = FxHashSet::default();
-    let mut lemmas = Vec::new();
-    while let Some(id) = pending.pop() {
-        budget.spend(1)?;
-        let step = proof.step(id);
-        // What arithmetic knows by itself would only split the region at the pin.
-        let is_telling = || {
-            on_input.contains(&id) || terms.subterms(step.clause.iter().copied(), |_| true).iter().any(is_uninterpreted)
-        };
-        if !seen.insert(id) || !is_telling() {
-            continue;
+impl Frontier {
+    fn of(terms: &Terms, proof: &Proof, root: StepId, pin: Term, budget: &Budget) -> Result<Frontier, Exhausted> {
+        let mut on_pin = FxHashSet::default();
+        let mut on_input = FxHashSet::default();
+        let mut steps = Vec::new();
+        for id in proof.used_by(root) {
+            budget.spend(1)?;
+            let step = proof.step(id);
+            let premises = premises(&step.rule);
+            let is_input = matches!(step.rule, Inference::Input);
+            if is_input || premises.iter().any(|premise| on_input.contains(premise)) {
+                on_input.insert(id);
+            }
+            if !(is_input && *step.clause == [pin] || premises.iter().any(|premise| on_pin.contains(premise))) {
+                continue;
+            }
+            on_pin.insert(id);
+            let Inference::Entailed(instances) = &step.rule else {
+                steps.extend(premises.into_iter().filter(|premise| !on_pin.contains(premise)));
+                continue;
+            };
+            for instance in instances.iter().filter(|instance| !on_pin.contains(&instance.premise)) {
+                let lemma = proof.instantiate(terms, instance.clone());
+                on_input.extend(on_input.contains(&instance.premise).then_some(lemma));
+                steps.push(lemma);
+            }
         }
-        // A solver that knows the pin weakens its lemmas to just what it needs. Their premises say more.
-        let premises = premises(&step.rule);
-        let is_weakening = matches!(step.rule, Inference::Propagation(_) | Inference::Entailed(_))
-            && !step.clause.iter().any(|&literal| terms.has_function(literal))
-            && premises.iter().all(is_ground_arithmetic);
-        if is_weakening { pending.extend(premises) } else { lemmas.push(id) }
+        steps.extend((!on_pin.contains(&root)).then_some(root));
+        Ok(Frontier { steps, on_input })
     }
-    Ok(lemmas)
+
+    /// Those of its steps that tell something about the problem, each in the strongest form that the proof has.
+    fn into_lemmas(self, terms: &Terms, proof: &Proof, budget: &Budget) -> Result<Vec<StepId>, Exhausted> {
+        let Frontier { steps: mut pending, on_input } = self;
+        let is_ground_arithmetic = |&step: &StepId| {
+            proof.clause(step).iter().all(|&literal| !terms.has_variable(literal) && !terms.has_predicate(literal))
+        };
+        let is_uninterpreted = |&term: &Term| match terms.node(term) {
+            Node::Apply(symbol, arguments) => !arguments.is_empty() || terms.symbol(*symbol).definition.is_some(),
+            node => matches!(node, Node::Forall(..)),
+        };
+        let mut seen = FxHashSet::default();
+        let mut lemmas = Vec::new();
+        while let Some(id) = pending.pop() {
+            budget.spend(1)?;
+            let step = proof.step(id);
+            // What arithmetic knows by itself would only split the region at the pin.
+            let is_telling = || {
+                on_input.contains(&id)
+                    || terms.subterms(step.clause.iter().copied(), |_| true).iter().any(is_uninterpreted)
+            };
+            if !seen.insert(id) || !is_telling() {
+                continue;
+            }
+            // A solver that knows the pin weakens its lemmas to just what it needs. Their premises say more.
+            let premises = premises(&step.rule);
+            let is_weakening = matches!(step.rule, Inference::Propagation(_) | Inference::Entailed(_))
+                && !step.clause.iter().any(|&literal| terms.has_function(literal))
+                && premises.iter().all(is_ground_arithmetic);
+            if is_weakening { pending.extend(premises) } else { lemmas.push(id) }
+        }
+        Ok(lemmas)
+    }
 }
 
 fn premises(rule: &Inference) -> Vec<StepId> {

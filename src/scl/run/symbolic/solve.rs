@@ -50,16 +50,7 @@ impl Solved {
             constant.map_or(Linear::variable(Indeterminate::Open(variable)), term)
         };
         let mut images: Vec<Linear<Indeterminate>> = (0..).zip(&state.with_parameters(grounding)).map(image).collect();
-        let at_images = |atom: &Atom<u32>| {
-            let add = |sum: Linear<Indeterminate>, (variable, factor): &(u32, Rational)| match images
-                .get(*variable as usize)
-            {
-                Some(image) => sum.plus_scaled(factor, image),
-                None => sum.plus_scaled(factor, &Linear::variable(Indeterminate::Open(*variable))),
-            };
-            Atom::new(atom.lhs.monomials().iter().fold(Linear::constant(atom.lhs.constant.clone()), add), atom.relation)
-        };
-        let atoms = case.iter().map(at_images).collect();
+        let atoms = case.iter().map(|atom| at_images(atom, &images)).collect();
         images.truncate(grounding.len());
         let mut solved = Solved { images, replacements: Vec::new(), atoms };
         let is_replaceable = |slot: Indeterminate| match slot {
@@ -68,10 +59,9 @@ impl Solved {
         };
         for &(a, b) in equations.unwrap_or_default() {
             let mut gap = term(a).minus(&term(b));
-            solved
-                .replacements
-                .iter()
-                .for_each(|(unknown, image)| gap.substitute(Indeterminate::Known(*unknown), image));
+            for (unknown, image) in &solved.replacements {
+                gap.substitute(Indeterminate::Known(*unknown), image);
+            }
             match pivot(&gap, is_replaceable) {
                 Some(slot) => solved.substitute(slot, gap.solved_for(slot)?),
                 None if gap.is_constant() && gap.constant.is_zero() => {}
@@ -129,6 +119,18 @@ impl Solved {
         }
         Some(None)
     }
+}
+
+/// An auxiliary variable has no image, and stays open.
+fn at_images(atom: &Atom<u32>, images: &[Linear<Indeterminate>]) -> Atom<Indeterminate> {
+    let mut sum = Linear::constant(atom.lhs.constant.clone());
+    for (variable, factor) in atom.lhs.monomials() {
+        sum = match images.get(*variable as usize) {
+            Some(image) => sum.plus_scaled(factor, image),
+            None => sum.plus_scaled(factor, &Linear::variable(Indeterminate::Open(*variable))),
+        };
+    }
+    Atom::new(sum, atom.relation)
 }
 
 /// The variable to solve for: an open one before an old one, and one that needs no division before others.
