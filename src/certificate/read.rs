@@ -30,6 +30,8 @@ type Parsed<T> = Result<T, String>;
 
 /// Fresh variables count upwards from the largest index read, so indices need head room.
 const MAX_VARIABLE: u32 = 1 << 31;
+/// The characters of an unexpected word that an error quotes.
+const QUOTED_LENGTH: usize = 40;
 
 pub(super) fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
     let lines = text.trim_start_matches('\u{feff}').lines().map(str::trim);
@@ -131,7 +133,7 @@ impl<'a> Words<'a> {
 }
 
 fn expected(what: &str, found: &str) -> String {
-    format!("expected {what}, found `{}`", found.chars().take(40).collect::<String>().escape_debug())
+    format!("expected {what}, found `{}`", found.chars().take(QUOTED_LENGTH).collect::<String>().escape_debug())
 }
 
 fn lookup<T: Copy>(word: &str, prefix: char, table: &[T]) -> Parsed<T> {

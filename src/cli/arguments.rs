@@ -64,6 +64,8 @@ const FORMATS: [(&str, Format); 5] = [
     ("ftcnf", Format::Ftcnf),
     ("cm", Format::CounterMachine),
 ];
+/// The first so many of `FORMATS` can be printed.
+const PRINTABLE_FORMATS: usize = 3;
 
 /// Decides first-order clauses over linear arithmetic, with answers that can be checked.
 #[derive(Parser)]
@@ -229,7 +231,7 @@ pub(super) struct ConvertArguments {
     #[command(flatten)]
     pub input: InputArguments,
     /// The format to print
-    #[arg(long, value_name = "FORMAT", value_parser = one_of(&FORMATS[..3]))]
+    #[arg(long, value_name = "FORMAT", value_parser = one_of(&FORMATS[..PRINTABLE_FORMATS]))]
     pub to: Format,
 }
 

@@ -10,6 +10,9 @@ use crate::arith::Rational;
 use crate::logic::{Node, Sort, Term};
 use crate::read::operator::Operator;
 
+/// A shared conjunction of at most so many plain parts is repeated, not named.
+const REPEATED_CONJUNCTS: usize = 4;
+
 /// Where a formula goes among its siblings.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 enum SortingKey {
@@ -60,7 +63,8 @@ impl Phrases<'_, '_> {
     }
 
     fn is_small(&self, children: &[Term]) -> bool {
-        children.len() <= 4 && children.iter().all(|&child| !matches!(self.terms.node(child), Node::And(_)))
+        children.len() <= REPEATED_CONJUNCTS
+            && children.iter().all(|&child| !matches!(self.terms.node(child), Node::And(_)))
     }
 
     fn place(&self, formula: Term) -> SortingKey {

@@ -10,6 +10,9 @@ use crate::logic::{self, Assertion, Conjecture, Problem, SortInfo, Symbol, Symbo
 use crate::print;
 use crate::read::Format;
 
+/// An assertion with more parts gets no text: printing unfolds shared subterms, which can take exponential time.
+const PRINTED_PARTS: usize = 48;
+
 /// The sort of a variable, a constant or an argument.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Sort(pub(super) logic::Sort);
@@ -148,8 +151,7 @@ impl Builder {
         body: logic::Term,
         names: Vec<String>,
     ) -> Assertion {
-        // Printing unfolds shared subterms, which can take exponential time in a large formula.
-        let is_short = self.terms.subterms([body], |_| true).len() <= 48;
+        let is_short = self.terms.subterms([body], |_| true).len() <= PRINTED_PARTS;
         let text = if is_short { print::formula(&self.terms, body, Format::Scl, &names) } else { "…".to_owned() };
         let line = state.assertions.len() + 1;
         Assertion { formula: self.terms.forall(formals, body), variable_names: names, line, column: 1, text }

@@ -22,6 +22,9 @@ use crate::lra::implicant;
 const MAX_CELLS: usize = 96;
 /// Exact joins into one cell, which bounds their number where loops feed one another.
 const MAX_EXACT_JOINS: usize = 32;
+/// So many splitters for each location earn a stage the work of one more convex stage, up to a limit.
+const SPLITTERS_PER_EFFORT: u64 = 4;
+const MAX_EFFORT: u64 = 4;
 
 /// One analysis.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -35,7 +38,7 @@ impl Stage {
     /// How many times the work of a convex stage it deserves: more splitters make more cells.
     pub fn effort(&self, graph: &Graph) -> u64 {
         let splitters_each = self.splitters.len() / graph.locations.len().max(1);
-        (1 + splitters_each as u64 / 4).min(4)
+        (1 + splitters_each as u64 / SPLITTERS_PER_EFFORT).min(MAX_EFFORT)
     }
 }
 

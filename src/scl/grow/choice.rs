@@ -8,6 +8,9 @@ use std::sync::Arc;
 use super::strategy::GrowStrategy;
 use super::{demand, features, free, model, symbolic, test_points};
 
+/// The largest K in `linear:K`, as `ParseGrowError` states it.
+const MAX_LINEAR_STEP: usize = 10_000;
+
 type Factory = Arc<dyn Fn() -> Box<dyn GrowStrategy> + Send + Sync>;
 
 /// A Grow strategy by name, or one's own. The default is `auto`.
@@ -72,7 +75,7 @@ impl FromStr for Grow {
             "features" => Grow::features(),
             _ => {
                 let step = name.strip_prefix("linear:").and_then(|step| step.parse::<NonZeroUsize>().ok());
-                Grow::linear(step.map(usize::from).filter(|&step| step <= 10_000).ok_or(ParseGrowError)?)
+                Grow::linear(step.map(usize::from).filter(|&step| step <= MAX_LINEAR_STEP).ok_or(ParseGrowError)?)
             }
         })
     }

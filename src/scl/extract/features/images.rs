@@ -22,6 +22,8 @@ const MAX_CASES: usize = 24;
 const PROJECTION_STEPS: u64 = 4000;
 /// The region of a unit clause is carried along whole for so many steps, and border by border after that.
 const WHOLE_DEPTH: u32 = 5;
+/// A feature costs more with each step that it was carried along, up to so many.
+const COSTLY_DEPTH: u32 = 8;
 /// Where sharing atoms would make more offers than this, they reach other predicates as images only.
 const MAX_SHARED: usize = 4000;
 
@@ -199,7 +201,7 @@ impl Images {
                     }
                 }
             }
-            self.offers.push(Offer { predicate, feature, cost: 2 + depth.min(8) });
+            self.offers.push(Offer { predicate, feature, cost: 2 + depth.min(COSTLY_DEPTH) });
         }
     }
 

@@ -11,6 +11,8 @@ use crate::logic::{Argument, ClauseSystem, Node, Sort};
 const MAX_FORMS: usize = 48;
 const MAX_SUGGESTIONS: usize = 24;
 const MAX_MODULUS: i64 = 4096;
+/// The heaviest form that gets stripes, however long the period.
+const MAX_WEIGHT: i64 = 5;
 
 /// The numbers in a clause set.
 pub(super) struct Numerals {
@@ -89,7 +91,7 @@ pub(super) fn stripes(sample: &Sample, unit: &Rational, period: u32) -> Vec<Offe
     for (predicate, (_, sorts)) in sample.predicates.iter().enumerate() {
         let positions = numeric_positions(sorts);
         // Heavier coefficients repeat lighter ones, and single arguments are never left out.
-        let heaviest = if positions.len() > 1 { (1 + i64::from(period) / 2).min(5) } else { 1 };
+        let heaviest = if positions.len() > 1 { (1 + i64::from(period) / 2).min(MAX_WEIGHT) } else { 1 };
         let forms = (1..=heaviest).flat_map(|weight| forms_of_weight(&positions, weight).map(move |f| (f, weight)));
         for (form, weight) in forms.take(MAX_FORMS.max(positions.len())) {
             for modulus in (2..=period).filter(|modulus| period.is_multiple_of(*modulus)) {

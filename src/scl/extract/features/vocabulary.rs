@@ -9,6 +9,9 @@ use super::sample::Sample;
 use crate::arith::{Atom, Rational, Relation};
 use crate::budget::{Budget, Exhausted};
 
+/// `Everything` takes twice as many images at each height, up to this one.
+const LAST_DOUBLING: i64 = 4;
+
 /// What the vocabularies draw on.
 pub(super) struct Sources {
     pub images: Images,
@@ -98,7 +101,7 @@ pub(super) struct Everything {
 
 impl PoolSequence for Everything {
     fn next(&mut self, sample: &Sample, sources: &mut Sources, budget: &Budget) -> Result<Option<NextPool>, Exhausted> {
-        let count = sources.images.own << self.height.min(4);
+        let count = sources.images.own << self.height.min(LAST_DOUBLING);
         let mut offers = sources.images.first(count, sample, budget)?.to_vec();
         offers.extend(orders(sample));
         for (predicate, (_, sorts)) in sample.predicates.iter().enumerate() {
