@@ -73,7 +73,7 @@ impl<'a> Splitter<'a> {
 
     /// Opens disjunctions, universal quantifiers and closed existential ones. False for a tautology.
     fn open(&mut self, draft: &mut Draft) -> Result<bool, ClausifyError> {
-        enum Task {
+        enum Opening {
             Open(Term),
             /// A hint follows those of its parts, which other literals may share.
             Hint(StepId),
@@ -84,19 +84,19 @@ impl<'a> Splitter<'a> {
         {
             return Ok(true);
         }
-        let mut tasks: SmallVec<[Task; 16]> = draft.literals.drain(..).rev().map(Task::Open).collect();
+        let mut tasks: SmallVec<[Opening; 16]> = draft.literals.drain(..).rev().map(Opening::Open).collect();
         let mut seen = FxHashSet::with_capacity_and_hasher(14, Default::default());
         let first_hint = draft.hints.len();
         while let Some(task) = tasks.pop() {
             self.budget.spend(1)?;
             let literal = match task {
-                Task::Hint(step) => {
+                Opening::Hint(step) => {
                     draft.hints.push(step);
                     continue;
                 }
-                Task::Open(literal) if literal == Term::TRUE || seen.contains(&!literal) => return Ok(false),
-                Task::Open(literal) if !seen.insert(literal) => continue,
-                Task::Open(literal) => literal,
+                Opening::Open(literal) if literal == Term::TRUE || seen.contains(&!literal) => return Ok(false),
+                Opening::Open(literal) if !seen.insert(literal) => continue,
+                Opening::Open(literal) => literal,
             };
             let (parts, step): (SmallVec<[Term; 8]>, _) = match terms.node(literal) {
                 Node::True => (SmallVec::new(), expansion(proof, literal, &[])),
@@ -119,8 +119,8 @@ impl<'a> Splitter<'a> {
                     (smallvec![!instance], expansion(proof, literal, &[!instance]))
                 }
             };
-            tasks.push(Task::Hint(step));
-            tasks.extend(parts.into_iter().rev().map(Task::Open));
+            tasks.push(Opening::Hint(step));
+            tasks.extend(parts.into_iter().rev().map(Opening::Open));
         }
         draft.hints[first_hint..].reverse();
         Ok(true)

@@ -27,14 +27,14 @@ const EVALUATED_NODES: usize = 20_000_000;
 
 #[derive(Serialize)]
 pub(super) struct StructurePicture {
-    sorts: Vec<Universe>,
-    symbols: Vec<Table>,
+    sorts: Vec<SortPicture>,
+    symbols: Vec<ValueTable>,
     /// The names of the symbols whose tables would be too large.
     too_large: Vec<String>,
 }
 
 #[derive(Serialize)]
-struct Universe {
+struct SortPicture {
     #[serde(skip)]
     sort: Sort,
     name: String,
@@ -54,7 +54,7 @@ enum Presence {
 }
 
 #[derive(Serialize)]
-struct Table {
+struct ValueTable {
     #[serde(skip)]
     symbol: Symbol,
     name: String,
@@ -62,7 +62,7 @@ struct Table {
     arguments: Vec<usize>,
     result: Option<usize>,
     /// One for each point, the last argument running fastest.
-    cells: Vec<Cell>,
+    cells: Vec<TableEntry>,
     /// The cells that the failed conjecture mentions.
     marks: Vec<usize>,
     /// For a binary relation or a unary function between sorts that are drawn.
@@ -71,7 +71,7 @@ struct Table {
 
 #[derive(PartialEq, Serialize)]
 #[serde(untagged)]
-enum Cell {
+enum TableEntry {
     Truth(bool),
     Element(usize),
     Text(String),
@@ -134,20 +134,20 @@ impl StructurePicture {
         }
     }
 
-    fn table(&self, model: &Model, names: &ValueNames, symbol: Symbol, points: &[Vec<Rational>]) -> Table {
+    fn table(&self, model: &Model, names: &ValueNames, symbol: Symbol, points: &[Vec<Rational>]) -> ValueTable {
         let terms = &*model.declarations.terms;
         let info = terms.symbol(symbol);
         let result = model.interpretation.closed(info.result.unwrap_or(Sort::Bool));
         let cell = |point: &Vec<Rational>| {
             let value = model.interpretation.value(terms, symbol, point);
             match value.to_i64().and_then(|value| usize::try_from(value).ok()) {
-                _ if result == Sort::Bool => Cell::Truth(value.is_one()),
-                Some(element) if is_declared(result) => Cell::Element(element),
-                _ => Cell::Text(shortened(names.of(value, result), VALUE_LENGTH)),
+                _ if result == Sort::Bool => TableEntry::Truth(value.is_one()),
+                Some(element) if is_declared(result) => TableEntry::Element(element),
+                _ => TableEntry::Text(shortened(names.of(value, result), VALUE_LENGTH)),
             }
         };
         let place = |sort| self.sorts.iter().position(|universe| universe.sort == sort).expect("it was collected");
-        Table {
+        ValueTable {
             symbol,
             name: info.name.clone(),
             arguments: model.interpretation.argument_sorts(terms, symbol).into_iter().map(place).collect(),
@@ -158,21 +158,21 @@ impl StructurePicture {
         }
     }
 
-    fn arrows(&self, Table { arguments, result, cells, .. }: &Table) -> Option<Arrows> {
+    fn arrows(&self, ValueTable { arguments, result, cells, .. }: &ValueTable) -> Option<Arrows> {
         if arguments.iter().chain(result).any(|&sort| self.sorts[sort].presence != Presence::Drawn) {
             return None;
         }
         match (&arguments[..], cells.first()?) {
-            ([_], Cell::Element(_)) => {
-                let pair = |(from, cell): (usize, &Cell)| match cell {
-                    Cell::Element(to) => Some((from, *to)),
+            ([_], TableEntry::Element(_)) => {
+                let pair = |(from, cell): (usize, &TableEntry)| match cell {
+                    TableEntry::Element(to) => Some((from, *to)),
                     _ => None,
                 };
                 Some(Arrows::all(cells.iter().enumerate().filter_map(pair)))
             }
-            (&[first, second], Cell::Truth(_)) => {
+            (&[first, second], TableEntry::Truth(_)) => {
                 let width = self.sorts[second].elements.len();
-                let holds = |from, to| cells[from * width + to] == Cell::Truth(true);
+                let holds = |from, to| cells[from * width + to] == TableEntry::Truth(true);
                 if first == second {
                     return Some(Arrows::thinned(width, holds));
                 }
@@ -189,12 +189,12 @@ fn is_declared(sort: Sort) -> bool {
     matches!(sort, Sort::Finite { .. })
 }
 
-fn universes(model: &Model, names: &ValueNames, sorts: &[Sort]) -> Vec<Universe> {
+fn universes(model: &Model, names: &ValueNames, sorts: &[Sort]) -> Vec<SortPicture> {
     let mut room = DRAWN_ELEMENTS;
     let universe = |&sort: &Sort| {
         let elements = names.all(sort).expect("only finite sorts were collected");
         let Sort::Finite { id, .. } = sort else {
-            return Universe {
+            return SortPicture {
                 sort,
                 name: "Bool".to_owned(),
                 elements,
@@ -209,7 +209,7 @@ fn universes(model: &Model, names: &ValueNames, sorts: &[Sort]) -> Vec<Universe>
             Presence::TooLarge
         };
         let info = model.declarations.terms.sort_info(id);
-        Universe { sort, name: info.name.clone(), elements, is_enumeration: !info.elements.is_empty(), presence }
+        SortPicture { sort, name: info.name.clone(), elements, is_enumeration: !info.elements.is_empty(), presence }
     };
     sorts.iter().map(universe).collect()
 }

@@ -10,7 +10,7 @@ use crate::logic::{Clause, Sort, Symbol, Term};
 const MAX_PARTS: usize = 8;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Link {
+enum SharedSymbol {
     Predicate(Symbol),
     Parameter(Term),
 }
@@ -40,12 +40,12 @@ pub(super) fn independent_parts(set: ClauseSet) -> Vec<ClauseSet> {
 /// The positions of the clauses, grouped by what links them.
 fn connected_clauses(set: &ClauseSet) -> Vec<Vec<usize>> {
     let system = &set.system;
-    let links_of = |clause: &Clause| -> Vec<Link> {
-        let predicates = clause.literals.iter().map(|literal| Link::Predicate(literal.predicate));
-        predicates.chain(system.parameters_of([clause]).into_iter().map(Link::Parameter)).collect()
+    let links_of = |clause: &Clause| -> Vec<SharedSymbol> {
+        let predicates = clause.literals.iter().map(|literal| SharedSymbol::Predicate(literal.predicate));
+        predicates.chain(system.parameters_of([clause]).into_iter().map(SharedSymbol::Parameter)).collect()
     };
-    let links: Vec<Vec<Link>> = system.clauses.iter().map(links_of).collect();
-    let mut users: BTreeMap<Link, Vec<usize>> = BTreeMap::new();
+    let links: Vec<Vec<SharedSymbol>> = system.clauses.iter().map(links_of).collect();
+    let mut users: BTreeMap<SharedSymbol, Vec<usize>> = BTreeMap::new();
     for (position, own) in links.iter().enumerate() {
         own.iter().for_each(|&link| users.entry(link).or_default().push(position));
     }

@@ -70,7 +70,7 @@ struct Half {
     interval: Interval,
 }
 
-struct Search<'a, F> {
+struct CoverSearch<'a, F> {
     cover: &'a Cover<'a>,
     exclude: F,
     exclusions: FxHashMap<usize, Exclusion>,
@@ -89,7 +89,7 @@ impl Cover<'_> {
         };
         let (exclusions, border_lemmas) = Default::default();
         let expander = self.proof.map(|proof| Expander::new(self.terms, proof));
-        let mut search = Search { cover: self, exclude, exclusions, border_lemmas, expander, path: Vec::new() };
+        let mut search = CoverSearch { cover: self, exclude, exclusions, border_lemmas, expander, path: Vec::new() };
         let cell = search.restrict(&whole, None)?;
         search.explore(&cell)
     }
@@ -134,7 +134,7 @@ impl Half {
     }
 }
 
-impl<F: FnMut(usize) -> Result<Exclusion, Exhausted>> Search<'_, F> {
+impl<F: FnMut(usize) -> Result<Exclusion, Exhausted>> CoverSearch<'_, F> {
     fn explore(&mut self, cell: &Cell) -> Result<Coverage, Exhausted> {
         let cover = self.cover;
         if let Some((_, step)) = cell.unions.iter().find(|union| union.0.is_empty()) {

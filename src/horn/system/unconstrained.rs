@@ -38,7 +38,7 @@ pub(super) fn relax(
     }
 }
 
-type Variables = FxHashMap<Term, Vec<Term>>;
+type HiddenVariables = FxHashMap<Term, Vec<Term>>;
 
 /// The hidden variables of each operand, and those of them that are not free to satisfy a literal.
 fn survey(
@@ -47,8 +47,8 @@ fn survey(
     junctions: &[Term],
     visible: &FxHashSet<Term>,
     budget: &Budget,
-) -> Result<(Variables, FxHashSet<Term>), Exhausted> {
-    let (mut owners, mut entangled) = (Variables::default(), FxHashSet::default());
+) -> Result<(HiddenVariables, FxHashSet<Term>), Exhausted> {
+    let (mut owners, mut entangled) = (HiddenVariables::default(), FxHashSet::default());
     let parts = junctions.iter().flat_map(|&junction| operands(terms, junction)).chain([formula]);
     for literal in parts.filter(|&part| !matches!(terms.node(part), Node::And(_))) {
         if owners.contains_key(&literal) {

@@ -48,7 +48,7 @@ impl Grow {
 
     fn linear(step: usize) -> Grow {
         let name = if step == 1 { "linear".into() } else { format!("linear:{step}") };
-        Grow::custom(&name, move || free::Stepwise(step))
+        Grow::custom(&name, move || free::FixedStep(step))
     }
 }
 

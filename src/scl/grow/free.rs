@@ -3,12 +3,12 @@
 use super::{GrowStrategy, Growth, Stuck};
 
 /// So many more constants each time.
-pub(super) struct Stepwise(pub usize);
+pub(super) struct FixedStep(pub usize);
 
 /// Twice as many constants each time.
 pub(super) struct Geometric;
 
-impl GrowStrategy for Stepwise {
+impl GrowStrategy for FixedStep {
     fn grow(&mut self, stuck: &Stuck<'_>) -> Growth {
         scattered(stuck, self.0)
     }

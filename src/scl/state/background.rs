@@ -13,7 +13,7 @@ use std::sync::Arc;
 use super::cases::Unknown;
 use super::constants::ConstId;
 use super::storage::SharedMap;
-use super::witness::{Distinct, Literals, UnknownSimplex, Values};
+use super::witness::{Distinct, Literals, UnknownSimplex, UnknownValues};
 use crate::arith::{Atom, Linear, Rational, Relation};
 use crate::budget::{Budget, Exhausted};
 use crate::lra::{Bound, Cube, Interval, Side};
@@ -68,8 +68,8 @@ pub(crate) struct Background {
 
 /// A solution for new literals: the values that change, and whether old unknowns are among them.
 enum Extension {
-    Local(Values),
-    Global(Values),
+    Local(UnknownValues),
+    Global(UnknownValues),
 }
 
 impl Background {
@@ -230,7 +230,7 @@ impl Background {
         constants: &[(ConstId, Linear<Unknown>)],
         rng: &mut fastrand::Rng,
         budget: &Budget,
-    ) -> Result<Option<Values>, Exhausted> {
+    ) -> Result<Option<UnknownValues>, Exhausted> {
         let held = |term: &Linear<Unknown>| {
             let mut term = term.clone();
             for unknown in term.clone().variables().filter(|unknown| self.bounds.contains_key(unknown)) {
@@ -245,7 +245,7 @@ impl Background {
         let terms: Vec<_> = constants.iter().map(|(_, term)| held(term)).collect();
         let distinct = Distinct { terms: &terms, is_taken: &|value| self.taken.contains_key(value) };
         if open.is_empty() && terms.iter().all(Linear::is_constant) {
-            return Ok(distinct.collision(&Values::default()).is_none().then(Values::default));
+            return Ok(distinct.collision(&UnknownValues::default()).is_none().then(UnknownValues::default));
         }
         let mut arithmetic = UnknownSimplex::default();
         open.iter().for_each(|atom| arithmetic.assert(atom));
@@ -263,7 +263,7 @@ impl Background {
         constants: &[(ConstId, Linear<Unknown>)],
         rng: &mut fastrand::Rng,
         budget: &Budget,
-    ) -> Result<Option<Values>, Exhausted> {
+    ) -> Result<Option<UnknownValues>, Exhausted> {
         let Cache { arithmetic, depth, valid } = &mut **self.cache.0.get_or_insert_default();
         (*valid..*depth).for_each(|_| arithmetic.simplex.pop());
         for scope in self.scopes.iter().skip(*valid) {

@@ -18,7 +18,7 @@ const SPREAD: i64 = 1 << 10;
 const MAX_FAILED_MOVES: usize = 8;
 const MAX_DISEQUALITIES: usize = 64;
 
-pub(super) type Values = FxHashMap<Unknown, Rational>;
+pub(super) type UnknownValues = FxHashMap<Unknown, Rational>;
 pub(super) type Literals = Arc<[Atom<Unknown>]>;
 
 /// A simplex whose variables are unknowns.
@@ -49,14 +49,15 @@ impl UnknownSimplex {
         distinct: &Distinct,
         rng: &mut fastrand::Rng,
         budget: &Budget,
-    ) -> Result<Option<Values>, Exhausted> {
+    ) -> Result<Option<UnknownValues>, Exhausted> {
         for _ in 0..MAX_DISEQUALITIES {
             if !self.simplex.check(budget)? {
                 break;
             }
             budget.spend(self.variables.len() as u64 / 4)?;
             let solution = self.simplex.values();
-            let mut values: Values = self.variables.iter().map(|(&u, &v)| (u, solution[v as usize].clone())).collect();
+            let mut values: UnknownValues =
+                self.variables.iter().map(|(&u, &v)| (u, solution[v as usize].clone())).collect();
             match distinct.separate(&mut values, literals, rng, budget)? {
                 None => return Ok(Some(values)),
                 Some(gap) if gap.is_constant() => break,
@@ -67,13 +68,13 @@ impl UnknownSimplex {
     }
 }
 
-pub(super) fn value_of(term: &Linear<Unknown>, values: &Values) -> Rational {
+pub(super) fn value_of(term: &Linear<Unknown>, values: &UnknownValues) -> Rational {
     term.evaluate(|unknown| values.get(&unknown).cloned().unwrap_or_default())
 }
 
 impl Distinct<'_> {
     /// The difference of two constants that are equal under the values.
-    pub fn collision(&self, values: &Values) -> Option<Linear<Unknown>> {
+    pub fn collision(&self, values: &UnknownValues) -> Option<Linear<Unknown>> {
         let mut owners: FxHashMap<Rational, &Linear<Unknown>> = FxHashMap::default();
         self.terms.iter().find_map(|term| {
             let value = value_of(term, values);
@@ -87,7 +88,7 @@ impl Distinct<'_> {
     /// Moves unknowns until the constants differ. Returns the difference of two that it cannot part.
     fn separate(
         &self,
-        values: &mut Values,
+        values: &mut UnknownValues,
         literals: &[&Atom<Unknown>],
         rng: &mut fastrand::Rng,
         budget: &Budget,
@@ -105,7 +106,7 @@ impl Distinct<'_> {
 }
 
 /// Gives one unknown another value under which the literals still hold, and says whether it did.
-fn shift(unknown: Unknown, values: &mut Values, literals: &[&Atom<Unknown>], rng: &mut fastrand::Rng) -> bool {
+fn shift(unknown: Unknown, values: &mut UnknownValues, literals: &[&Atom<Unknown>], rng: &mut fastrand::Rng) -> bool {
     let own = || literals.iter().filter_map(|atom| Some((*atom, atom.lhs.coefficient(unknown)?)));
     let old = values.get(&unknown).cloned().unwrap_or_default();
     let mut room = Interval::default();
