@@ -123,7 +123,9 @@ impl<'a> Abstraction<'a> {
         if !draft.literals.iter().any(|&literal| is_affected(self, literal)) {
             return;
         }
-        let (mut images, mut lemmas, mut literals) = (FxHashMap::default(), Vec::new(), draft.literals.clone());
+        let mut images = FxHashMap::default();
+        let mut lemmas = Vec::new();
+        let mut literals = draft.literals.clone();
         for literal in &mut literals {
             if !is_affected(self, *literal) {
                 continue;

@@ -142,7 +142,9 @@ impl KInduction<'_> {
         let mut window = Window::new(transitions, depth);
         window.assume(self.search.trace.invariants()[transitions.predicate.index()]);
         claims.iter().for_each(|claim| window.assume(claim.lemma));
-        let (mut queue, mut pushed, mut complete) = (VecDeque::from(claims), Vec::new(), true);
+        let mut queue = VecDeque::from(claims);
+        let mut pushed = Vec::new();
+        let mut complete = true;
         while let Some(claim) = queue.pop_front() {
             let Some(against_lemma) = window.sources(transitions, !claim.lemma, budget)? else {
                 pushed.push(claim);

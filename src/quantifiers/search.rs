@@ -195,7 +195,9 @@ impl<'a, 'b> Descent<'a, 'b> {
 
     fn pose(&mut self, quantifier: Term, above: &Tier) -> Result<Probe<'a>, Exhausted> {
         let (terms, proof, budget) = (self.terms, self.proof, self.budget);
-        let (mut chain, mut variables, mut body) = (Vec::new(), Vec::new(), quantifier);
+        let mut chain = Vec::new();
+        let mut variables = Vec::new();
+        let mut body = quantifier;
         while let (Node::Forall(bound, inner), false) = (terms.node(body), body.is_negated()) {
             chain.push(std::mem::replace(&mut body, *inner));
             variables.extend_from_slice(bound);

@@ -87,9 +87,15 @@ impl Cover<'_> {
             unions: self.unions.iter().map(|union| ((0..union.pieces.len()).collect(), union.step)).collect(),
             excluded: (0..self.excluded.len()).collect(),
         };
-        let (exclusions, border_lemmas) = Default::default();
         let expander = self.proof.map(|proof| Expander::new(self.terms, proof));
-        let mut search = CoverSearch { cover: self, exclude, exclusions, border_lemmas, expander, path: Vec::new() };
+        let mut search = CoverSearch {
+            cover: self,
+            exclude,
+            exclusions: FxHashMap::default(),
+            border_lemmas: FxHashMap::default(),
+            expander,
+            path: Vec::new(),
+        };
         let cell = search.restrict(&whole, None)?;
         search.explore(&cell)
     }

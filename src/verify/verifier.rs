@@ -71,7 +71,9 @@ impl<'a> Verifier<'a> {
         let terms = self.terms;
         budget.spend(clause.len() as u64)?;
         let mut leaves = Leaves::new(variables.iter().copied());
-        let (mut constraint, mut occurrences, mut equations) = (Vec::new(), Vec::new(), Vec::new());
+        let mut constraint = Vec::new();
+        let mut occurrences = Vec::new();
+        let mut equations = Vec::new();
         for &literal in clause {
             let Node::Apply(predicate, actuals) = terms.node(literal) else {
                 constraint.push(!literal);
@@ -86,7 +88,9 @@ impl<'a> Verifier<'a> {
         let Some(base) = base else {
             return Ok(Coverage::Covered(self.proof.map(|proof| proof.add(clause, Inference::Entailed([].into())))));
         };
-        let (mut unions, mut excluded, mut owners) = (Vec::new(), Vec::new(), Vec::new());
+        let mut unions = Vec::new();
+        let mut excluded = Vec::new();
+        let mut owners = Vec::new();
         for occurrence in &occurrences {
             if occurrence.literal.is_negated() {
                 unions.push(self.union(occurrence, &base, budget)?);
@@ -103,8 +107,16 @@ impl<'a> Verifier<'a> {
                 owners.push((occurrence, piece));
             }
         }
-        let (leaves, constraint, unions, excluded) = (leaves.terms(), &constraint[..], &unions[..], &excluded[..]);
-        let cover = Cover { terms, proof: self.proof, budget, leaves, constraint, goal: clause, unions, excluded };
+        let cover = Cover {
+            terms,
+            proof: self.proof,
+            budget,
+            leaves: leaves.terms(),
+            constraint: &constraint,
+            goal: clause,
+            unions: &unions,
+            excluded: &excluded,
+        };
         cover.decide(|piece| Ok(self.inclusion(owners[piece].0, owners[piece].1)))
     }
 

@@ -115,7 +115,9 @@ impl<'a> Miner<'a> {
 
     pub fn mine(&mut self, budget: &Budget) -> Result<Mined, Exhausted> {
         let (graph, terms) = (self.graph, self.graph.terms);
-        let (mut conditions, mut effects, mut properties) = (Vec::new(), Vec::new(), Vec::new());
+        let mut conditions = Vec::new();
+        let mut effects = Vec::new();
+        let mut properties = Vec::new();
         for (rule, inverses) in graph.rules.iter().zip(&mut self.inverses) {
             let atoms = atoms(terms, rule.constraint, budget)?;
             for (index, (occurrence, inverse)) in rule.body.iter().chain(&rule.head).zip(inverses).enumerate() {

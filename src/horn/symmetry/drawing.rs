@@ -87,8 +87,18 @@ impl<'a> Drawing<'a> {
                 formals.push((predicate, place));
             }
         }
-        let (vertices, pending, numbers, copies, magnitudes, classes, names) = Default::default();
-        Drawing { terms: &system.terms, graph, formals, vertices, pending, numbers, copies, magnitudes, classes, names }
+        Drawing {
+            terms: &system.terms,
+            graph,
+            formals,
+            vertices: FxHashMap::default(),
+            pending: Vec::new(),
+            numbers: Vec::new(),
+            copies: Vec::new(),
+            magnitudes: Vec::new(),
+            classes: Vec::new(),
+            names: Vec::new(),
+        }
     }
 
     fn add_clause(&mut self, clause: &Clause, budget: &Budget) -> Result<(), Exhausted> {

@@ -114,7 +114,9 @@ pub(super) fn operands(terms: &Terms, formula: Term) -> impl Iterator<Item = Ter
 
 /// The conjunctions and disjunctions at the top of the formulas, with their signs, operands first.
 pub(super) fn junctions(terms: &Terms, formulas: &[Term]) -> Vec<Term> {
-    let (mut seen, mut found, mut pending) = (FxHashSet::default(), Vec::new(), formulas.to_vec());
+    let mut seen = FxHashSet::default();
+    let mut found = Vec::new();
+    let mut pending = formulas.to_vec();
     while let Some(formula) = pending.pop() {
         if matches!(terms.node(formula), Node::And(_)) && seen.insert(formula) {
             found.push(formula);

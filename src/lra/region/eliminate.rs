@@ -84,7 +84,9 @@ impl Shadow {
         candidates.sort_unstable();
         candidates.dedup();
         candidates.into_iter().filter(|&variable| !is_kept(variable)).min_by_key(|&variable| {
-            let (mut lowers, mut uppers, mut solved) = (1, 1, 0);
+            let mut lowers = 1;
+            let mut uppers = 1;
+            let mut solved = 0;
             for (atom, coefficient) in cube.atoms.iter().filter_map(|a| Some((a, a.lhs.coefficient(variable)?))) {
                 match atom.relation {
                     Relation::Eq => solved = solved.max(if coefficient.abs().is_one() { 2 } else { 1 }),

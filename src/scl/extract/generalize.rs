@@ -96,7 +96,9 @@ fn true_regions<'a>(claims: impl Iterator<Item = &'a Claim> + Clone, budget: &Bu
         budget.spend(pieces.len() as u64)?;
         Ok(pieces.iter().flat_map(|piece| piece.minus(hole)).collect())
     };
-    let (mut regions, mut refused, mut seen) = (Vec::new(), Vec::new(), FxHashSet::default());
+    let mut regions = Vec::new();
+    let mut refused = Vec::new();
+    let mut seen = FxHashSet::default();
     for claim in claims.clone().filter(|claim| !claim.region.is_point() && seen.insert(&claim.region)) {
         if claim.is_true {
             regions.extend(refused.iter().copied().try_fold(vec![claim.region.clone()], without)?);

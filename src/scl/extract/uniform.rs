@@ -58,8 +58,14 @@ pub(crate) fn uniform_model(
     classes: &Classes,
     budget: &Budget,
 ) -> Result<Option<Extents>, Exhausted> {
-    let (variables, truths, added) = Default::default();
-    let mut search = Uniform { system, classes, variables, truths, added, fresh: Vec::new() };
+    let mut search = Uniform {
+        system,
+        classes,
+        variables: Default::default(),
+        truths: Default::default(),
+        added: Default::default(),
+        fresh: Vec::new(),
+    };
     let mut schedules: Vec<Schedule> = system.clauses.iter().filter_map(|clause| search.schedule(clause)).collect();
     let mut solver = Solver::new(&system.terms, None);
     loop {

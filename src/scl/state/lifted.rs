@@ -52,7 +52,10 @@ impl LiftedClosure {
 /// Joins closures renamed apart, unifies the literals at some positions of the join and drops those
 /// at others.
 fn infer(shared: &Shared, parts: Vec<LiftedClosure>, unified: &[usize], dropped: &[usize]) -> LiftedClosure {
-    let (mut sorts, mut constants, mut literals, mut ground) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    let mut sorts = Vec::new();
+    let mut constants = Vec::new();
+    let mut literals = Vec::new();
+    let mut ground = Vec::new();
     for part in &parts {
         let offset = sorts.len() as u32;
         literals.extend(part.clause.literals.iter().map(|literal| literal.renamed(|v| Argument::Variable(v + offset))));
@@ -62,11 +65,9 @@ fn infer(shared: &Shared, parts: Vec<LiftedClosure>, unified: &[usize], dropped:
     }
     let mut unifier = Unifier::new(sorts.len());
     for pair in unified.windows(2) {
-        literals[pair[0]]
-            .arguments
-            .iter()
-            .zip(&literals[pair[1]].arguments)
-            .for_each(|(a, b)| unifier.unify(a, b, &sorts));
+        for (a, b) in literals[pair[0]].arguments.iter().zip(&literals[pair[1]].arguments) {
+            unifier.unify(a, b, &sorts);
+        }
     }
     let survivors: Vec<usize> = (0..sorts.len()).filter(|&variable| !unifier.is_bound(variable)).collect();
     let image = |variable: u32| match unifier.walk(Argument::Variable(variable)) {
@@ -79,7 +80,9 @@ fn infer(shared: &Shared, parts: Vec<LiftedClosure>, unified: &[usize], dropped:
         constraint: Vec::new(),
         literals: kept().map(|position| literals[position].renamed(image)).collect(),
     };
-    let (terms, mut instances, mut offset) = (shared.terms(), Vec::new(), 0);
+    let terms = shared.terms();
+    let mut instances = Vec::new();
+    let mut offset = 0;
     for part in &parts {
         let images: Vec<Term> =
             (0..part.clause.sorts.len() as u32).map(|v| clause.argument_term(terms, &image(v + offset))).collect();

@@ -153,7 +153,9 @@ fn joined(terms: &Terms, sorts: &[Sort], paths: Vec<Vec<Term>>, budget: &Budget)
     let mut by_rest: BTreeMap<Vec<Term>, Vec<Cube>> = BTreeMap::new();
     for path in paths {
         budget.spend(path.len() as u64)?;
-        let (mut cube, mut rest, mut is_inhabited) = (Cube::of_sorts(sorts), Vec::new(), true);
+        let mut cube = Cube::of_sorts(sorts);
+        let mut rest = Vec::new();
+        let mut is_inhabited = true;
         for literal in path {
             let mut leaves = Leaves::new(formals.iter().copied());
             match leaves.atom(terms, literal).filter(|_| leaves.terms().len() == formals.len()) {
