@@ -80,6 +80,8 @@ mod scl;
 mod simplify;
 mod smt;
 mod solve;
+#[cfg(test)]
+mod testing;
 mod verify;
 
 pub use arith::{ParseRationalError, Rational};

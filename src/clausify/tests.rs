@@ -6,8 +6,9 @@ use super::*;
 use crate::arith::Rational;
 use crate::logic::{Assignment, ClauseSystem, Definitions, Sort, SortInfo, Term};
 use crate::quantifiers::oracle::{Generator, INTEGERS, assert, check_step, declare, in_range, is_model};
-use crate::read::{Encoding, Format, Source as Text, read};
+use crate::read::Format;
 use crate::smt::Solver;
+use crate::testing::tuples;
 
 /// Clausifies, and has the kernel check the derivation of every clause.
 fn checked(problem: &Problem) -> Result<ClauseSet, ClausifyError> {
@@ -30,14 +31,11 @@ fn checked(problem: &Problem) -> Result<ClauseSet, ClausifyError> {
 }
 
 fn parse(script: &str) -> Problem {
-    read(&Text::from_text("test", script), Format::SmtLib, Encoding::Ternary, &Budget::unlimited()).unwrap().problem
+    Problem::parse(script, Format::SmtLib).unwrap()
 }
 
 fn points(sorts: &[Sort]) -> Vec<Vec<i64>> {
-    sorts.iter().fold(vec![Vec::new()], |points, sort| {
-        let values = 0..sort.size().map_or(INTEGERS, i64::from);
-        points.iter().flat_map(|point| values.clone().map(move |value| [&point[..], &[value]].concat())).collect()
-    })
+    tuples(sorts.iter().map(|sort| (0..sort.size().map_or(INTEGERS, i64::from)).collect()))
 }
 
 /// A model of all instances in which every integer is in range.

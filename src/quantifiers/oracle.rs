@@ -7,6 +7,7 @@ use crate::budget::Budget;
 use crate::certificate::kernel::check_derivation;
 use crate::certificate::{Interpretation, Proof, StepId};
 use crate::logic::{Assertion, Evaluator, Node, Problem, Sort, Symbol, SymbolInfo, Term, Terms};
+use crate::testing::tuples;
 use crate::verify::elaborate;
 
 /// Quantifiers keep their Int variables within `0..INTEGERS`.
@@ -43,13 +44,12 @@ fn holds(terms: &Terms, model: &Interpretation, formula: Term, values: &[(Term, 
     let leaf = |leaf: Term, point: &[Rational]| match terms.node(leaf) {
         Node::Apply(symbol, _) => model.value(terms, *symbol, point),
         Node::Forall(variables, body) => {
-            let mut points = vec![values.to_vec()];
-            for &variable in variables {
+            let bindings = |&variable: &Term| {
                 let size = model.closed(terms.sort(variable).unwrap()).size().map_or(INTEGERS, i64::from);
-                let extended = |point: &Vec<_>, value: i64| [&point[..], &[(variable, value.into())]].concat();
-                points = points.iter().flat_map(|point| (0..size).map(move |value| extended(point, value))).collect();
-            }
-            i64::from(points.iter().all(|point| holds(terms, model, *body, point))).into()
+                (0..size).map(|value| (variable, Rational::from(value))).collect()
+            };
+            let holds_at = |point: &Vec<_>| holds(terms, model, *body, &[values, &point[..]].concat());
+            i64::from(tuples(variables.iter().map(bindings)).iter().all(holds_at)).into()
         }
         _ => values.iter().rfind(|entry| entry.0 == leaf).unwrap().1.clone(),
     };

@@ -1,11 +1,11 @@
 use super::*;
 use crate::budget::Budget;
 use crate::certificate::Proof;
-use crate::certificate::kernel::check_derivation;
 use crate::clausify::{ClauseSet, clausify};
-use crate::logic::{Definitions, Problem, Term};
+use crate::logic::{Definitions, Problem};
+use crate::quantifiers::oracle::check_step;
 use crate::read::Format;
-use crate::verify::{elaborate, violations};
+use crate::verify::violations;
 
 fn clauses(text: &str, proof: &Proof) -> (Problem, ClauseSet) {
     let problem = Problem::parse(text, Format::Scl).unwrap();
@@ -18,11 +18,7 @@ fn names(set: &ClauseSet) -> Vec<&str> {
 }
 
 fn assert_derived(problem: &Problem, set: &ClauseSet, proof: &Proof) {
-    let inputs: Vec<Term> = problem.assertions.iter().map(|assertion| assertion.formula).collect();
-    for source in &set.sources {
-        let root = elaborate(&problem.terms, proof, source.step, &Budget::unlimited()).unwrap();
-        check_derivation(&problem.terms, &inputs, proof, root).unwrap();
-    }
+    set.sources.iter().for_each(|source| check_step(problem, proof, source.step));
 }
 
 #[test]

@@ -6,12 +6,12 @@ use fastrand::Rng;
 
 use crate::arith::Rational;
 use crate::budget::Budget;
-use crate::certificate::{Proof, kernel};
+use crate::certificate::Proof;
 use crate::clausify::clausify;
 use crate::horn::{Learning, ProofLog, RegionTask, Saturated};
-use crate::logic::{Evaluator, Term};
-use crate::read::{Encoding, Format, Source, read};
-use crate::verify::elaborate;
+use crate::logic::{Evaluator, Problem};
+use crate::quantifiers::oracle::check_step;
+use crate::read::Format;
 
 /// Whether a tuple is in the model of the predicate P.
 type Membership = Box<dyn Fn(&[i64]) -> bool>;
@@ -24,14 +24,10 @@ enum Found {
 
 fn saturate(text: &str, format: Format, learning: Learning, steps: u64) -> Option<Found> {
     let (budget, proof) = (Budget::unlimited(), Proof::default());
-    let problem = read(&Source::from_text("test", text), format, Encoding::Ternary, &budget).unwrap().problem;
+    let problem = Problem::parse(text, format).unwrap();
     let set = clausify(&problem, &proof, &budget).unwrap();
     let (system, terms) = (&set.system, problem.terms.clone());
-    let inputs: Vec<Term> = problem.assertions.iter().map(|assertion| assertion.formula).collect();
-    let check = |step| {
-        let root = elaborate(&terms, &proof, step, &Budget::unlimited()).unwrap();
-        kernel::check_derivation(&terms, &inputs, &proof, root).unwrap();
-    };
+    let check = |step| check_step(&problem, &proof, step);
     let log = Some(ProofLog { set: &set, proof: &proof, is_complete: true });
     let task = RegionTask {
         system,

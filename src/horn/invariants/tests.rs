@@ -5,11 +5,9 @@ use std::collections::BTreeSet;
 use super::propose;
 use crate::arith::Rational;
 use crate::budget::{Budget, Limits};
-use crate::certificate::Proof;
-use crate::clausify::clausify;
+use crate::horn::system::tests::read;
 use crate::horn::{Lemmas, Proposal};
 use crate::logic::{ClauseSystem, Definitions, Evaluator, Term};
-use crate::read::{Encoding, Format, Source, read};
 use crate::smt::Solver;
 
 /// Each rule is a premise and a conclusion over `a`, `b`, `c`, `x`, `y`, `z` and the Booleans `f` and `g`.
@@ -18,10 +16,7 @@ fn system(sort: &str, declarations: &str, rules: &[(&str, &str)]) -> ClauseSyste
     let rule = |(body, head): &(&str, &str)| {
         format!("(assert (forall ({variables} (f Bool) (g Bool)) (=> (and true {body}) {head})))")
     };
-    let text = format!("{declarations} {}", rules.iter().map(rule).collect::<String>());
-    let budget = Budget::unlimited();
-    let document = read(&Source::from_text("test", &text), Format::SmtLib, Encoding::Ternary, &budget).unwrap();
-    clausify(&document.problem, &Proof::default(), &budget).unwrap().system
+    read(&format!("{declarations} {}", rules.iter().map(rule).collect::<String>()))
 }
 
 const P2: &str = "(declare-fun P (Int Int) Bool)";

@@ -4,13 +4,12 @@ use super::{Horn, Simplified};
 use crate::budget::Budget;
 use crate::certificate::Proof;
 use crate::clausify::clausify;
-use crate::logic::ClauseSystem;
-use crate::read::{self, Encoding, Format, Source};
+use crate::logic::{ClauseSystem, Problem};
+use crate::read::Format;
 
 pub(in crate::horn) fn read(text: &str) -> ClauseSystem {
-    let budget = Budget::unlimited();
-    let document = read::read(&Source::from_text("test", text), Format::SmtLib, Encoding::Ternary, &budget).unwrap();
-    clausify(&document.problem, &Proof::default(), &budget).unwrap().system
+    let problem = Problem::parse(text, Format::SmtLib).unwrap();
+    clausify(&problem, &Proof::default(), &Budget::unlimited()).unwrap().system
 }
 
 fn simplified(system: &ClauseSystem) -> Horn {

@@ -4,6 +4,7 @@ use super::*;
 use crate::arith::{Atom, Linear, Rational, Relation};
 use crate::budget::Budget;
 use crate::logic::{Argument, Evaluator, Sort, Term, Terms};
+use crate::testing::tuples;
 
 fn random_atom(rng: &mut fastrand::Rng, variables: u32) -> Atom<u32> {
     let monomials: Vec<_> = (0..rng.u8(1..3)).map(|_| (rng.u32(..variables), rng.i64(-2..=2).into())).collect();
@@ -23,10 +24,8 @@ fn random_sorts(rng: &mut fastrand::Rng, count: usize) -> Vec<Sort> {
 }
 
 fn grid(sorts: &[Sort]) -> Vec<Vec<Rational>> {
-    sorts.iter().fold(vec![Vec::new()], |points, sort| {
-        let values = || (-4..=4).map(|half| Rational::ratio(half, 2)).filter(|v| !sort.is_integral() || v.is_integer());
-        points.iter().flat_map(|point| values().map(|value| [&point[..], &[value]].concat())).collect()
-    })
+    let halves = || (-4..=4).map(|half| Rational::ratio(half, 2));
+    tuples(sorts.iter().map(|sort| halves().filter(|value| !sort.is_integral() || value.is_integer()).collect()))
 }
 
 fn satisfies(atoms: &[Atom<u32>], point: &[Rational]) -> bool {

@@ -6,6 +6,7 @@ use crate::logic::{Argument, Clause, Sort, Symbol, Term, Terms};
 use crate::scl::monitor::Rule;
 use crate::scl::state::{ConstId, ConstantKind, State, Storage};
 use crate::smt::Solver;
+use crate::testing::tuples;
 
 /// States with more constants have too many groundings, and are passed over.
 const MAX_CONSTANTS: usize = 7;
@@ -59,17 +60,6 @@ fn is_satisfiable(terms: &Terms, formulas: &[Term]) -> bool {
     Solver::new(terms, None).check(formulas, &Budget::unlimited()).unwrap()
 }
 
-/// Every way to pick one item from each list.
-fn product<T: Clone>(lists: impl Iterator<Item = Vec<T>>) -> Vec<Vec<T>> {
-    let longer = |tuples: Vec<Vec<T>>, list: Vec<T>| {
-        tuples
-            .iter()
-            .flat_map(|tuple| list.iter().map(|item| [&tuple[..], std::slice::from_ref(item)].concat()))
-            .collect()
-    };
-    lists.fold(vec![Vec::new()], longer)
-}
-
 /// Whether Conflict applies, and whether it would after some propagation.
 fn dangers<S: Storage>(state: &State<S>) -> (bool, bool) {
     if state.conflict.is_some() || state.constants.len() > MAX_CONSTANTS {
@@ -113,7 +103,7 @@ fn tight_instances<S: Storage>(state: &State<S>, clause: &Clause) -> Vec<Tight> 
         let images: Vec<Term> = grounding.iter().map(|&constant| constant_term(state, constant)).collect();
         Some(Tight { undefined, constraint: constraint_at(terms, clause, &images) })
     };
-    product(clause.sorts.iter().map(domain)).into_iter().filter_map(tight).collect()
+    tuples(clause.sorts.iter().map(domain)).into_iter().filter_map(tight).collect()
 }
 
 fn has_learned_a_subsumed_clause<S: Storage>(state: &State<S>) -> bool {
@@ -131,7 +121,7 @@ fn subsumes(terms: &Terms, general: &Clause, special: &Clause) -> bool {
     if general.sorts.len() > MAX_CONSTANTS / 2 + 1 {
         return false;
     }
-    product(general.sorts.iter().map(|_| targets.clone())).into_iter().any(|images| {
+    tuples(general.sorts.iter().map(|_| targets.clone())).into_iter().any(|images| {
         let mut mapped = general.literals.iter().map(|literal| literal.renamed(|v| images[v as usize].clone()));
         let images: Vec<Term> = images.iter().map(|image| special.argument_term(terms, image)).collect();
         mapped.all(|literal| special.literals.contains(&literal))
