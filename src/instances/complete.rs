@@ -50,7 +50,8 @@ impl<'a> Numbering<'a> {
             Sort::Opaque(_) => Some(self.structure.domain(sort).get(usize::try_from(value.to_i64()?).ok()?)?.element),
             _ => self.structure.element_of(value),
         };
-        let elements: Vec<Element> = point.iter().zip(&terms.symbol(symbol).arguments).map(element).collect::<Option<_>>()?;
+        let elements: Vec<Element> =
+            point.iter().zip(&terms.symbol(symbol).arguments).map(element).collect::<Option<_>>()?;
         Some(self.value(self.structure.table(symbol).get(&elements)?.result))
     }
 

@@ -11,6 +11,7 @@ mod complete;
 mod evaluate;
 mod join;
 mod lineage;
+mod mirrors;
 mod needs;
 mod places;
 mod plan;

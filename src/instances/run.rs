@@ -1,6 +1,7 @@
 //! The rounds: search, read the structure, and add the instances that it falsifies.
 
 use super::complete::{Completion, Numbering, interpretation};
+use super::mirrors::Mirrors;
 use super::needs::Needs;
 use super::pool::{ClauseId, Pool, Refusal, UsedInstance, UsedWitness, Values};
 use super::read::StructureReader;
@@ -16,6 +17,8 @@ use crate::logic::{Problem, Sort};
 
 /// The work that the search of one clause may take at first. It grows when nothing else is left to do.
 const FIRST_EFFORT: u64 = 200_000;
+/// A check that takes longer is worth a search for symmetric constants.
+const STEPS_BEFORE_SYMMETRY: u64 = 50_000;
 /// With arithmetic, conflicts alone can go on for ever, so B grows at the latest after so many rounds.
 const MAX_ROUNDS_WITHOUT_GROWTH: u64 = 32;
 /// While instances are still found, checks over all numbers get one part in so many of the steps.
@@ -92,6 +95,8 @@ struct Run<'a> {
     budget: &'a Budget,
     pool: Pool<'a>,
     sizes: Sizes,
+    /// `None` until a check has been hard.
+    mirrors: Option<Mirrors>,
     needs: Needs,
     reader: StructureReader,
     structure: Structure,
@@ -121,6 +126,7 @@ impl<'a> Run<'a> {
             budget,
             pool,
             sizes,
+            mirrors: None,
             needs: Needs::default(),
             reader: StructureReader::new(problem),
             structure: Structure::default(),
@@ -135,16 +141,30 @@ impl<'a> Run<'a> {
 
     fn finish(mut self, log: &Proof) -> Result<Finding, Stop> {
         loop {
-            if self.pool.solver.check(&self.sizes.assumptions(), self.budget)? {
+            if self.check(log)? {
                 if let Some(model) = self.round()? {
                     return Ok(Finding::Model(model));
                 }
             } else if !self.sizes.relax(&mut self.pool)? {
-                let root = self.wants_proof.then(|| self.pool.solver.refutation());
+                let root = self.wants_proof.then(|| self.mirrors.unwrap_or_default().refutation(&self.pool, log));
                 let instances = root.map(|root| self.pool.take_used(log, root)).unwrap_or_default();
                 return Ok(Finding::Refuted { root, instances, witnesses: std::mem::take(&mut self.pool.witness_log) });
             }
         }
+    }
+
+    /// Whether the solver has a solution.
+    fn check(&mut self, log: &Proof) -> Result<bool, Exhausted> {
+        let (budget, mut assumptions) = (self.budget, self.sizes.assumptions());
+        if self.mirrors.is_none() {
+            let check = || self.pool.solver.check(&assumptions, budget);
+            if let Some(verdict) = budget.within(STEPS_BEFORE_SYMMETRY, check)? {
+                return Ok(verdict);
+            }
+            self.mirrors = Some(Mirrors::find(self.problem, &mut self.pool, self.wants_proof.then_some(log), budget)?);
+        }
+        assumptions.extend(self.mirrors.iter().flat_map(Mirrors::assumptions));
+        self.pool.solver.check(&assumptions, budget)
     }
 
     /// The model, if the solution has one. Otherwise the solver has been told something new.

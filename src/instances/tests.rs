@@ -232,6 +232,21 @@ fn an_element_stays_in_the_places_where_an_instance_has_put_it() {
 }
 
 #[test]
+fn the_constants_that_list_a_universe_are_tried_in_one_order_only() {
+    let names = |letter: char, count: u32| (0..count).map(move |index| format!("{letter}{index}"));
+    for (pigeons, fits) in [(13, true), (14, false)] {
+        let constants = names('h', 13).chain(names('p', pigeons)).map(|name| format!("(declare-const {name} U)"));
+        let problem = parse(&format!(
+            "(declare-sort U 0) {} (assert (forall ((x U)) (or {}))) (assert (distinct {}))",
+            String::from_iter(constants),
+            String::from_iter(names('h', 13).map(|hole| format!("(= x {hole})"))),
+            Vec::from_iter(names('p', pigeons)).join(" "),
+        ));
+        assert_eq!(checked(&problem, Tactic::Falsified, 1_000_000).unwrap().is_ok(), fits);
+    }
+}
+
+#[test]
 fn the_cycle_of_sorts_is_named() {
     let obstacle = |assertions: &str| {
         let problem = parse(&format!(

@@ -43,7 +43,7 @@ pub(crate) fn decide(
     if has_opaque_sort {
         verdict = budget.within(STEPS_BEFORE_SYMMETRY, || solver.check(&[], budget))?;
         if verdict.is_none() {
-            restrictions = symmetry::restrictions(terms, &inputs, budget)?;
+            restrictions = symmetry::restrictions(terms, &inputs, &[], budget)?;
         }
     }
     // A proof has to know what rests on the restrictions. Without one they are facts, which is faster.

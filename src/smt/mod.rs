@@ -13,7 +13,7 @@ mod encode;
 pub(crate) mod mcsat;
 mod model;
 mod solver;
-mod symmetry;
+pub(crate) mod symmetry;
 #[cfg(test)]
 mod tests;
 mod theories;

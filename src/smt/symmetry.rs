@@ -25,7 +25,7 @@ struct Guarded {
     parts: Vec<Term>,
 }
 
-pub(super) struct SymmetryBreaker {
+pub(crate) struct SymmetryBreaker {
     /// That the term has none of the `others` as its value.
     pub formula: Term,
     assertion: usize,
@@ -46,9 +46,16 @@ fn guarded(terms: &Terms, clause: Term, assertion: usize) -> Option<Guarded> {
 }
 
 /// The restrictions for the largest set of symmetric constants among the values that most terms share.
-pub(super) fn restrictions(terms: &Terms, inputs: &[Term], budget: &Budget) -> Result<Vec<SymmetryBreaker>, Exhausted> {
+/// The `consequences` of the inputs may say which values a term has, and need not be symmetric. They count as
+/// further assertions in `lift`.
+pub(crate) fn restrictions(
+    terms: &Terms,
+    inputs: &[Term],
+    consequences: &[Term],
+    budget: &Budget,
+) -> Result<Vec<SymmetryBreaker>, Exhausted> {
     let mut by_values: BTreeMap<Vec<Term>, Vec<Guarded>> = BTreeMap::new();
-    for (position, &input) in inputs.iter().enumerate() {
+    for (position, &input) in inputs.iter().chain(consequences).enumerate() {
         for found in terms.conjuncts(input).into_iter().filter_map(|clause| guarded(terms, clause, position)) {
             by_values.entry(found.values.clone()).or_default().push(found);
         }
@@ -114,7 +121,7 @@ fn symmetric_constants(
 }
 
 /// The step of the empty clause, from a step that denies the restrictions together.
-pub(super) fn lift(
+pub(crate) fn lift(
     terms: &Terms,
     proof: &Proof,
     inputs: &[StepId],
