@@ -1,4 +1,4 @@
-//! A reasoner for function-free first-order clauses over linear arithmetic.
+//! A reasoner for first-order clauses over linear arithmetic.
 //!
 //! Every `sat` comes with a symbolic [`Model`] and every `unsat` with a [`Refutation`], and a small
 //! checker accepts either. Anything else is `unknown`, with the [`Reason`].
@@ -56,6 +56,7 @@
 
 // Scripts, traces and some of the printing are there for the command alone.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+#![forbid(unsafe_code)]
 
 mod arith;
 mod budget;

@@ -2,9 +2,9 @@
 //!
 //! Only finitely many instances have terms up to a generation, so each false one has its turn.
 
-use super::code::Plan;
-use super::pool::ClauseId;
-use super::repair::{Match, Repair};
+use super::code::JoinPlan;
+use super::pool::SchemaId;
+use super::repair::{FalseInstance, Repair};
 use super::search::Reading;
 use crate::budget::Exhausted;
 
@@ -17,11 +17,11 @@ const MAX_FALSIFIED: usize = 8;
 /// The instances of the least cost so far.
 struct Cheapest {
     cost: u32,
-    instances: Vec<Match>,
+    instances: Vec<FalseInstance>,
 }
 
 impl Repair<'_, '_> {
-    pub fn grow(&mut self, clauses: &[ClauseId], uses_patterns: bool) -> Result<(), Exhausted> {
+    pub fn grow(&mut self, clauses: &[SchemaId], uses_patterns: bool) -> Result<(), Exhausted> {
         let pool = self.pool;
         let mut cheapest = Cheapest { cost: u32::MAX, instances: Vec::new() };
         let queries = || clauses.iter().filter_map(|&id| Some((id, pool.clause(id).query.as_ref()?)));
@@ -41,8 +41,8 @@ impl Repair<'_, '_> {
 
     fn collect(
         &mut self,
-        id: ClauseId,
-        plan: &Plan,
+        id: SchemaId,
+        plan: &JoinPlan,
         reading: Reading,
         delay: u32,
         cheapest: &mut Cheapest,
@@ -55,7 +55,7 @@ impl Repair<'_, '_> {
         self.search(reading, |search| {
             search.latest = latest;
             search.join(&plan.0, &mut |search| {
-                let instance = Match::at(search, id, query);
+                let instance = FalseInstance::at(search, id, query);
                 let generation = instance.points.iter().map(|point| point.generation).fold(clause.generation, u32::max);
                 if generation > search.latest || pool.has_instance(id, &instance.values()) {
                     return search.proceed(8);

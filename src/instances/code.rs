@@ -37,7 +37,7 @@ pub(super) enum Op {
     Holds(OpId),
     Predicate(Symbol, Box<[OpId]>),
     /// It is false if one of the plans has a match.
-    Forall(Slots, Vec<Plan>),
+    Forall(Slots, Vec<JoinPlan>),
     Function(Symbol, Box<[OpId]>, Sort),
     Leaf(Term),
     Number(Rational),
@@ -50,9 +50,9 @@ pub(super) enum Op {
 
 /// The steps that find the values of some variables at which some literals are all false.
 #[derive(Default)]
-pub(super) struct Plan(pub Vec<Step>);
+pub(super) struct JoinPlan(pub Vec<JoinStep>);
 
-pub(super) enum Step {
+pub(super) enum JoinStep {
     Scan(Scan),
     Enumerate(Slot, Range),
     /// All must be false. The one that was last found true has moved to the front.

@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 
-use super::code::{Code, Compiled, Op, OpId, Plan, Signed, Slot, Slots};
+use super::code::{Code, Compiled, JoinPlan, Op, OpId, Signed, Slot, Slots};
 use super::plan;
 use super::structure::Kind;
 use crate::arith::Rational;
@@ -18,16 +18,16 @@ pub(super) struct Query {
     /// By variable.
     pub kinds: Vec<Option<Kind>>,
     pub literals: Vec<Signed>,
-    pub complete: Plan,
+    pub complete: JoinPlan,
     /// `None` if the schema has a quantifier.
-    pub defined: Option<Plan>,
-    pub patterns: Vec<Plan>,
+    pub defined: Option<JoinPlan>,
+    pub patterns: Vec<JoinPlan>,
     /// The predicates whose new atoms can make an instance false.
     pub conditions: Vec<Condition>,
     /// Its one positive literal with a predicate, if it has just one.
     pub conclusion: Option<OpId>,
     /// For `¬P ∨ Q` where Q has all variables: the plan that starts from atoms of Q.
-    pub backward: Option<Plan>,
+    pub backward: Option<JoinPlan>,
     /// Whether an instance can have terms that are new.
     pub is_generative: bool,
     /// Whether it has an Int or Real variable or argument, so that a finite structure does not settle it.
@@ -39,12 +39,12 @@ pub(super) struct Condition {
     pub predicate: Symbol,
     /// The atom, if its negation is a literal of the schema.
     premise: Option<OpId>,
-    plan: OnceCell<Plan>,
+    plan: OnceCell<JoinPlan>,
 }
 
 impl Condition {
     /// For a premise, the plan that starts from its atoms.
-    pub fn plan(&self, code: &Code, terms: &Terms, slots: &[Slot], literals: &[Term]) -> Option<&Plan> {
+    pub fn plan(&self, code: &Code, terms: &Terms, slots: &[Slot], literals: &[Term]) -> Option<&JoinPlan> {
         self.premise.map(|premise| self.plan.get_or_init(|| plan::defined(code, terms, slots, literals, Some(premise))))
     }
 }

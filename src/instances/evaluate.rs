@@ -1,6 +1,6 @@
 //! The value of a compiled term in a structure; `None` if it is unknown.
 
-use super::code::{Op, OpId, Plan, Signed, Slot};
+use super::code::{JoinPlan, Op, OpId, Signed, Slot};
 use super::point::{Element, Point, Points};
 use super::search::{Reading, Search};
 use crate::arith::{Linear, Rational};
@@ -49,7 +49,7 @@ impl Search<'_> {
         result
     }
 
-    fn for_all(&mut self, slots: &[Slot], plans: &[Plan]) -> Option<bool> {
+    fn for_all(&mut self, slots: &[Slot], plans: &[JoinPlan]) -> Option<bool> {
         let shadowed: Points = slots.iter().map(|&slot| self.value(slot)).collect();
         let latest = std::mem::replace(&mut self.latest, u32::MAX);
         let reads = self.reads.take();

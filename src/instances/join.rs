@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use smallvec::SmallVec;
 
-use super::code::{Column, Scan, Signed, Solving, Step};
+use super::code::{Column, JoinStep, Scan, Signed, Solving};
 use super::point::{Element, Point};
 use super::search::{Reading, Search};
 use crate::logic::Sort;
@@ -14,14 +14,14 @@ pub(super) type OnMatch<'a, 'b> = dyn FnMut(&mut Search<'a>) -> bool + 'b;
 
 impl<'a> Search<'a> {
     /// False if it was stopped.
-    pub fn join(&mut self, steps: &[Step], on_match: &mut OnMatch<'a, '_>) -> bool {
+    pub fn join(&mut self, steps: &[JoinStep], on_match: &mut OnMatch<'a, '_>) -> bool {
         match steps {
-            [Step::Check(literals), rest @ ..] => match self.are_false(literals) {
+            [JoinStep::Check(literals), rest @ ..] => match self.are_false(literals) {
                 true => self.join(rest, on_match),
                 false => self.proceed(0),
             },
-            [Step::Scan(scan), rest @ ..] => self.scan(scan, rest, on_match),
-            [Step::Enumerate(slot, range), rest @ ..] => {
+            [JoinStep::Scan(scan), rest @ ..] => self.scan(scan, rest, on_match),
+            [JoinStep::Enumerate(slot, range), rest @ ..] => {
                 let numbers = self.registers.numbers.len();
                 for &point in self.structure.range(*range) {
                     if point.generation > self.latest {
@@ -50,7 +50,7 @@ impl<'a> Search<'a> {
         obstacle.is_none()
     }
 
-    fn scan(&mut self, scan: &Scan, rest: &[Step], on_match: &mut OnMatch<'a, '_>) -> bool {
+    fn scan(&mut self, scan: &Scan, rest: &[JoinStep], on_match: &mut OnMatch<'a, '_>) -> bool {
         let (table, given) = (self.structure.table(scan.symbol), self.first_rows.take());
         let mut fixed = SmallVec::<[(u32, Element); 8]>::new();
         for (position, column) in (0..).zip(&scan.columns) {

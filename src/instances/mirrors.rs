@@ -2,7 +2,7 @@
 //!
 //! Its instances give each term a range, with which the ground engine's restrictions apply.
 
-use super::pool::{Clause, Pool};
+use super::pool::{Pool, SchemaRecord};
 use crate::budget::{Budget, Exhausted};
 use crate::certificate::{Inference, Instance, Proof, StepId};
 use crate::logic::{Problem, Term, Terms};
@@ -18,7 +18,7 @@ pub(super) struct Mirrors {
     steps: Vec<StepId>,
 }
 
-fn lists_a_universe(terms: &Terms, Clause { schema, .. }: &Clause) -> bool {
+fn lists_a_universe(terms: &Terms, SchemaRecord { schema, .. }: &SchemaRecord) -> bool {
     let is_equation = |&literal: &Term| !literal.is_negated() && terms.as_atom(literal).is_some();
     schema.variables.len() == 1 && schema.literals.iter().all(is_equation)
 }
@@ -32,7 +32,8 @@ impl Mirrors {
         let mut known: Vec<Term> = pool.solver.nodes().map(|node| pool.solver.term(node)).collect();
         known.retain(|&term| pool.lineage.support(terms, [term]).is_empty());
         let mut ranges = Vec::new();
-        for Clause { schema, origin, .. } in pool.clauses.iter().filter(|clause| lists_a_universe(terms, clause)) {
+        for SchemaRecord { schema, origin, .. } in pool.clauses.iter().filter(|clause| lists_a_universe(terms, clause))
+        {
             budget.spend(1 + known.len() as u64 / 16)?;
             if !terms.conjuncts(inputs[origin.assertion]).contains(&schema.guard) {
                 continue;

@@ -31,5 +31,5 @@ mod tests;
 mod verify;
 
 pub(crate) use pool::{UsedInstance, UsedWitness};
-pub(crate) use run::{Finding, Stop, Tactic, run, shrunk};
+pub(crate) use run::{Ending, Stop, Tactic, run, shrunk};
 pub(crate) use strata::Strata;

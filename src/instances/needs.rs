@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::lineage::SourceId;
-use super::pool::{ClauseId, Demand, Origin, Pool, Refusal};
+use super::pool::{Ancestry, Demand, Pool, Refusal, SchemaId};
 use crate::budget::Budget;
 use crate::logic::{Node, Sort, Term};
 use crate::quantifiers::outermost_quantifiers;
@@ -20,7 +20,7 @@ use crate::smt::NodeId;
 pub(super) struct Needs {
     pub literals: FxHashSet<Term>,
     /// The clauses with variables of the universal ones.
-    pub clauses: Vec<ClauseId>,
+    pub clauses: Vec<SchemaId>,
     /// By source.
     pub is_live: Vec<bool>,
     /// The formulas that have been traced to the literals.
@@ -28,8 +28,8 @@ pub(super) struct Needs {
     /// By term, for the parts of the latest demand.
     values: Vec<Option<bool>>,
     /// The instances with quantifiers whose terms are not yet known to be live.
-    waiting: Vec<(ClauseId, usize)>,
-    unopened: Vec<(Term, Origin)>,
+    waiting: Vec<(SchemaId, usize)>,
+    unopened: Vec<(Term, Ancestry)>,
     undecided: Vec<Term>,
 }
 
@@ -68,7 +68,7 @@ impl Needs {
     }
 
     /// Of the instances of one clause at equal terms, the oldest is enough.
-    fn take_offspring(&mut self, pool: &Pool, taken: &mut FxHashSet<(ClauseId, SmallVec<[NodeId; 4]>)>) {
+    fn take_offspring(&mut self, pool: &Pool, taken: &mut FxHashSet<(SchemaId, SmallVec<[NodeId; 4]>)>) {
         let mut waiting = std::mem::take(&mut self.waiting);
         waiting.retain(|&(id, position)| {
             let offspring = &pool.clause(id).offspring[position];
@@ -162,12 +162,12 @@ impl Needs {
         self.undecided.extend(if unknown.is_empty() { known } else { unknown });
     }
 
-    fn need(&mut self, pool: &Pool, literal: Term, origin: &Origin) {
+    fn need(&mut self, pool: &Pool, literal: Term, origin: &Ancestry) {
         if !self.literals.insert(literal) {
             return;
         }
         if let Some(range) = pool.universals.get(&literal) {
-            for id in range.clone().map(ClauseId) {
+            for id in range.clone().map(SchemaId) {
                 let clause = pool.clause(id);
                 self.clauses.extend(clause.query.is_some().then_some(id));
                 self.waiting.extend((0..clause.offspring.len()).map(|position| (id, position)));

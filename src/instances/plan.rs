@@ -8,7 +8,7 @@ use std::cell::Cell;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::code::{Code, Column, Op, OpId, Plan, Scan, Signed, Slot, Slots, Solving, Step};
+use super::code::{Code, Column, JoinPlan, JoinStep, Op, OpId, Scan, Signed, Slot, Slots, Solving};
 use super::structure::{Kind, Range};
 use crate::arith::Linear;
 use crate::logic::{Node, Sort, Term, Terms};
@@ -18,7 +18,7 @@ const MAX_PATTERNS: usize = 4;
 
 /// An application whose table may be scanned.
 #[derive(Clone, Copy)]
-struct Source {
+struct Scannable {
     op: OpId,
     takes_failing: bool,
 }
@@ -31,26 +31,26 @@ struct Planner<'a> {
     kinds: FxHashMap<Slot, Kind>,
     unbound: Slots,
     unchecked: Vec<Signed>,
-    steps: Vec<Step>,
+    steps: Vec<JoinStep>,
 }
 
 /// Finds every match in the completed structure, where a predicate is true only in its table.
-pub(super) fn complete(code: &Code, terms: &Terms, slots: &[Slot], literals: &[Term]) -> Plan {
+pub(super) fn complete(code: &Code, terms: &Terms, slots: &[Slot], literals: &[Term]) -> JoinPlan {
     Planner::new(code, terms, slots, literals, false).plan(premises(code, literals))
 }
 
 /// Finds the matches at which all functions have entries in their tables. Its first scan is of `first`.
-pub(super) fn defined(code: &Code, terms: &Terms, slots: &[Slot], literals: &[Term], first: Option<OpId>) -> Plan {
+pub(super) fn defined(code: &Code, terms: &Terms, slots: &[Slot], literals: &[Term], first: Option<OpId>) -> JoinPlan {
     let functions = applications(code, terms, literals).into_iter().filter(|&op| !terms.is_formula(code.term(op)));
     let mut sources = premises(code, literals);
-    sources.extend(functions.rev().map(|op| Source { op, takes_failing: false }));
+    sources.extend(functions.rev().map(|op| Scannable { op, takes_failing: false }));
     let mut planner = Planner::new(code, terms, slots, literals, true);
-    first.into_iter().for_each(|op| planner.add_scans(Source { op, takes_failing: false }));
+    first.into_iter().for_each(|op| planner.add_scans(Scannable { op, takes_failing: false }));
     planner.plan(sources)
 }
 
 /// Each plan finds the matches of a pattern: applications that have all variables and are all in the tables.
-pub(super) fn patterns(code: &Code, terms: &Terms, slots: &[Slot], literals: &[Term]) -> Vec<Plan> {
+pub(super) fn patterns(code: &Code, terms: &Terms, slots: &[Slot], literals: &[Term]) -> Vec<JoinPlan> {
     let all = applications(code, terms, literals);
     let covers = |op: OpId| code.free(op).len() == slots.len();
     let has_covering_part = |op: OpId| {
@@ -58,20 +58,20 @@ pub(super) fn patterns(code: &Code, terms: &Terms, slots: &[Slot], literals: &[T
         arguments.any(|&argument| covers(argument) && code.application(argument).is_some())
     };
     let plan = |pattern: &[OpId]| {
-        let sources = pattern.iter().map(|&op| Source { op, takes_failing: true }).collect();
+        let sources = pattern.iter().map(|&op| Scannable { op, takes_failing: true }).collect();
         Planner::new(code, terms, slots, literals, true).plan(sources)
     };
     let single = all.iter().filter(|&&op| covers(op) && !has_covering_part(op)).take(MAX_PATTERNS);
-    let plans: Vec<Plan> = single.map(|&op| plan(&[op])).collect();
+    let plans: Vec<JoinPlan> = single.map(|&op| plan(&[op])).collect();
     if plans.is_empty() && !all.is_empty() { vec![plan(&all.into_iter().rev().collect::<Vec<_>>())] } else { plans }
 }
 
 /// The predicates that have to be true.
-fn premises(code: &Code, literals: &[Term]) -> Vec<Source> {
+fn premises(code: &Code, literals: &[Term]) -> Vec<Scannable> {
     let negated = literals.iter().filter(|literal| literal.is_negated()).map(|&literal| code.id(literal));
     negated
         .filter(|&op| matches!(code.op(op), Op::Predicate(..)))
-        .map(|op| Source { op, takes_failing: false })
+        .map(|op| Scannable { op, takes_failing: false })
         .collect()
 }
 
@@ -93,7 +93,7 @@ impl<'a> Planner<'a> {
         Planner { code, terms, is_deep, kinds, unbound, unchecked, steps: Vec::new() }
     }
 
-    fn plan(mut self, sources: Vec<Source>) -> Plan {
+    fn plan(mut self, sources: Vec<Scannable>) -> JoinPlan {
         self.add_checks();
         while !self.unbound.is_empty() {
             let useful = sources.iter().rev().filter_map(|&source| Some((self.merit(source)?, source)));
@@ -103,7 +103,7 @@ impl<'a> Planner<'a> {
             }
             self.add_checks();
         }
-        Plan(self.steps)
+        JoinPlan(self.steps)
     }
 
     fn is_bound(&self, op: OpId) -> bool {
@@ -111,7 +111,7 @@ impl<'a> Planner<'a> {
     }
 
     /// `None` if a scan would bind nothing. Joined scans come first, then true atoms, which are few.
-    fn merit(&self, source: Source) -> Option<(bool, bool, usize, usize)> {
+    fn merit(&self, source: Scannable) -> Option<(bool, bool, usize, usize)> {
         let (_, arguments) = self.code.application(source.op)?;
         let fixed = arguments.iter().filter(|&&argument| self.is_bound(argument)).count();
         let open = self.code.free(source.op).iter().filter(|slot| self.unbound.contains(slot)).count();
@@ -140,7 +140,7 @@ impl<'a> Planner<'a> {
         is_open.then(|| Solving { slot, sort, factor: factor.clone(), rest })
     }
 
-    fn add_scans(&mut self, source: Source) {
+    fn add_scans(&mut self, source: Scannable) {
         let mut pending = vec![(source.op, None)];
         while let Some((op, expected)) = pending.pop() {
             let Some((symbol, arguments)) = self.code.application(op) else { continue };
@@ -163,7 +163,7 @@ impl<'a> Planner<'a> {
                 self.unchecked.retain(|literal| literal.op != op || !literal.is_negated);
             }
             let takes_failing = source.takes_failing;
-            self.steps.push(Step::Scan(Scan { symbol, takes_failing, expected, columns: columns.into() }));
+            self.steps.push(JoinStep::Scan(Scan { symbol, takes_failing, expected, columns: columns.into() }));
         }
     }
 
@@ -191,13 +191,13 @@ impl<'a> Planner<'a> {
         let Some(slot) = self.unbound.iter().copied().max_by_key(closeness) else { return };
         self.unbound.retain(|other| *other != slot);
         let whole = Range::Sort(self.code.sorts[slot.0 as usize]);
-        self.steps.push(Step::Enumerate(slot, self.kinds.get(&slot).map_or(whole, |&kind| Range::Kind(kind))));
+        self.steps.push(JoinStep::Enumerate(slot, self.kinds.get(&slot).map_or(whole, |&kind| Range::Kind(kind))));
     }
 
     fn add_checks(&mut self) {
         let (ready, later): (Vec<Signed>, _) = self.unchecked.iter().partition(|literal| self.is_bound(literal.op));
         if !ready.is_empty() {
-            self.steps.push(Step::Check(ready.into_iter().map(Cell::new).collect()));
+            self.steps.push(JoinStep::Check(ready.into_iter().map(Cell::new).collect()));
         }
         self.unchecked = later;
     }

@@ -22,11 +22,11 @@ use crate::smt::Solver;
 pub(super) type Values = SmallVec<[Term; 4]>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct ClauseId(pub u32);
+pub(super) struct SchemaId(pub u32);
 
 /// Where a formula comes from.
 #[derive(Clone)]
-pub(super) struct Origin {
+pub(super) struct Ancestry {
     pub assertion: usize,
     /// The values of the instances on the way to it.
     pub values: Values,
@@ -37,7 +37,7 @@ pub(super) struct Demand {
     pub formula: Term,
     /// The formulas in it, down to atoms and quantifiers, inner ones first.
     pub parts: Vec<Term>,
-    pub origin: Origin,
+    pub origin: Ancestry,
 }
 
 /// An instance that has quantifiers.
@@ -48,11 +48,11 @@ pub(super) struct Offspring {
 }
 
 /// A schema with what is known about its instances.
-pub(super) struct Clause {
+pub(super) struct SchemaRecord {
     pub schema: Schema,
     /// `None` without variables: the one instance is there from the start.
     pub query: Option<Query>,
-    pub origin: Origin,
+    pub origin: Ancestry,
     pub generation: u32,
     pub offspring: Vec<Offspring>,
 }
@@ -97,7 +97,7 @@ pub(super) struct Pool<'a> {
     pub code: Code,
     pub lineage: Lineage,
     pub demands: Vec<Rc<Demand>>,
-    pub clauses: Vec<Clause>,
+    pub clauses: Vec<SchemaRecord>,
     pub sources: Vec<Source>,
     /// The clauses of each true quantifier, and the source of each false one.
     pub universals: FxHashMap<Term, Range<u32>>,
@@ -109,7 +109,7 @@ pub(super) struct Pool<'a> {
     pub witness_log: Vec<UsedWitness>,
     proof: Option<&'a Proof>,
     splitter: SchemaSplitter<'a>,
-    instances: FxHashSet<(ClauseId, Values)>,
+    instances: FxHashSet<(SchemaId, Values)>,
     budget: &'a Budget,
 }
 
@@ -155,7 +155,7 @@ impl<'a> Pool<'a> {
         self.code.places = Places::new(problem, &parts);
         for (assertion, &formula) in formulas.iter().enumerate() {
             self.solver.add_clause(&[formula], self.proof.map(|proof| proof.add([formula], Inference::Input)));
-            self.demands.extend(demands(terms, formula, &Origin { assertion, values: Values::new() }));
+            self.demands.extend(demands(terms, formula, &Ancestry { assertion, values: Values::new() }));
         }
         let mut nameless: Vec<Sort> = problem.sorts.iter().copied().filter(|s| matches!(s, Sort::Opaque(_))).collect();
         for term in parts {
@@ -177,12 +177,12 @@ impl<'a> Pool<'a> {
         }
     }
 
-    pub fn clause(&self, id: ClauseId) -> &Clause {
+    pub fn clause(&self, id: SchemaId) -> &SchemaRecord {
         &self.clauses[id.0 as usize]
     }
 
     /// Gives a quantified literal its meaning: clauses if it is universal, and else witnesses.
-    pub fn open(&mut self, literal: Term, origin: &Origin) -> Result<(), Refusal> {
+    pub fn open(&mut self, literal: Term, origin: &Ancestry) -> Result<(), Refusal> {
         if literal.is_negated() {
             return self.add_witnesses(!literal, origin);
         }
@@ -197,8 +197,8 @@ impl<'a> Pool<'a> {
                 self.lineage.date(self.terms, &ground, generation);
                 ground.into_iter().for_each(|term| self.solver.mention(term));
             }
-            let (id, is_ground) = (ClauseId(self.clauses.len() as u32), compiled.is_none());
-            self.clauses.push(Clause {
+            let (id, is_ground) = (SchemaId(self.clauses.len() as u32), compiled.is_none());
+            self.clauses.push(SchemaRecord {
                 schema,
                 query: compiled,
                 origin: origin.clone(),
@@ -213,7 +213,7 @@ impl<'a> Pool<'a> {
         Ok(())
     }
 
-    fn add_witnesses(&mut self, quantifier: Term, origin: &Origin) -> Result<(), Refusal> {
+    fn add_witnesses(&mut self, quantifier: Term, origin: &Ancestry) -> Result<(), Refusal> {
         let terms = self.terms;
         let (Node::Forall(_, open), Some(body)) = (terms.node(quantifier), witness_instance(terms, quantifier)) else {
             return Err(Refusal::TooDeep { assertion: origin.assertion });
@@ -235,17 +235,17 @@ impl<'a> Pool<'a> {
         Ok(())
     }
 
-    pub fn has_instance(&self, id: ClauseId, values: &[Term]) -> bool {
+    pub fn has_instance(&self, id: SchemaId, values: &[Term]) -> bool {
         self.instances.contains(&(id, values.into()))
     }
 
     /// Adds the instance of a clause at a closed term for each variable; false if it was there.
-    pub fn instantiate(&mut self, id: ClauseId, values: &[Term]) -> Result<bool, Exhausted> {
+    pub fn instantiate(&mut self, id: SchemaId, values: &[Term]) -> Result<bool, Exhausted> {
         if !self.instances.insert((id, values.into())) {
             return Ok(false);
         }
         let terms = self.terms;
-        let Clause { schema, query, origin, generation, .. } = &self.clauses[id.0 as usize];
+        let SchemaRecord { schema, query, origin, generation, .. } = &self.clauses[id.0 as usize];
         self.budget.spend(4 + 2 * schema.literals.len() as u64)?;
         let substitution: Vec<_> = schema.variables.iter().copied().zip(values.iter().copied()).collect();
         let mut literals = terms.substitute_all(&schema.literals, &substitution).expect("the values are closed");
@@ -268,7 +268,7 @@ impl<'a> Pool<'a> {
         );
         let assertion = origin.assertion;
         if literals.iter().any(|&literal| terms.has_quantifier(literal)) {
-            let origin = Origin { assertion, values: origin.values.iter().chain(values).copied().collect() };
+            let origin = Ancestry { assertion, values: origin.values.iter().chain(values).copied().collect() };
             let demand = Rc::new(Demand::new(terms, terms.or(literals.iter().copied()), origin));
             self.clauses[id.0 as usize].offspring.push(Offspring { values: values.into(), support, demand });
         }
@@ -324,13 +324,13 @@ fn add_guarded(
 }
 
 /// One for each conjunct that has a quantifier.
-fn demands(terms: &Terms, formula: Term, origin: &Origin) -> Vec<Rc<Demand>> {
+fn demands(terms: &Terms, formula: Term, origin: &Ancestry) -> Vec<Rc<Demand>> {
     let quantified = terms.conjuncts(formula).into_iter().filter(|&conjunct| terms.has_quantifier(conjunct));
     quantified.map(|conjunct| Rc::new(Demand::new(terms, conjunct, origin.clone()))).collect()
 }
 
 impl Demand {
-    fn new(terms: &Terms, formula: Term, origin: Origin) -> Demand {
+    fn new(terms: &Terms, formula: Term, origin: Ancestry) -> Demand {
         let mut atoms = Vec::new();
         let mut parts = terms.subterms([formula], |part| {
             let is_connective = matches!(terms.node(part), Node::And(_) | Node::Xor(..) | Node::Branch(..));

@@ -10,7 +10,7 @@ use super::structure::Structure;
 use super::table::Entry;
 use crate::arith::Rational;
 use crate::logic::{Node, Problem, Sort, Symbol, Term, Terms};
-use crate::smt::NodeId;
+use crate::smt::{NodeId, Solver};
 
 /// An `ite` never names its class: a branch does, so that instances build no ever deeper ones.
 const UNNAMING: u32 = u32::MAX;
@@ -25,6 +25,13 @@ struct KnownNode {
     support: Support,
 }
 
+/// By node, for the present solution: its point, and for a root the element of its class.
+#[derive(Default)]
+struct NodeValues {
+    points: Vec<Option<Point>>,
+    classes: Vec<Option<Element>>,
+}
+
 pub(super) struct StructureReader {
     /// The predicates without arguments, with their atoms.
     flags: Vec<(Symbol, Term)>,
@@ -32,9 +39,7 @@ pub(super) struct StructureReader {
     /// The nodes without a witness, and then by source those in which it is the latest.
     groups: Vec<Vec<KnownNode>>,
     nodes_seen: usize,
-    /// By node, for the present solution: its point, and for a root the element of its class.
-    points: Vec<Option<Point>>,
-    classes: Vec<Option<Element>>,
+    values: NodeValues,
 }
 
 impl StructureReader {
@@ -49,8 +54,7 @@ impl StructureReader {
             finite_sorts: finite_sorts.collect(),
             groups: Vec::new(),
             nodes_seen: 0,
-            points: Vec::new(),
-            classes: Vec::new(),
+            values: NodeValues::default(),
         }
     }
 
@@ -69,54 +73,10 @@ impl StructureReader {
             let points = points.collect();
             structure.domains.insert(sort, points);
         }
-        let places = &pool.code.places;
-        structure.kinds.resize_with(places.sorts.len(), Vec::new);
-        structure.kinds.iter_mut().for_each(Vec::clear);
-        let (mut listed, mut placed) = (FxHashSet::default(), FxHashSet::default());
-        for known in &values {
-            let KnownNode { node, term, sort, generation, .. } = **known;
-            let point = if let Sort::Opaque(_) = sort {
-                let element = *self.classes[solver.class(node).index()].get_or_insert_with(|| {
-                    let element = structure.add_element(None, term, generation);
-                    structure.domains.entry(sort).or_default().push(structure.names[element.index()]);
-                    element
-                });
-                structure.names[element.index()]
-            } else {
-                let Some(number) = solver.number(node) else { continue };
-                let named = numeral(terms, structure, number);
-                let point = if sort.size().is_some() { named } else { Point { term, generation, ..named } };
-                for own in [Sort::Int, Sort::Real].into_iter().filter(|&own| sort == own || sort == Sort::Int) {
-                    if listed.insert((own, point.element)) {
-                        structure.domains.entry(own).or_default().push(point);
-                    }
-                }
-                point
-            };
-            self.points[node.index()] = Some(point);
-            if known.is_leaf {
-                structure.leaves.insert(term, point.element);
-                let kinds = places.kinds_of(term).iter().filter(|kind| placed.insert((kind.0, point.element)));
-                kinds.for_each(|kind| structure.kinds[kind.0 as usize].push(structure.names[point.element.index()]));
-            }
-        }
-        for (kind, sort) in structure.kinds.iter_mut().zip(&places.sorts).filter(|pair| pair.0.is_empty()) {
-            kind.extend(structure.domains.get(sort).and_then(|domain| domain.first()));
-        }
-        for sort in [Sort::Int, Sort::Real] {
-            let zero = structure.names[Element::FALSE.index()];
-            let domain = structure.domains.entry(sort).or_default();
-            domain.extend(domain.is_empty().then_some(zero));
-        }
-
+        self.values.add_elements(pool, &values, structure);
+        fill_empty_ranges(pool, structure);
         for known in values.iter().chain(&atoms) {
-            let Some((symbol, arguments)) = solver.application(known.node) else { continue };
-            let truth = |node| Some(structure.names[usize::from(solver.number(node)?.is_one())]);
-            // An atom that is an argument has no point of its own.
-            let point = |&node: &NodeId| self.points[node.index()].or_else(|| truth(node));
-            let Some(result) = point(&known.node) else { continue };
-            let Some(arguments) = arguments.iter().map(point).collect::<Option<Points>>() else { continue };
-            structure.insert(symbol, &arguments, Entry { result: result.element, derivation: None }, known.is_atom);
+            self.values.add_row(solver, known, structure);
         }
         for &(flag, atom) in &self.flags {
             if let Some(value) = solver.assigned(atom) {
@@ -124,8 +84,8 @@ impl StructureReader {
             }
         }
         for known in &values {
-            self.points[known.node.index()] = None;
-            self.classes[solver.class(known.node).index()] = None;
+            self.values.points[known.node.index()] = None;
+            self.values.classes[solver.class(known.node).index()] = None;
         }
         values.len() + atoms.len()
     }
@@ -150,8 +110,68 @@ impl StructureReader {
             });
         }
         self.nodes_seen = pool.solver.nodes().len();
-        self.points.resize(self.nodes_seen, None);
-        self.classes.resize(self.nodes_seen, None);
+        self.values.points.resize(self.nodes_seen, None);
+        self.values.classes.resize(self.nodes_seen, None);
+    }
+}
+
+impl NodeValues {
+    /// The nodes come oldest first.
+    fn add_elements(&mut self, pool: &Pool, nodes: &[&KnownNode], structure: &mut Structure) {
+        let (solver, places) = (&pool.solver, &pool.code.places);
+        structure.kinds.resize_with(places.sorts.len(), Vec::new);
+        structure.kinds.iter_mut().for_each(Vec::clear);
+        let (mut listed, mut placed) = (FxHashSet::default(), FxHashSet::default());
+        for known in nodes {
+            let KnownNode { node, term, sort, generation, .. } = **known;
+            let point = if let Sort::Opaque(_) = sort {
+                let element = *self.classes[solver.class(node).index()].get_or_insert_with(|| {
+                    let element = structure.add_element(None, term, generation);
+                    structure.domains.entry(sort).or_default().push(structure.names[element.index()]);
+                    element
+                });
+                structure.names[element.index()]
+            } else {
+                let Some(number) = solver.number(node) else { continue };
+                let named = numeral(pool.terms, structure, number);
+                let point = if sort.size().is_some() { named } else { Point { term, generation, ..named } };
+                for own in [Sort::Int, Sort::Real].into_iter().filter(|&own| sort == own || sort == Sort::Int) {
+                    if listed.insert((own, point.element)) {
+                        structure.domains.entry(own).or_default().push(point);
+                    }
+                }
+                point
+            };
+            self.points[node.index()] = Some(point);
+            if known.is_leaf {
+                structure.leaves.insert(term, point.element);
+                let kinds = places.kinds_of(term).iter().filter(|kind| placed.insert((kind.0, point.element)));
+                kinds.for_each(|kind| structure.kinds[kind.0 as usize].push(structure.names[point.element.index()]));
+            }
+        }
+    }
+
+    /// Adds the row of an application whose arguments and result have values.
+    fn add_row(&self, solver: &Solver, known: &KnownNode, structure: &mut Structure) {
+        let Some((symbol, arguments)) = solver.application(known.node) else { return };
+        let truth = |node| Some(structure.names[usize::from(solver.number(node)?.is_one())]);
+        // An atom that is an argument has no point of its own.
+        let point = |&node: &NodeId| self.points[node.index()].or_else(|| truth(node));
+        let Some(result) = point(&known.node) else { return };
+        let Some(arguments) = arguments.iter().map(point).collect::<Option<Points>>() else { return };
+        structure.insert(symbol, &arguments, Entry { result: result.element, derivation: None }, known.is_atom);
+    }
+}
+
+/// Gives each variable some value to take.
+fn fill_empty_ranges(pool: &Pool, structure: &mut Structure) {
+    for (kind, sort) in structure.kinds.iter_mut().zip(&pool.code.places.sorts).filter(|pair| pair.0.is_empty()) {
+        kind.extend(structure.domains.get(sort).and_then(|domain| domain.first()));
+    }
+    for sort in [Sort::Int, Sort::Real] {
+        let zero = structure.names[Element::FALSE.index()];
+        let domain = structure.domains.entry(sort).or_default();
+        domain.extend(domain.is_empty().then_some(zero));
     }
 }
 

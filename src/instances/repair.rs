@@ -8,23 +8,23 @@ use smallvec::SmallVec;
 use super::code::Op;
 use super::compile::Query;
 use super::point::{Element, Points};
-use super::pool::{ClauseId, Pool, Values};
+use super::pool::{Pool, SchemaId, Values};
 use super::search::{Reading, Registers, Search};
 use super::structure::Structure;
-use super::table::{DerivationId, Entry};
+use super::table::{Entry, MendingId};
 use crate::budget::{Budget, Exhausted};
 use crate::logic::Symbol;
 
 /// An instance that is false in the structure.
 #[derive(Clone)]
-pub(super) struct Match {
-    pub clause: ClauseId,
+pub(super) struct FalseInstance {
+    pub clause: SchemaId,
     pub points: Points,
 }
 
-impl Match {
-    pub fn at(search: &Search, clause: ClauseId, query: &Query) -> Match {
-        Match { clause, points: query.slots.iter().map(|&slot| search.value(slot)).collect() }
+impl FalseInstance {
+    pub fn at(search: &Search, clause: SchemaId, query: &Query) -> FalseInstance {
+        FalseInstance { clause, points: query.slots.iter().map(|&slot| search.value(slot)).collect() }
     }
 
     pub fn values(&self) -> Values {
@@ -33,9 +33,9 @@ impl Match {
 }
 
 /// A match, with the derivations that make it false.
-struct Derivation {
-    instance: Match,
-    premises: Vec<DerivationId>,
+struct Mending {
+    instance: FalseInstance,
+    premises: Vec<MendingId>,
 }
 
 /// Atoms that have no row.
@@ -52,9 +52,9 @@ pub(super) struct Repair<'a, 'b> {
     effort: u64,
     /// Whether that was always enough.
     pub is_thorough: bool,
-    derivations: Vec<Option<Derivation>>,
+    derivations: Vec<Option<Mending>>,
     /// The instances for the solver.
-    pub chosen: Vec<Match>,
+    pub chosen: Vec<FalseInstance>,
 }
 
 impl<'a, 'b> Repair<'a, 'b> {
@@ -99,49 +99,49 @@ impl<'a, 'b> Repair<'a, 'b> {
 
     /// Makes an instance true if it has an open atom, and else hands it to the solver. One with more than
     /// `most` open atoms is returned.
-    pub fn mend(&mut self, instance: Match, most: usize) -> Result<Option<Match>, Exhausted> {
+    pub fn mend(&mut self, instance: FalseInstance, most: usize) -> Result<Option<FalseInstance>, Exhausted> {
         let (is_false, premises, open) = self.examine(&instance, false)?;
         match open.first() {
             _ if !is_false => {}
-            None => self.hand_over(Derivation { instance, premises }),
+            None => self.hand_over(Mending { instance, premises }),
             Some(_) if open.len() > most => return Ok(Some(instance)),
             Some((predicate, arguments)) => {
-                self.derive(*predicate, arguments, Element::TRUE, Derivation { instance, premises });
+                self.derive(*predicate, arguments, Element::TRUE, Mending { instance, premises });
             }
         }
         Ok(None)
     }
 
     /// For an instance of `¬P ∨ Q` whose Q is false: makes P false, unless that is a conflict.
-    pub fn deny_premise(&mut self, instance: Match) -> Result<(), Exhausted> {
+    pub fn deny_premise(&mut self, instance: FalseInstance) -> Result<(), Exhausted> {
         let (is_false, premises, open) = self.examine(&instance, true)?;
         match open.first() {
-            _ if is_false => self.hand_over(Derivation { instance, premises }),
+            _ if is_false => self.hand_over(Mending { instance, premises }),
             Some((predicate, arguments)) => {
-                self.derive(*predicate, arguments, Element::FALSE, Derivation { instance, premises });
+                self.derive(*predicate, arguments, Element::FALSE, Mending { instance, premises });
             }
             None => {}
         }
         Ok(())
     }
 
-    fn derive(&mut self, predicate: Symbol, arguments: &Points, result: Element, reason: Derivation) {
-        let derivation = Some(DerivationId(self.derivations.len() as u32));
+    fn derive(&mut self, predicate: Symbol, arguments: &Points, result: Element, reason: Mending) {
+        let derivation = Some(MendingId(self.derivations.len() as u32));
         self.structure.insert(predicate, arguments, Entry { result, derivation }, true);
         self.derivations.push(Some(reason));
     }
 
     /// Hands an instance to the solver, with those that have made it false.
-    pub fn choose(&mut self, instance: Match) -> Result<(), Exhausted> {
+    pub fn choose(&mut self, instance: FalseInstance) -> Result<(), Exhausted> {
         let exists = instance.points.iter().all(|point| point.element.index() < self.structure.elements());
         let premises = if exists { self.examine(&instance, false)?.1 } else { Vec::new() };
-        self.hand_over(Derivation { instance, premises });
+        self.hand_over(Mending { instance, premises });
         Ok(())
     }
 
-    fn hand_over(&mut self, last: Derivation) {
+    fn hand_over(&mut self, last: Mending) {
         let mut pending = vec![last];
-        while let Some(Derivation { instance, premises }) = pending.pop() {
+        while let Some(Mending { instance, premises }) = pending.pop() {
             self.chosen.push(instance);
             pending.extend(premises.into_iter().filter_map(|premise| self.derivations[premise.0 as usize].take()));
         }
@@ -151,9 +151,9 @@ impl<'a, 'b> Repair<'a, 'b> {
     /// its literals of one sign.
     fn examine(
         &mut self,
-        instance: &Match,
+        instance: &FalseInstance,
         is_negated: bool,
-    ) -> Result<(bool, Vec<DerivationId>, OpenAtoms), Exhausted> {
+    ) -> Result<(bool, Vec<MendingId>, OpenAtoms), Exhausted> {
         let Some(query) = &self.pool.clause(instance.clause).query else { return Ok(Default::default()) };
         self.search(Reading::Defined, |search| {
             query.slots.iter().zip(&instance.points).for_each(|(&slot, &point)| search.bind(slot, point));

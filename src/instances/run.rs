@@ -3,13 +3,13 @@
 use super::complete::{Completion, Numbering, interpretation};
 use super::mirrors::Mirrors;
 use super::needs::Needs;
-use super::pool::{ClauseId, Pool, Refusal, UsedInstance, UsedWitness, Values};
+use super::pool::{Pool, Refusal, SchemaId, UsedInstance, UsedWitness, Values};
 use super::read::StructureReader;
 use super::repair::Repair;
 use super::search::Registers;
 use super::sizes::Sizes;
 use super::structure::Structure;
-use super::verify::{Candidate, Verdict};
+use super::verify::{Candidate, CandidateCheck};
 use crate::arith::Rational;
 use crate::budget::{Budget, Exhausted};
 use crate::certificate::{Interpretation, Proof, StepId};
@@ -39,7 +39,7 @@ pub(crate) enum Tactic {
     Finite,
 }
 
-pub(crate) enum Finding {
+pub(crate) enum Ending {
     Model(Interpretation),
     /// The parts are there only with a proof.
     Refuted {
@@ -66,7 +66,7 @@ pub(crate) fn run(
     log: &Proof,
     wants_proof: bool,
     budget: &Budget,
-) -> Result<Finding, Stop> {
+) -> Result<Ending, Stop> {
     Run::new(problem, tactic, log, wants_proof, budget)?.finish(log)
 }
 
@@ -83,7 +83,7 @@ pub(crate) fn shrunk(problem: &Problem, model: Interpretation, budget: &Budget) 
     let elements = |model: &Interpretation| model.universes.values().sum::<u32>();
     // The model stands, whichever limit ends the attempt.
     match budget.within(steps, shrink) {
-        Ok(Some(Some(Finding::Model(small)))) if elements(&small) < elements(&model) => small,
+        Ok(Some(Some(Ending::Model(small)))) if elements(&small) < elements(&model) => small,
         _ => model,
     }
 }
@@ -139,16 +139,16 @@ impl<'a> Run<'a> {
         })
     }
 
-    fn finish(mut self, log: &Proof) -> Result<Finding, Stop> {
+    fn finish(mut self, log: &Proof) -> Result<Ending, Stop> {
         loop {
             if self.check(log)? {
                 if let Some(model) = self.round()? {
-                    return Ok(Finding::Model(model));
+                    return Ok(Ending::Model(model));
                 }
             } else if !self.sizes.relax(&mut self.pool)? {
                 let root = self.wants_proof.then(|| self.mirrors.unwrap_or_default().refutation(&self.pool, log));
                 let instances = root.map(|root| self.pool.take_used(log, root)).unwrap_or_default();
-                return Ok(Finding::Refuted { root, instances, witnesses: std::mem::take(&mut self.pool.witness_log) });
+                return Ok(Ending::Refuted { root, instances, witnesses: std::mem::take(&mut self.pool.witness_log) });
             }
         }
     }
@@ -182,8 +182,8 @@ impl<'a> Run<'a> {
             return Ok(None);
         }
         let is_arithmetic =
-            |&id: &ClauseId| self.pool.clause(id).query.as_ref().is_some_and(|query| query.is_arithmetic);
-        let arithmetic: Vec<ClauseId> = self.needs.clauses.iter().copied().filter(is_arithmetic).collect();
+            |&id: &SchemaId| self.pool.clause(id).query.as_ref().is_some_and(|query| query.is_arithmetic);
+        let arithmetic: Vec<SchemaId> = self.needs.clauses.iter().copied().filter(is_arithmetic).collect();
         let must_grow = !arithmetic.is_empty() && self.rounds > self.last_growth + MAX_ROUNDS_WITHOUT_GROWTH;
 
         let mut repair = Repair::new(&self.pool, &mut self.structure, &mut self.registers, self.effort, self.budget);
@@ -219,7 +219,7 @@ impl<'a> Run<'a> {
     }
 
     /// Over numbers there may be new instances for ever, although some completion is a model.
-    fn verify_early(&mut self, wanted: &mut Vec<(ClauseId, Values)>) -> Result<Option<Interpretation>, Exhausted> {
+    fn verify_early(&mut self, wanted: &mut Vec<(SchemaId, Values)>) -> Result<Option<Interpretation>, Exhausted> {
         let (budget, before) = (self.budget, self.budget.spent());
         let share = (before - self.start) / VERIFYING_SHARE + LEAST_VERIFYING_STEPS;
         let allowance = share.saturating_sub(self.verifying);
@@ -234,8 +234,8 @@ impl<'a> Run<'a> {
     /// The first completion in which these clauses hold. Each other one may add a counterexample.
     fn verify(
         &self,
-        clauses: &[ClauseId],
-        wanted: &mut Vec<(ClauseId, Values)>,
+        clauses: &[SchemaId],
+        wanted: &mut Vec<(SchemaId, Values)>,
     ) -> Result<Option<Interpretation>, Exhausted> {
         let (terms, numbering) = (self.pool.terms, Numbering::new(&self.structure));
         let constant = |term| match terms.sort(term) {
@@ -249,11 +249,11 @@ impl<'a> Run<'a> {
                 interpretation(self.problem, &numbering, &self.pool.code.places, &constant, completion, self.budget)?;
             let candidate = Candidate { terms, numbering: &numbering, model };
             match candidate.check(&self.pool, &[back, front].concat(), self.budget)? {
-                Verdict::Fails(instance) => wanted.extend(instance),
-                Verdict::Holds if candidate.meets(self.problem, &self.pool, &self.needs, self.budget)? => {
+                CandidateCheck::Fails(instance) => wanted.extend(instance),
+                CandidateCheck::Holds if candidate.meets(self.problem, &self.pool, &self.needs, self.budget)? => {
                     return Ok(Some(candidate.model));
                 }
-                Verdict::Holds => {}
+                CandidateCheck::Holds => {}
             }
         }
         Ok(None)

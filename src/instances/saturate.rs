@@ -3,11 +3,11 @@
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use super::code::{OpId, Plan};
+use super::code::{JoinPlan, OpId};
 use super::compile::Query;
 use super::point::Element;
-use super::pool::ClauseId;
-use super::repair::{Match, Repair};
+use super::pool::SchemaId;
+use super::repair::{FalseInstance, Repair};
 use super::search::Reading;
 use crate::budget::Exhausted;
 use crate::logic::Symbol;
@@ -26,10 +26,10 @@ const FEW_ATOMS: usize = 32;
 const DERIVATIONS_BEFORE_GOING_BACK: usize = 256;
 
 /// A clause, with how far it has been checked.
-struct Task<'a> {
-    id: ClauseId,
+struct ClauseCursor<'a> {
+    id: SchemaId,
     query: &'a Query,
-    plan: &'a Plan,
+    plan: &'a JoinPlan,
     /// For each of its conditions, the number of true atoms when it was last searched to the end.
     seen: Option<SmallVec<[usize; 4]>>,
     /// The number of false atoms of its conclusion that have been followed back.
@@ -38,13 +38,13 @@ struct Task<'a> {
 
 impl Repair<'_, '_> {
     /// Extends the structure until the clauses hold wherever their terms have values, or there are conflicts.
-    pub fn saturate(&mut self, clauses: &[ClauseId]) -> Result<(), Exhausted> {
+    pub fn saturate(&mut self, clauses: &[SchemaId]) -> Result<(), Exhausted> {
         let pool = self.pool;
-        let task = |&id: &ClauseId| {
+        let task = |&id: &SchemaId| {
             let query = pool.clause(id).query.as_ref()?;
-            Some(Task { id, query, plan: query.defined.as_ref()?, seen: None, followed: 0 })
+            Some(ClauseCursor { id, query, plan: query.defined.as_ref()?, seen: None, followed: 0 })
         };
-        let mut tasks: Vec<Task> = clauses.iter().filter_map(task).collect();
+        let mut tasks: Vec<ClauseCursor> = clauses.iter().filter_map(task).collect();
         let mut choices = Vec::new();
         let mut first_conflict = None;
         loop {
@@ -73,7 +73,7 @@ impl Repair<'_, '_> {
     }
 
     /// Those with several open atoms are left to choose from.
-    fn mend_all(&mut self, instances: Vec<Match>, choices: &mut Vec<Match>) -> Result<(), Exhausted> {
+    fn mend_all(&mut self, instances: Vec<FalseInstance>, choices: &mut Vec<FalseInstance>) -> Result<(), Exhausted> {
         let enough =
             self.chosen.len() + MAX_CHOSEN + (self.steps().saturating_sub(DEAR_STEPS) / STEPS_PER_CHOSEN) as usize;
         for instance in instances {
@@ -85,7 +85,7 @@ impl Repair<'_, '_> {
         Ok(())
     }
 
-    fn false_instances(&mut self, task: &mut Task) -> Result<Vec<Match>, Exhausted> {
+    fn false_instances(&mut self, task: &mut ClauseCursor) -> Result<Vec<FalseInstance>, Exhausted> {
         let (pool, query) = (self.pool, task.query);
         let atoms = |condition: Symbol| self.structure.table(condition).holding.all().len();
         let now: SmallVec<[usize; 4]> = query.conditions.iter().map(|condition| atoms(condition.predicate)).collect();
@@ -102,7 +102,8 @@ impl Repair<'_, '_> {
             });
             searches.collect()
         });
-        let searches: Vec<(&Plan, Option<(Symbol, usize)>)> = from_new_atoms.unwrap_or_else(|| vec![(task.plan, None)]);
+        let searches: Vec<(&JoinPlan, Option<(Symbol, usize)>)> =
+            from_new_atoms.unwrap_or_else(|| vec![(task.plan, None)]);
         let mut matches = Vec::new();
         let mut conclusions = FxHashSet::default();
         let is_whole = self.search(Reading::Defined, |search| {
@@ -118,7 +119,7 @@ impl Repair<'_, '_> {
                     let conclusion = query.conclusion.filter(|_| matches.len() > MAX_CHOSEN);
                     let atom = conclusion.and_then(|op| pool.code.application(op)).map(|atom| key(atom.1));
                     if exists && atom.is_none_or(|atom| conclusions.insert(atom)) {
-                        matches.push(Match::at(search, task.id, query));
+                        matches.push(FalseInstance::at(search, task.id, query));
                     }
                     search.proceed(4 * query.slots.len() as u64) && matches.len() < MAX_MATCHES
                 })
@@ -129,7 +130,7 @@ impl Repair<'_, '_> {
     }
 
     /// Where a clause has one premise, makes that false for each false atom of its conclusion.
-    fn go_back(&mut self, tasks: &mut [Task]) -> Result<(), Exhausted> {
+    fn go_back(&mut self, tasks: &mut [ClauseCursor]) -> Result<(), Exhausted> {
         let mut matches = Vec::new();
         for task in tasks {
             let (Some(plan), Some(conclusion)) = (&task.query.backward, task.query.conclusion) else { continue };
@@ -138,7 +139,7 @@ impl Repair<'_, '_> {
                 let rows = search.structure.table(predicate).failing.all();
                 search.first_rows = Some(&rows[std::mem::replace(&mut task.followed, rows.len())..]);
                 search.join(&plan.0, &mut |search| {
-                    matches.push(Match::at(search, task.id, task.query));
+                    matches.push(FalseInstance::at(search, task.id, task.query));
                     search.proceed(4 * task.query.slots.len() as u64)
                 })
             })?;

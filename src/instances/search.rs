@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::code::{Code, OpId, Slot};
 use super::point::{Element, Point};
 use super::structure::Structure;
-use super::table::DerivationId;
+use super::table::MendingId;
 use crate::arith::Rational;
 use crate::budget::{Budget, Exhausted};
 use crate::logic::{Term, Terms};
@@ -45,7 +45,7 @@ pub(super) struct Search<'a> {
     /// Variables take no value of a later generation.
     pub latest: u32,
     /// If it is there, the derived rows that evaluation has read.
-    pub reads: Option<Vec<DerivationId>>,
+    pub reads: Option<Vec<MendingId>>,
     /// If they are there, the next scan takes these rows only.
     pub first_rows: Option<&'a [u32]>,
     budget: &'a Budget,

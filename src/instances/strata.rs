@@ -1,7 +1,8 @@
 //! Which sorts make new terms of which: by a function of a universal variable, or by an existential
 //! quantifier that depends on one. Without a cycle there are finitely many terms, and the sorts are *stratified*.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::btree_map::Entry;
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::fmt;
 
 use rustc_hash::FxHashMap;
@@ -16,7 +17,7 @@ const BOTH: u8 = POSITIVE | NEGATIVE;
 
 /// The first assertion that makes terms of one sort from another.
 #[derive(Clone, Copy)]
-struct Edge {
+struct SortEdge {
     assertion: usize,
     /// An application, or a quantifier.
     cause: Term,
@@ -24,7 +25,7 @@ struct Edge {
 
 #[derive(Default)]
 pub(crate) struct Strata {
-    edges: BTreeMap<(Sort, Sort), Edge>,
+    edges: BTreeMap<(Sort, Sort), SortEdge>,
     /// Whether a function, or an existential quantifier, depends on a universal variable.
     pub has_functions: bool,
     /// Whether an equation of variables over an uninterpreted sort can be required to hold.
@@ -72,7 +73,7 @@ impl Strata {
             for to in made.iter().filter_map(|&made| terms.sort(made)) {
                 self.has_functions |= !from.is_empty();
                 for &from in from.iter().filter(|from| from.size().is_none() && to.size().is_none()) {
-                    self.edges.entry((from, to)).or_insert(Edge { assertion, cause: term });
+                    self.edges.entry((from, to)).or_insert(SortEdge { assertion, cause: term });
                 }
             }
             let Node::Forall(variables, _) = node else { continue };
@@ -93,20 +94,19 @@ impl Strata {
 
     fn way_back(&self, start: Sort) -> Option<Vec<(Sort, Sort)>> {
         let mut parents: BTreeMap<Sort, Sort> = BTreeMap::new();
-        let mut queue = std::collections::VecDeque::from([start]);
+        let mut queue = VecDeque::from([start]);
         while let Some(from) = queue.pop_front() {
-            for &(_, to) in self.edges.range((from, Sort::Real)..).map(|edge| edge.0).take_while(|edge| edge.0 == from)
-            {
-                if *parents.entry(to).or_insert_with(|| {
+            let outgoing = self.edges.range((from, Sort::Real)..).map(|edge| *edge.0);
+            for (_, to) in outgoing.take_while(|edge| edge.0 == from) {
+                if to == start {
+                    let earlier = |&(sort, _): &(Sort, Sort)| (sort != start).then(|| (parents[&sort], sort));
+                    let mut cycle: Vec<(Sort, Sort)> = std::iter::successors(Some((from, start)), earlier).collect();
+                    cycle.reverse();
+                    return Some(cycle);
+                }
+                if let Entry::Vacant(parent) = parents.entry(to) {
+                    parent.insert(from);
                     queue.push_back(to);
-                    from
-                }) == from
-                    && to == start
-                {
-                    let backwards = std::iter::successors(Some((from, start)), |&(sort, _)| {
-                        (sort != start).then(|| (parents[&sort], sort))
-                    });
-                    return Some(backwards.collect::<Vec<_>>().into_iter().rev().collect());
                 }
             }
         }
@@ -121,12 +121,9 @@ impl Strata {
     /// Why instantiation may not end, in the user's names.
     pub fn obstacle(&self, problem: &Problem) -> Option<String> {
         let terms = &*problem.terms;
-        let name = |sort: Sort| match sort {
-            Sort::Opaque(id) | Sort::Finite { id, .. } => terms.sort_info(id).name.clone(),
-            _ => format!("{sort:?}"),
-        };
+        let name = |sort: Sort| terms.sort_name(sort);
         let describe = |pair: &(Sort, Sort)| {
-            let Edge { assertion, cause } = self.edges[pair];
+            let SortEdge { assertion, cause } = self.edges[pair];
             let means = match terms.node(cause) {
                 Node::Apply(symbol, _) => format!("the function `{}`", terms.symbol(*symbol).name),
                 _ => "an existential quantifier".to_owned(),

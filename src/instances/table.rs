@@ -16,13 +16,13 @@ const FEW_ROWS: usize = 16;
 
 /// A step that has extended the structure beyond the solver's trail.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct DerivationId(pub u32);
+pub(super) struct MendingId(pub u32);
 
 #[derive(Clone, Copy)]
 pub(super) struct Entry {
     pub result: Element,
     /// `None` if the solver says so.
-    pub derivation: Option<DerivationId>,
+    pub derivation: Option<MendingId>,
 }
 
 struct Index {

@@ -15,13 +15,13 @@ const TACTICS: [Tactic; 3] = [Tactic::Falsified, Tactic::Patterns, Tactic::Finit
 fn checked(problem: &Problem, tactic: Tactic, steps: u64) -> Option<Result<Interpretation, ()>> {
     let (log, budget) = (Proof::default(), Budget::new(Limits { steps: Some(steps), ..Limits::default() }));
     match run(problem, tactic, &log, true, &budget) {
-        Ok(Finding::Model(model)) => {
+        Ok(Ending::Model(model)) => {
             let unlimited = Budget::unlimited();
             check_model(problem, &model, |all, proof| prove_obligations(&problem.terms, all, proof, &unlimited))
                 .unwrap();
             Some(Ok(model))
         }
-        Ok(Finding::Refuted { root, .. }) => {
+        Ok(Ending::Refuted { root, .. }) => {
             assert!(log.clause(root.unwrap()).iter().all(|&literal| literal == Term::FALSE));
             check_step(problem, &log, root.unwrap());
             Some(Err(()))

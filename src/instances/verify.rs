@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::complete::Numbering;
 use super::needs::Needs;
-use super::pool::{ClauseId, Pool, Values};
+use super::pool::{Pool, SchemaId, Values};
 use crate::arith::Rational;
 use crate::budget::{Budget, Exhausted};
 use crate::certificate::Interpretation;
@@ -22,21 +22,21 @@ pub(super) struct Candidate<'a> {
     pub model: Interpretation,
 }
 
-pub(super) enum Verdict {
+pub(super) enum CandidateCheck {
     Holds,
     /// With an instance that is false and new, if one was found.
-    Fails(Option<(ClauseId, Values)>),
+    Fails(Option<(SchemaId, Values)>),
 }
 
 impl Candidate<'_> {
-    pub fn check(&self, pool: &Pool, clauses: &[ClauseId], budget: &Budget) -> Result<Verdict, Exhausted> {
-        let mut verdict = Verdict::Holds;
+    pub fn check(&self, pool: &Pool, clauses: &[SchemaId], budget: &Budget) -> Result<CandidateCheck, Exhausted> {
+        let mut verdict = CandidateCheck::Holds;
         for &id in clauses {
             if let Some(values) = self.counterexample(&pool.clause(id).schema, budget)? {
                 if !pool.has_instance(id, &values) {
-                    return Ok(Verdict::Fails(Some((id, values))));
+                    return Ok(CandidateCheck::Fails(Some((id, values))));
                 }
-                verdict = Verdict::Fails(None);
+                verdict = CandidateCheck::Fails(None);
             }
         }
         Ok(verdict)

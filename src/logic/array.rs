@@ -41,7 +41,7 @@ impl Terms {
         Some(sort)
     }
 
-    fn sort_name(&self, sort: Sort) -> &str {
+    pub fn sort_name(&self, sort: Sort) -> &str {
         match sort {
             Sort::Real => "Real",
             Sort::Int => "Int",

@@ -57,15 +57,6 @@ impl Operator {
     }
 }
 
-pub(super) fn sort_name(terms: &Terms, sort: Sort) -> &str {
-    match sort {
-        Sort::Real => "Real",
-        Sort::Int => "Int",
-        Sort::Bool => "Bool",
-        Sort::Finite { id, .. } | Sort::Opaque(id) => &terms.sort_info(id).name,
-    }
-}
-
 /// The sort that holds the values of both, if there is one.
 pub(super) fn common_sort(a: Sort, b: Sort) -> Option<Sort> {
     match (a, b) {
@@ -89,7 +80,7 @@ impl TermBuilder<'_> {
     pub fn mismatch(&self, value: &Operand, expected: Sort) -> Fault {
         let described = |sort| match sort {
             Sort::Bool => "a formula".to_owned(),
-            _ => format!("a term of sort {}", sort_name(self.terms, sort)),
+            _ => format!("a term of sort {}", self.terms.sort_name(sort)),
         };
         Fault::ill_sorted(value.at, format!("expected {}, found {}", described(expected), described(value.sort)))
     }

@@ -137,7 +137,7 @@ fn symmetries_keep_the_reachable_states_and_exchange_all_like_processes() {
 #[test]
 fn symmetric_frames_agree_with_explicit_search() {
     let mut verdicts = [0; 2];
-    for seed in 0..40 {
+    for seed in 0..90 {
         let (mut rng, budget) = (Rng::with_seed(seed), Budget::unlimited());
         let edges = protocol(&mut rng, seed % 2 == 0);
         let system = read(&text(&mut rng, &edges));

@@ -12,7 +12,7 @@ use crate::read::Format;
 use crate::read::assembly::Assembly;
 use crate::read::error::{Fault, Result, counted, shown};
 use crate::read::infix::{Lexicon, Name, Position, TextSpan};
-use crate::read::operator::{TermBuilder, common_sort, sort_name};
+use crate::read::operator::{TermBuilder, common_sort};
 use crate::read::scope::LocalNames;
 use crate::read::text::{newlines, unescaped};
 use crate::read::value::{Operand, Typed};
@@ -207,7 +207,7 @@ impl<'t, 'b> ClauseSignature<'t, 'b> {
         }
         for (sort, argument) in sorts.iter_mut().zip(arguments) {
             *sort = common_sort(*sort, argument.sort).ok_or_else(|| {
-                let hint = format!("this argument has the sort {} for {}", sort_name(terms, *sort), earlier());
+                let hint = format!("this argument has the sort {} for {}", terms.sort_name(*sort), earlier());
                 self.builder.mismatch(argument, *sort).with_hint(hint)
             })?;
         }

@@ -2,7 +2,7 @@
 
 use crate::logic::{ArrayOperation, Sort};
 use crate::read::error::{Fault, Result};
-use crate::read::operator::{TermBuilder, sort_name, wrong_arity};
+use crate::read::operator::{TermBuilder, wrong_arity};
 use crate::read::value::Operand;
 
 /// `select` or `store`.
@@ -20,5 +20,5 @@ pub(super) fn constant(builder: TermBuilder, sort: Sort, at: usize, arguments: &
 }
 
 fn no_array(builder: TermBuilder, sort: Sort, at: usize) -> Fault {
-    Fault::malformed(at, format!("expected an array, found the sort {}", sort_name(builder.terms, sort)))
+    Fault::malformed(at, format!("expected an array, found the sort {}", builder.terms.sort_name(sort)))
 }

@@ -13,7 +13,6 @@ use super::context::Context;
 use crate::budget::Budget;
 use crate::logic::{Assertion, Node, Sort, Symbol, Term, Terms};
 use crate::read::error::{Fault, Result, shown};
-use crate::read::operator::sort_name;
 
 const NOT_HORN: &str = "a rule or query that is not Horn, as with a negated relation";
 
@@ -97,7 +96,7 @@ pub(super) fn enough_elements(context: &Context, goal: &Assertion, budget: &Budg
         assertions.push(Assertion {
             formula: !terms.forall(&elements, some_are_equal),
             variable_names: (1..=size).map(|number| format!("e{number}")).collect(),
-            text: format!("the sort {} has {size} different elements", sort_name(terms, sort)),
+            text: format!("the sort {} has {size} different elements", terms.sort_name(sort)),
             ..*goal
         });
     }

@@ -13,7 +13,6 @@ use super::theory;
 use super::tokens::{Items, Sexp};
 use crate::logic::{Sort, SortInfo, Terms};
 use crate::read::error::{Fault, Result, counted, shown};
-use crate::read::operator::sort_name;
 
 /// Definitions can double the size of a sort with every line.
 const MOST_PARTS: usize = 1000;
@@ -208,7 +207,7 @@ pub(crate) fn is_written_sort(name: &str) -> bool {
 fn written(terms: &Terms, parts: &[SortPart]) -> String {
     let word = |part: &SortPart| match part {
         SortPart::Family { name, .. } => name.to_string(),
-        SortPart::Plain(sort) => match sort_name(terms, *sort) {
+        SortPart::Plain(sort) => match terms.sort_name(*sort) {
             name if theory::is_simple_symbol(name) || is_written_sort(name) => name.to_owned(),
             name => format!("|{name}|"),
         },

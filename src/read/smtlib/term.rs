@@ -12,7 +12,7 @@ use crate::budget::Budget;
 use crate::logic::{Node, Sort, Term};
 use crate::read::error::{Fault, Result, shown};
 use crate::read::limits;
-use crate::read::operator::{Operator, TermBuilder, sort_name, wrong_arity};
+use crate::read::operator::{Operator, TermBuilder, wrong_arity};
 use crate::read::scope::LocalNames;
 use crate::read::value::{Operand, Typed};
 
@@ -253,7 +253,7 @@ impl<'t, 'c> TermReader<'t, 'c> {
         let terms = self.builder.terms;
         let (written, number) = name.strip_prefix('@')?.rsplit_once('_')?;
         let is_meant =
-            |sort: &Sort| matches!(sort, Sort::Opaque(_)) && sort_name(terms, *sort).replace('|', "_") == written;
+            |sort: &Sort| matches!(sort, Sort::Opaque(_)) && terms.sort_name(*sort).replace('|', "_") == written;
         let sort = self.context.problem.sorts.iter().copied().find(is_meant)?;
         let number: u32 = number.parse().ok()?;
         self.elements.as_mut()?.push((sort, number));

@@ -7,7 +7,7 @@ use super::portfolio::{Entrant, Share, guarded};
 use super::types::{Answer, Obstacle, Refuted, Settings};
 use crate::budget::{Budget, Exhausted};
 use crate::certificate::Proof;
-use crate::instances::{self, Finding, Stop, Strata, Tactic};
+use crate::instances::{self, Ending, Stop, Strata, Tactic};
 use crate::logic::{Problem, Sort};
 
 /// How long, in microseconds of a method of weight 1, the later tactics wait for the first.
@@ -88,12 +88,12 @@ impl<'a> Instantiation<'a> {
         let Settings { proof, explain, .. } = *self.settings;
         let finding = instances::run(self.problem, tactic, self.proof, proof || explain, budget);
         match finding {
-            Ok(Finding::Model(model)) if tactic != Tactic::Finite && self.leads() => {
+            Ok(Ending::Model(model)) if tactic != Tactic::Finite && self.leads() => {
                 on_focus();
                 Ok(Answer::Sat(instances::shrunk(self.problem, model, budget)))
             }
-            Ok(Finding::Model(model)) => Ok(Answer::Sat(model)),
-            Ok(Finding::Refuted { root, instances, witnesses }) => {
+            Ok(Ending::Model(model)) => Ok(Answer::Sat(model)),
+            Ok(Ending::Refuted { root, instances, witnesses }) => {
                 let mut refuted = Refuted { proof: root.map(|root| (self.proof.clone(), root)), ..Refuted::default() };
                 if let Some(root) = root.filter(|_| explain) {
                     refuted.uses = super::ground::uses(self.problem, self.proof, root);
