@@ -99,15 +99,16 @@ fn tptp_gets_szs_statuses() {
         ("fof(a, axiom, p(a)). fof(c, conjecture, p(b)).", "CounterSatisfiable"),
         ("cnf(a, axiom, p(X)). cnf(b, axiom, ~p(a)).", "Unsatisfiable"),
         ("cnf(a, axiom, p(X) | q(X)).", "Satisfiable"),
+        ("cnf(a, axiom, ~p(X) | p(f(X))). cnf(b, axiom, p(a)). cnf(c, axiom, ~p(b)).", "Satisfiable"),
     ] {
         folder.write("problem.p", text);
         let output = folder.certified("problem.p", "--model");
         assert_eq!(output.lines().next(), Some(&*format!("% SZS status {status} for problem")));
     }
-    folder.write("problem.p", "cnf(a, axiom, ~p(X) | p(f(X))). cnf(b, axiom, p(a)). cnf(c, axiom, ~p(b)).");
+    folder.write("problem.p", "tff(a, axiom, ! [X: $int] : $greatereq($product(X, X), 0)).");
     let run = folder.run("problem.p");
     assert_eq!(run.output, "% SZS status Inappropriate for problem\n");
-    assert!(run.errors.contains("function"), "{run:?}");
+    assert!(run.errors.contains("outside the logic"), "{run:?}");
 }
 
 #[test]

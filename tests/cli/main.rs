@@ -3,6 +3,7 @@
 mod answers;
 mod bench;
 mod formulas;
+mod functions;
 mod incremental;
 mod limits;
 mod loops;

@@ -48,6 +48,7 @@ fn the_first_steps_and_the_guides_show_real_answers() {
     let options = ["--threads", "1", "--steps", "20000000"];
     assert_eq!(check(include_str!("../../docs/first-steps.md"), &options), 4);
     assert_eq!(check(include_str!("../../docs/controllers.md"), &options), 3);
+    assert_eq!(check(include_str!("../../docs/protocols.md"), &options), 3);
     assert_eq!(check(include_str!("../../docs/machines.md"), &options), 2);
     assert_eq!(check(include_str!("../../docs/synthesis.md"), &options), 1);
 }
