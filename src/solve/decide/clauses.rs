@@ -121,7 +121,8 @@ impl Attempt<'_> {
             seats.iter().map(|&(form, plan)| entrant(form, plan, parts, self.settings.seed)).collect();
         let first_choice = seats.iter().map(|seat| seat.1.share).min_by_key(|share| share.delay);
         if let Some((instantiation, rival)) = instantiation.zip(first_choice) {
-            entrants.extend(instantiation.beside(rival));
+            let is_horn = forms.iter().all(|form| form.shared.set.system.clauses.iter().all(|clause| clause.is_horn()));
+            entrants.extend(instantiation.beside(rival, is_horn));
         }
         let is_refutation = |found: &Found| matches!(found, Found::Part(Conclusion::Refuted(_)));
         let mut results = Vec::new();

@@ -16,6 +16,8 @@ const SOON: u64 = 2000;
 const HEAD_START: u64 = 30_000;
 /// The first tactic gets so many times the share of that choice.
 const LEAD: u64 = 4;
+/// Horn clauses without equality have good methods of their own.
+const HORN_LEAD: u64 = 2;
 
 /// An answer for the whole problem, with the name of its method.
 pub(super) type Named = (Answer, String);
@@ -56,9 +58,10 @@ impl<'a> Instantiation<'a> {
     }
 
     /// The tactics beside the methods for clauses, of which the first choice has this share.
-    pub fn beside<T: Send + From<Named>>(&self, rival: Share) -> Vec<Entrant<'_, T, Obstacle>> {
+    pub fn beside<T: Send + From<Named>>(&self, rival: Share, is_horn: bool) -> Vec<Entrant<'_, T, Obstacle>> {
         let delay = if self.leads() { 0 } else { HEAD_START / rival.weight };
-        self.entrants(Share { weight: LEAD * rival.weight, delay })
+        let lead = if is_horn && !self.leads() { HORN_LEAD } else { LEAD };
+        self.entrants(Share { weight: lead * rival.weight, delay })
     }
 
     /// The tactics, of which the first has this share.
