@@ -12,8 +12,9 @@ use crate::logic::{Problem, Sort};
 
 /// How long, in microseconds of a method of weight 1, the later tactics wait for the first.
 const SOON: u64 = 2000;
-/// How long, in microseconds, the first choice for function-free clauses without equality runs by itself.
+/// How long, in microseconds, the first choice for function-free clauses runs by itself.
 const HEAD_START: u64 = 30_000;
+const HEAD_START_OVER_NUMBERS: u64 = 300_000;
 /// The first tactic gets so many times the share of that choice.
 const LEAD: u64 = 4;
 /// Horn clauses without equality have good methods of their own.
@@ -52,16 +53,20 @@ impl<'a> Instantiation<'a> {
         Ok(Instantiation { problem, settings, proof, strata: Strata::of(problem, budget)? })
     }
 
-    /// Whether the methods for clauses would need axioms for functions or equality.
+    /// Whether the methods for clauses would need axioms for functions, or for equality without their edge in arithmetic.
     fn leads(&self) -> bool {
-        self.strata.has_functions || self.strata.has_equations
+        self.strata.has_functions || (self.strata.has_equations && !self.strata.has_numbers)
     }
 
     /// The tactics beside the methods for clauses, of which the first choice has this share.
     pub fn beside<T: Send + From<Named>>(&self, rival: Share, is_horn: bool) -> Vec<Entrant<'_, T, Obstacle>> {
-        let delay = if self.leads() { 0 } else { HEAD_START / rival.weight };
-        let lead = if is_horn && !self.leads() { HORN_LEAD } else { LEAD };
-        self.entrants(Share { weight: lead * rival.weight, delay })
+        let after = |wait: u64, weight: u64| Share { weight, delay: wait / rival.weight };
+        self.entrants(match self.strata {
+            _ if self.leads() => after(0, LEAD * rival.weight),
+            Strata { has_numbers: true, .. } => after(HEAD_START_OVER_NUMBERS, rival.weight.div_ceil(2)),
+            _ if is_horn => after(HEAD_START, HORN_LEAD * rival.weight),
+            _ => after(HEAD_START, LEAD * rival.weight),
+        })
     }
 
     /// The tactics, of which the first has this share.
