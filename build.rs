@@ -1,5 +1,5 @@
 //! Links the optimised command statically on GNU/Linux, where loading the shared C library takes a
-//! quarter of a short run. The library, and the command in a dev build, are linked as usual.
+//! fifth of a short run. The library, and the command in a dev build, are linked as usual.
 //!
 //! `-C target-feature=+crt-static` does the same, but a package cannot set it for one binary alone.
 

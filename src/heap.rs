@@ -1,30 +1,34 @@
 //! The command's allocator: a small arena in front of the system's.
 //!
-//! A run of a few milliseconds spends a quarter of them on page faults and in `malloc`. The arena hands out
-//! blocks without locks or headers, and on Linux it lies on huge pages, of which one fault brings 2 MB.
+//! It takes a twentieth off a run of a few milliseconds. The arena hands out blocks without locks or headers,
+//! from chunks whose pages come in one system call. Huge pages would save the faults too, but on a virtual
+//! machine the first touch of one can take longer than the whole run.
 //! What does not fit goes to the system, so a long run wastes no more than the arena's size.
 //!
 //! An allocator cannot be written without `unsafe`. This is the only such code, and the library has none of it.
 //!
 //! Invariant: a block of the arena has the size of its class, and is either in use or on the free list
-//! of one thread. Only one thread has the part that was never handed out.
+//! of one thread. What was never handed out lies in the chunk of one thread, or beyond `CLAIMED`.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::{Cell, UnsafeCell};
 use std::mem::MaybeUninit;
 use std::ptr::{self, null_mut};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-const ARENA_BYTES: usize = 16 << 20;
+const ARENA_BYTES: usize = 32 << 20;
 /// The system grows larger blocks without copying them.
 const LARGEST_BLOCK: usize = 1 << 20;
 /// Every block is aligned to this, and its size is a multiple of it.
 const GRAIN: usize = 16;
 const CLASSES: usize = SizeClass::of(LARGEST_BLOCK).index + 1;
-const HUGE_PAGE: usize = 2 << 20;
-/// Clearing a huge page costs as much as the faults of this many bytes, so these come first, on small pages.
-const SMALL_PAGES: usize = 128 << 10;
+/// A thread claims so many bytes at a time.
+const CHUNK: usize = 64 << 10;
+/// A larger block is claimed by itself, so that little of a chunk is left over.
+const LARGEST_IN_CHUNK: usize = CHUNK / 8;
+const PAGE: usize = 4096;
 
+#[repr(align(4096))]
 struct Arena(UnsafeCell<MaybeUninit<[u8; ARENA_BYTES]>>);
 
 // SAFETY: by the invariant, each byte belongs to one thread at a time.
@@ -32,12 +36,26 @@ unsafe impl Sync for Arena {}
 
 static ARENA: Arena = Arena(UnsafeCell::new(MaybeUninit::uninit()));
 
+/// How many bytes at its start the threads have claimed.
+static CLAIMED: AtomicUsize = AtomicUsize::new(0);
+
 fn arena_start() -> *mut u8 {
     ARENA.0.get().cast()
 }
 
 fn is_in_arena(block: *mut u8) -> bool {
     block.addr().wrapping_sub(arena_start().addr()) < ARENA_BYTES
+}
+
+/// Whole pages that nobody has had yet.
+fn claim(bytes: usize) -> Option<*mut u8> {
+    let advance = |claimed: usize| Some(claimed + bytes.next_multiple_of(PAGE)).filter(|&end| end <= ARENA_BYTES);
+    let start = arena_start().wrapping_add(CLAIMED.fetch_update(Relaxed, Relaxed, advance).ok()?);
+    // The end of a large block is often never used.
+    #[cfg(target_os = "linux")]
+    // SAFETY: the range lies in the arena, and this advice changes no contents. If it is refused, pages come one by one.
+    let _ = unsafe { rustix::mm::madvise(start.cast(), bytes.min(CHUNK), rustix::mm::Advice::LinuxPopulateWrite) };
+    Some(start)
 }
 
 /// A size of blocks. There are two between one power of two and the next.
@@ -62,12 +80,12 @@ impl SizeClass {
 struct Share {
     /// By class, the first free block, which begins with the address of the next.
     free: [Cell<*mut u8>; CLASSES],
-    /// How many bytes at the end of the arena are this thread's and were never handed out.
-    fresh: Cell<usize>,
+    /// The start and the length of what is left of its chunk.
+    fresh: Cell<(*mut u8, usize)>,
 }
 
 thread_local! {
-    static SHARE: Share = const { Share { free: [const { Cell::new(null_mut()) }; CLASSES], fresh: Cell::new(0) } };
+    static SHARE: Share = const { Share { free: [const { Cell::new(null_mut()) }; CLASSES], fresh: Cell::new((null_mut(), 0)) } };
 }
 
 impl Share {
@@ -79,9 +97,20 @@ impl Share {
             self.free[class.index].set(unsafe { first.cast::<*mut u8>().read() });
             return Some(first);
         }
-        let fresh = self.fresh.get();
-        self.fresh.set(fresh.checked_sub(class.bytes)?);
-        Some(arena_start().wrapping_add(ARENA_BYTES - fresh))
+        let (start, length) = self.fresh.get();
+        let Some(rest) = length.checked_sub(class.bytes) else { return self.take_unclaimed(class) };
+        self.fresh.set((start.wrapping_add(class.bytes), rest));
+        Some(start)
+    }
+
+    #[cold]
+    fn take_unclaimed(&self, class: SizeClass) -> Option<*mut u8> {
+        if class.bytes > LARGEST_IN_CHUNK {
+            return claim(class.bytes);
+        }
+        let start = claim(CHUNK)?;
+        self.fresh.set((start.wrapping_add(class.bytes), CHUNK - class.bytes));
+        Some(start)
     }
 
     /// # Safety
@@ -91,24 +120,6 @@ impl Share {
         // SAFETY: a grain is large enough and aligned for an address.
         unsafe { block.cast::<*mut u8>().write(self.free[class.index].replace(block)) };
     }
-}
-
-/// Gives the arena to the thread that asks first.
-pub fn claim_arena() {
-    static IS_CLAIMED: AtomicBool = AtomicBool::new(false);
-    if IS_CLAIMED.swap(true, Relaxed) {
-        return;
-    }
-    let start = arena_start().addr();
-    let huge_offset = (start + SMALL_PAGES).next_multiple_of(HUGE_PAGE) - start;
-    #[cfg(target_os = "linux")]
-    {
-        let huge = arena_start().wrapping_add(huge_offset).cast();
-        let length = (ARENA_BYTES - huge_offset) / HUGE_PAGE * HUGE_PAGE;
-        // SAFETY: the range lies in the arena, and this advice changes no contents. If it is refused, pages stay small.
-        let _ = unsafe { rustix::mm::madvise(huge, length, rustix::mm::Advice::LinuxHugepage) };
-    }
-    SHARE.with(|share| share.fresh.set(ARENA_BYTES - (huge_offset - SMALL_PAGES)));
 }
 
 pub struct Heap;
@@ -184,7 +195,7 @@ mod tests {
     /// Grows, shrinks and replaces vectors, each of which is filled with its position.
     fn churn(vectors: &mut [Vec<u8>], seed: u64) {
         let mut random = fastrand::Rng::with_seed(seed);
-        for _ in 0..3000 {
+        for _ in 0..6000 {
             let position = random.usize(..vectors.len());
             let vector = &mut vectors[position];
             assert!(*vector == vec![position as u8; vector.len()]);
@@ -205,11 +216,10 @@ mod tests {
 
     #[test]
     fn blocks_keep_their_contents_beyond_the_arena_and_between_threads() {
-        claim_arena();
         assert!(is_in_arena(&raw mut *Box::new(0)));
-        let mut vectors = vec![Vec::new(); 250];
+        let mut vectors = vec![Vec::new(); 256];
         churn(&mut vectors, 1);
-        assert!(SHARE.with(|share| share.fresh.get()) < LARGEST_BLOCK);
+        assert!(CLAIMED.load(Relaxed) > ARENA_BYTES - LARGEST_BLOCK);
         let mut own = vectors.clone();
         std::thread::scope(|scope| {
             scope.spawn(|| churn(&mut vectors, 2));

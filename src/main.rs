@@ -6,6 +6,5 @@ mod heap;
 static HEAP: heap::Heap = heap::Heap;
 
 fn main() -> std::process::ExitCode {
-    heap::claim_arena();
     sclt::run_command()
 }
