@@ -18,7 +18,7 @@ use crate::logic::Problem;
 use crate::read::Machine;
 use crate::report::{self, ReportHeading, Trails};
 use crate::scl::{Event, Monitor, Rule, Tracer};
-use crate::solve::decide::{Decided, Settings, decide};
+use crate::solve::decide::{Decided, Obstacle, Settings, decide};
 use crate::solve::{Cancel, CertificateError, Options, Outcome, Reason, Statistics};
 
 /// How long work may take to notice a limit before the watchdog answers for it.
@@ -253,7 +253,10 @@ impl Watched for WatchedWork {
 
     fn give_up(&self, reason: Exhausted) -> Exit {
         let printed = match &self.last_words {
-            LastWords::Unknown => self.print_unknown(Reason::of(reason)).map(drop),
+            LastWords::Unknown => {
+                let cycle = self.monitor.as_ref().and_then(|monitor| monitor.cycle());
+                self.print_unknown(Reason::from_decided(Obstacle::from(reason).with_cycle(cycle))).map(drop)
+            }
             LastWords::Response(refusal) => console::print(refusal(reason)),
             LastWords::Verdict { answer, contents } => deliver(|| answer.print(), contents).map(|()| {
                 console::remark(&format!(

@@ -106,6 +106,8 @@ pub(crate) struct Monitor {
     pub shows_learned_clauses: bool,
     /// The last one, and whether it came from features.
     candidate: Mutex<Option<(bool, Describe)>>,
+    /// The cycle of sorts that may keep the present search from ending, for whoever has to answer in its place.
+    cycle: Mutex<Option<String>>,
 }
 
 impl Monitor {
@@ -140,6 +142,14 @@ impl Monitor {
                 pushed: None,
             });
         }
+    }
+
+    pub fn set_cycle(&self, cycle: Option<String>) {
+        *self.cycle.lock().unwrap_or_else(PoisonError::into_inner) = cycle;
+    }
+
+    pub fn cycle(&self) -> Option<String> {
+        self.cycle.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
     /// The largest size that B has had.

@@ -39,6 +39,13 @@ fn the_statistics_name_the_fragment() {
 }
 
 #[test]
+fn a_time_limit_names_the_cycle_of_sorts() {
+    let folder = Folder::with(&[("p.smt2", include_str!("../../examples/successors.smt2"))]);
+    let run = folder.run("p.smt2 --timeout 2");
+    assert!(run.output == "unknown\n" && run.errors.contains("not stratified: Node -> Node"), "{run:?}");
+}
+
+#[test]
 fn patterns_change_no_answer() {
     let script = |goal: &str| {
         format!(

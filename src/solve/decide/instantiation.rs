@@ -115,17 +115,6 @@ impl<'a> Instantiation<'a> {
             Err(stuck @ Stop::Stuck) => Err(Obstacle::GaveUp(stuck.to_string())),
         }
     }
-
-    /// Adds to a reason why the search need not end.
-    pub fn explained(&self, reason: Obstacle) -> Obstacle {
-        match (reason, self.strata.obstacle(self.problem)) {
-            (Obstacle::Exhausted(limit), Some(cycle)) if limit != Exhausted::Cancelled => {
-                Obstacle::Unstratified { limit, cycle }
-            }
-            (Obstacle::GaveUp(text), Some(cycle)) => Obstacle::GaveUp(format!("{text}; {cycle}")),
-            (reason, _) => reason,
-        }
-    }
 }
 
 fn name(tactic: Tactic) -> &'static str {

@@ -61,6 +61,7 @@ impl<'a> Route<'a> {
         match start {
             Start::Answered(named) => Ok(*named),
             Start::Clauses(set) => {
+                settings.monitor.set_cycle(None);
                 let profile = Profile::of(&set.system);
                 self.fragment = Some(profile.to_string());
                 Attempt { problem, settings, proof, instantiation: instantiation.as_ref(), budget }
@@ -73,6 +74,8 @@ impl<'a> Route<'a> {
     fn instantiate(&mut self, instantiation: &Instantiation, worth_trying: bool) -> Result<Start, Obstacle> {
         let (problem, proof) = (self.problem, self.proof);
         self.fragment = Some(instantiation.strata.to_string());
+        let cycle = instantiation.strata.obstacle(problem);
+        self.settings.monitor.set_cycle(cycle.clone());
         let mut entrants = instantiation.entrants(INSTANCES);
         if worth_trying {
             let work = Box::new(|budget: &Budget, _: &dyn Fn()| clausified(problem, proof, budget));
@@ -81,7 +84,7 @@ impl<'a> Route<'a> {
         let results = race(entrants, |_| true, self.settings.threads, self.budget).into_iter().flatten();
         // A limit explains more than a method that gave up before it; else the first tactic speaks.
         let best = results.min_by_key(|result| (result.is_err(), !matches!(result, Err(Obstacle::Exhausted(_)))));
-        best.unwrap_or(Err(Exhausted::Cancelled.into())).map_err(|reason| instantiation.explained(reason))
+        best.unwrap_or(Err(Exhausted::Cancelled.into())).map_err(|reason| reason.with_cycle(cycle))
     }
 }
 

@@ -126,3 +126,16 @@ pub(crate) struct Path {
     /// The arguments of the goal's first body atom.
     pub goal: Vec<Rational>,
 }
+
+impl Obstacle {
+    /// Adds why the search need not end.
+    pub fn with_cycle(self, cycle: Option<String>) -> Obstacle {
+        match (self, cycle) {
+            (Obstacle::Exhausted(limit), Some(cycle)) if limit != Exhausted::Cancelled => {
+                Obstacle::Unstratified { limit, cycle }
+            }
+            (Obstacle::GaveUp(text), Some(cycle)) => Obstacle::GaveUp(format!("{text}; {cycle}")),
+            (reason, _) => reason,
+        }
+    }
+}
