@@ -34,13 +34,14 @@ fn is_wanted() -> bool {
 }
 
 /// `None` unless a program that is linked with these arguments runs. Not every system has the archives.
-fn static_arguments(folder: &Path) -> Option<[String; 2]> {
+fn static_arguments(folder: &Path) -> Option<[String; 3]> {
     // The linker finds these scripts before the shared libraries of the same names.
     for (shared, archive) in LIBRARIES {
         let script = format!("GROUP(-l:lib{archive}.a -l:libgcc_eh.a -l:libgcc.a)");
         fs::write(folder.join(format!("lib{shared}.so")), script).ok()?;
     }
-    let arguments = ["-static-pie".to_owned(), format!("-L{}", folder.to_str()?)];
+    // At a fixed address the command has no pointers to adjust when it starts.
+    let arguments = ["-no-pie".to_owned(), "-static".to_owned(), format!("-L{}", folder.to_str()?)];
     fs::write(folder.join("probe.rs"), PROBE).ok()?;
     let flags = arguments.iter().map(|argument| format!("-Clink-arg={argument}"));
     let succeeds = |command: &mut Command| command.current_dir(folder).output().is_ok_and(|run| run.status.success());
