@@ -41,7 +41,11 @@ impl Tableau {
         self.work += 64 * self.matrix.working.entries.len() as u64;
         let down = &value.real - value.real.floor();
         let up = Rational::ONE - &down;
-        let (mut form, mut excess) = (Linear::variable(basic), Linear::constant(Rational::ONE));
+        // At this scale all weights are whole, and adding them takes no divisions.
+        let parts = down.gcd(&up).recip();
+        let scale = Rational::from(&self.matrix.working.denominator) * parts * &up * &down;
+        let (rising, falling) = (&scale / &up, &scale / &down);
+        let (mut form, mut excess) = (Linear::variable(basic), Linear::constant(scale));
         let mut premises = Vec::new();
         for (variable, coefficient) in &self.matrix.working.entries {
             let (variable, at) = (*variable, &self.states[variable.index()].value);
@@ -60,7 +64,7 @@ impl Tableau {
                 [None, None] => return None,
                 [Some(_), Some(_)] => {}
                 _ => {
-                    let weight = direction * if rate.is_positive() { rate / &up } else { -rate / &down };
+                    let weight = direction * if rate.is_positive() { rate * &rising } else { -rate * &falling };
                     excess = excess.plus_scaled(&-&weight, &self.form(variable));
                     excess.constant += weight * &at.real;
                 }
