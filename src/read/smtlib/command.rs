@@ -111,13 +111,25 @@ impl CommandReader<'_> {
         self.budget.spend(1)?;
         let mut items = command.list("`(` to begin a command")?;
         let head = items.expect("a command")?;
-        let command = match head.as_word().unwrap_or_default() {
-            "assert" => return self.assert(command, items.expect_last("a formula")?),
-            "rule" => return self.rule(command, items),
-            "query" => return self.query(command, items),
+        match head.as_word().unwrap_or_default() {
+            "assert" => self.assert(command, items.expect_last("a formula")?),
+            "rule" => self.rule(command, items),
+            "query" => self.query(command, items),
             // z3 takes assumptions here too.
-            "check-sat" => return self.check_sat(items),
-            "check-sat-assuming" => return self.check_sat(items.expect_last("a list")?.list("a list of formulas")?),
+            "check-sat" => self.check_sat(items),
+            "check-sat-assuming" => self.check_sat(items.expect_last("a list")?.list("a list of formulas")?),
+            "check-sat-using" => Ok(Command::CheckSat { assumptions: Vec::new() }),
+            name if name.starts_with("get-") || matches!(name, "eval" | "apply" | "echo" | "exit") => {
+                self.request(name, command, items)
+            }
+            name @ ("simplify" | "display" | "help") => Ok(Command::Unsupported(name.to_owned())),
+            _ => self.change_of_context(command, head, items),
+        }
+    }
+
+    /// A command that changes nothing, and gives no verdict.
+    fn request(&self, name: &str, command: Sexp, mut items: Items) -> Result<Command> {
+        let request = match name {
             "get-value" => {
                 let terms = items.expect_last("a list")?.list("a list of terms")?;
                 return terms.map(|term| self.expression(term)).collect::<Result<_>>().map(Command::GetValue);
@@ -134,6 +146,31 @@ impl CommandReader<'_> {
                 Some("qe" | "qe2" | "qe_rec") => Command::ApplyQe,
                 _ => return Ok(Command::Unsupported("a tactic other than qe".to_owned())),
             },
+            "get-model" => Command::GetModel,
+            "get-assignment" => {
+                let expression =
+                    |(text, term): (String, Term)| Expression { term, sort: Sort::Bool, text, elements: Vec::new() };
+                Command::GetAssignment(self.context.labels.iter().cloned().map(expression).collect())
+            }
+            "get-assertions" => Command::GetAssertions,
+            "get-unsat-core" => Command::GetUnsatCore,
+            "get-unsat-assumptions" => Command::GetUnsatAssumptions,
+            "get-proof" => Command::GetProof,
+            "get-info" => Command::GetInfo(items.expect_keyword()?.to_owned()),
+            "get-option" => Command::GetOption(items.expect_keyword()?.to_owned()),
+            "echo" => match items.expect("a string")? {
+                string if string.is_string() => Command::Echo(string.text().to_owned()),
+                other => return Err(other.unexpected("a string")),
+            },
+            "exit" => Command::Exit,
+            _ => return Ok(Command::Unsupported(name.to_owned())),
+        };
+        items.end().map(|()| request)
+    }
+
+    /// A declaration, a setting, or a change of levels.
+    fn change_of_context(&mut self, command: Sexp, head: Sexp, mut items: Items) -> Result<Command> {
+        let change = match head.as_word().unwrap_or_default() {
             "push" => {
                 self.context.push(level_count(&mut items)?);
                 Command::Pushed
@@ -164,31 +201,9 @@ impl CommandReader<'_> {
                 }
                 Command::SetOption { keyword: keyword.to_owned(), value: value.to_owned() }
             }
-            "get-model" => Command::GetModel,
-            "get-assignment" => {
-                let expression =
-                    |(text, term): (String, Term)| Expression { term, sort: Sort::Bool, text, elements: Vec::new() };
-                Command::GetAssignment(self.context.labels.iter().cloned().map(expression).collect())
-            }
-            "get-assertions" => Command::GetAssertions,
-            "get-unsat-core" => Command::GetUnsatCore,
-            "get-unsat-assumptions" => Command::GetUnsatAssumptions,
-            "get-proof" => Command::GetProof,
-            "get-info" => Command::GetInfo(items.expect_keyword()?.to_owned()),
-            "get-option" => Command::GetOption(items.expect_keyword()?.to_owned()),
-            "echo" => match items.expect("a string")? {
-                string if string.is_string() => Command::Echo(string.text().to_owned()),
-                other => return Err(other.unexpected("a string")),
-            },
-            "exit" => Command::Exit,
-            "check-sat-using" => return Ok(Command::CheckSat { assumptions: Vec::new() }),
-            name @ ("simplify" | "display" | "help") => {
-                return Ok(Command::Unsupported(name.to_owned()));
-            }
-            name if name.starts_with("get-") => return Ok(Command::Unsupported(name.to_owned())),
             _ => return self.declaration(head, items).map(|()| Command::Declared),
         };
-        items.end().map(|()| command)
+        items.end().map(|()| change)
     }
 
     /// Reads formulas, each with the s-expression that stands for it in explanations.

@@ -70,6 +70,24 @@ struct Seating {
 }
 
 impl Seating {
+    fn new<T, E>(entrants: &[Entrant<'_, T, E>], turns: usize) -> Seating {
+        let seat = |entrant: &Entrant<T, E>| Seat {
+            status: Status::Waiting,
+            weight: entrant.share.weight,
+            clock: entrant.share.delay,
+            has_started: false,
+        };
+        let teams: Vec<Option<usize>> = entrants.iter().map(|entrant| entrant.team).collect();
+        Seating {
+            seats: Mutex::new(entrants.iter().map(seat).collect()),
+            wake: entrants.iter().map(|_| Condvar::new()).collect(),
+            starter: Condvar::new(),
+            turns: turns.max(1),
+            is_over: (0..=teams.iter().flatten().copied().max().unwrap_or(0)).map(|_| AtomicBool::new(false)).collect(),
+            teams,
+        }
+    }
+
     fn lock(&self) -> MutexGuard<'_, Vec<Seat>> {
         self.seats.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -81,6 +99,15 @@ impl Seating {
     /// Those of the teams for which a seat answers.
     fn flags(&self, seat: usize) -> &[AtomicBool] {
         self.teams[seat].map_or(&self.is_over, |team| &self.is_over[team..=team])
+    }
+
+    /// Stops the methods that an answer makes needless. False if its teams had one already.
+    fn note_answer(&self, seat: usize, is_decisive: bool) -> bool {
+        let is_first = self.flags(seat).iter().filter(|is_over| !is_over.swap(true, Relaxed)).count() > 0;
+        if is_first && is_decisive {
+            self.is_over.iter().for_each(|is_over| is_over.store(true, Relaxed));
+        }
+        is_first
     }
 
     /// Hands out the free turns. A method does not start before its delay has passed for another.
@@ -143,6 +170,19 @@ struct Player {
     allowance: Cell<u64>,
 }
 
+impl Player {
+    fn new(table: Arc<Seating>, seat: usize, budget: &Budget) -> Player {
+        Player {
+            table,
+            seat,
+            counts_steps: budget.limits().steps.is_some(),
+            began: Cell::new(None),
+            steps: Cell::new(0),
+            allowance: Cell::new(SHORTEST_TURN),
+        }
+    }
+}
+
 impl Turn for Player {
     fn poll(&self, steps: u64) -> Result<(), Exhausted> {
         if self.table.is_stopped(self.seat) {
@@ -181,28 +221,10 @@ pub(super) fn race<T: Send, E: Send + From<Exhausted>>(
     turns: usize,
     budget: &Budget,
 ) -> Vec<Option<Result<T, E>>> {
-    let seat = |entrant: &Entrant<T, E>| Seat {
-        status: Status::Waiting,
-        weight: entrant.share.weight,
-        clock: entrant.share.delay,
-        has_started: false,
-    };
-    let teams: Vec<Option<usize>> = entrants.iter().map(|entrant| entrant.team).collect();
-    let table = Arc::new(Seating {
-        seats: Mutex::new(entrants.iter().map(seat).collect()),
-        wake: entrants.iter().map(|_| Condvar::new()).collect(),
-        starter: Condvar::new(),
-        turns: turns.max(1),
-        is_over: (0..=teams.iter().flatten().copied().max().unwrap_or(0)).map(|_| AtomicBool::new(false)).collect(),
-        teams,
-    });
+    let table = Arc::new(Seating::new(&entrants, turns));
     let finish = |seat: usize, found: Result<T, E>| {
-        let Ok(answer) = &found else { return Some(found) };
-        let is_first = table.flags(seat).iter().filter(|is_over| !is_over.swap(true, Relaxed)).count() > 0;
-        if is_first && is_decisive(answer) {
-            table.is_over.iter().for_each(|is_over| is_over.store(true, Relaxed));
-        }
-        is_first.then_some(found)
+        let counts = found.as_ref().ok().is_none_or(|answer| table.note_answer(seat, is_decisive(answer)));
+        counts.then_some(found)
     };
     let shares: Vec<Share> = entrants.iter().map(|entrant| entrant.share).collect();
     let works: Vec<_> = entrants.into_iter().map(|entrant| Mutex::new(Some(entrant.work))).collect();
@@ -218,14 +240,7 @@ pub(super) fn race<T: Send, E: Send + From<Exhausted>>(
             if table.is_stopped(seat) {
                 continue;
             }
-            let own = budget.worker(Box::new(Player {
-                table: table.clone(),
-                seat,
-                counts_steps: budget.limits().steps.is_some(),
-                began: Cell::new(None),
-                steps: Cell::new(0),
-                allowance: Cell::new(SHORTEST_TURN),
-            }));
+            let own = budget.worker(Box::new(Player::new(table.clone(), seat, budget)));
             let (finish, take_work, weight) = (&finish, &take_work, shares[seat].weight);
             let play = move || {
                 let focus = || leave.0.lock()[seat].weight = weight * FOCUS;
