@@ -26,7 +26,7 @@ pub(super) fn run(arguments: Box<SolveArguments>) -> Result<Exit, CommandError> 
     // The process is about to end, so nothing large is freed.
     let document = match prepare(&mut runner) {
         Ok(SolveInput::Conversation(stdin)) => return Session::interactive(runner, stdin).run(),
-        Ok(SolveInput::Script(source)) => return Session::whole(runner, &ManuallyDrop::new(source)).run(),
+        Ok(SolveInput::Script(source)) => return Session::whole(runner, source).run(),
         Ok(SolveInput::Problem(document)) => ManuallyDrop::new(document),
         Err(failure) => return refuse(&runner, failure),
     };

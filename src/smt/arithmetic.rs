@@ -143,6 +143,8 @@ impl Arithmetic {
         ladder.sorted &= ladder.rungs.last().is_none_or(|last| last.upper < upper);
         self.places.resize(proposition.index(), None);
         self.places.push(Some(RungId { variable, rung: ladder.rungs.len() as u32 }));
+        // Most forms have one or two rungs, and a vector would begin with room for four.
+        ladder.rungs.reserve_exact(usize::from(ladder.rungs.len() < 2));
         ladder.rungs.push(Rung { literal: proposition.literal(at_most), upper, lower });
     }
 

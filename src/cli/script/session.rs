@@ -52,7 +52,7 @@ pub(in crate::cli) struct Session {
 }
 
 impl Session {
-    pub fn whole(runner: Responder, source: &Source) -> Session {
+    pub fn whole(runner: Responder, source: Source) -> Session {
         Session::new(runner, Script::from_source(source), None)
     }
 

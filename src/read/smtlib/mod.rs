@@ -44,8 +44,8 @@ impl Script {
     }
 
     /// A script whose whole text is known.
-    pub fn from_source(source: &Source) -> Script {
-        Script { text: source.text.clone(), is_final: true, ..Script::new(&source.name) }
+    pub fn from_source(source: Source) -> Script {
+        Script { text: source.text, is_final: true, ..Script::new(&source.name) }
     }
 
     /// Adds text. It may end anywhere, even inside a word.
@@ -134,7 +134,7 @@ impl Script {
 
 /// The problem at the first `check-sat` or `query`, or at the end.
 pub(super) fn read(source: &Source, budget: &Budget) -> Result<Document, InputError> {
-    let mut script = Script::from_source(source);
+    let mut script = Script::from_source(source.clone());
     let (extra, query) = loop {
         match script.next(budget) {
             Ok(Some(Command::CheckSat { assumptions })) => break (assumptions, false),

@@ -8,6 +8,7 @@ use crate::read::error::{Fault, Result, shown};
 use crate::read::limits;
 
 const BYTES_PER_STEP: usize = 128;
+const KEPT_LEXEMES: usize = 1024;
 
 #[derive(Clone, Copy)]
 struct Lexeme {
@@ -35,6 +36,8 @@ impl Tokens {
     pub fn next<'t>(&'t mut self, text: &'t str, is_final: bool, budget: &Budget) -> Result<Option<Sexp<'t>>> {
         if self.open.is_empty() {
             self.expression.clear();
+            // The room for one huge assertion is better used to solve it.
+            self.expression.shrink_to(KEPT_LEXEMES);
         }
         while let Some((kind, end)) = scan(text, self.offset, is_final) {
             if end >= self.charged + BYTES_PER_STEP {

@@ -13,7 +13,7 @@ fn drain(script: &mut Script) -> Vec<String> {
 }
 
 fn after(text: &str) -> Script {
-    let mut script = Script::from_source(&Source::from_text("test", text));
+    let mut script = Script::from_source(Source::from_text("test", text));
     drain(&mut script);
     script
 }
@@ -24,7 +24,7 @@ fn text_may_arrive_in_any_pieces() {
     let text = format!(
         "; (\n(declare-const |a ;\nb| Int)(echo \"say \"\"(\"\"\")(echo \"{long}\") ; {long}\n(assert (< 12 345))(check-sat)"
     );
-    let whole = drain(&mut Script::from_source(&Source::from_text("test", &text)));
+    let whole = drain(&mut Script::from_source(Source::from_text("test", &text)));
     assert_eq!(whole.len(), 5);
     let mut random = fastrand::Rng::with_seed(1);
     for _ in 0..10 {
