@@ -20,8 +20,8 @@ pub(crate) fn write_model(
         problem.symbols.iter().any(|&symbol| problem.terms.has_array(model.definition(&problem.terms, symbol)));
     let version = if has_array { Version::Two } else { Version::One };
     let mut writer = Writer::begin(out, problem, version, encoding, "model")?;
-    for sort in problem.sorts.iter().filter(|sort| matches!(sort, Sort::Opaque(_))) {
-        let universe = writer.sort(model.closed(*sort))?;
+    for sort in problem.opaque_sorts() {
+        let universe = writer.sort(model.closed(sort))?;
         writeln!(writer.out, "universe u{universe}")?;
     }
     for &symbol in &problem.symbols {

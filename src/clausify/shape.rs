@@ -33,8 +33,7 @@ pub(super) struct Shapes<'a> {
 impl<'a> Shapes<'a> {
     pub fn new(problem: &'a Problem) -> Self {
         let terms = &*problem.terms;
-        let has_opaque_sort = problem.sorts.iter().any(|sort| matches!(sort, Sort::Opaque(_)));
-        Shapes { terms, flags: flags(problem), has_opaque_sort, known: FxHashMap::default() }
+        Shapes { terms, flags: flags(problem), has_opaque_sort: problem.has_opaque_sort(), known: FxHashMap::default() }
     }
 
     pub fn is_flag(&self, atom: Term) -> bool {

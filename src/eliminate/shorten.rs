@@ -63,7 +63,7 @@ pub(super) fn needed(
 pub(super) fn halves(terms: &Terms, literal: Term) -> Vec<Term> {
     match terms.node(literal) {
         Node::Compare { form, comparison: Comparison::Equal, bound } if !literal.is_negated() => {
-            [Comparison::AtMost, Comparison::AtLeast].map(|side| terms.bound(*form, side, bound.clone())).into()
+            terms.both_bounds(*form, bound).into()
         }
         _ => vec![literal],
     }
@@ -94,7 +94,7 @@ fn atoms(terms: &Terms, formula: Term) -> Vec<Term> {
         let factors = terms.as_atom(atom).map_or(Vec::new(), |atom| atom.lhs.monomials().to_vec());
         let weight = factors.into_iter().fold(Rational::ZERO, |sum, (_, factor)| sum + factor.abs());
         let has_floor = terms.subterms([atom], |_| true).iter().any(|&term| matches!(terms.node(term), Node::Floor(_)));
-        std::cmp::Reverse((has_floor, !plain.contains(&atom), terms.subterms([atom], |_| true).len(), weight, atom))
+        std::cmp::Reverse((has_floor, !plain.contains(&atom), terms.size(atom), weight, atom))
     };
     atoms.sort_by_cached_key(difficulty);
     atoms.dedup();

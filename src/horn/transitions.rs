@@ -28,7 +28,7 @@ impl<'a> Transitions<'a> {
 
     /// The steps that copying the transition relation into a solver costs.
     pub fn step_cost(&self) -> u64 {
-        50 + 2 * self.horn.terms().subterms([self.step.constraint], |_| true).len() as u64
+        50 + 2 * self.horn.terms().size(self.step.constraint) as u64
     }
 
     /// A copy of the rule's constraint that starts from this state, with the state that it leads to.

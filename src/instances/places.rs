@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::structure::Kind;
-use crate::logic::{Node, Problem, Sort, Symbol, Term, Terms};
+use crate::logic::{Node, Partition, Problem, Sort, Symbol, Term, Terms};
 
 type Place = (Symbol, usize);
 
@@ -35,7 +35,7 @@ fn arguments<'a>(terms: &'a Terms, parts: &'a [Term]) -> impl Iterator<Item = (P
 /// The uninterpreted sorts with no `ite`, no function into them, and no equation of a variable.
 fn rigid_sorts(problem: &Problem, parts: &[Term]) -> FxHashSet<Sort> {
     let terms = &*problem.terms;
-    let mut rigid: FxHashSet<Sort> = problem.sorts.iter().copied().filter(|s| matches!(s, Sort::Opaque(_))).collect();
+    let mut rigid: FxHashSet<Sort> = problem.opaque_sorts().collect();
     for &part in parts {
         let moving = match terms.node(part) {
             Node::Ite(..) => Some(part),
@@ -50,33 +50,23 @@ fn rigid_sorts(problem: &Problem, parts: &[Term]) -> FxHashSet<Sort> {
     rigid
 }
 
-fn root(parents: &mut FxHashMap<Place, Place>, mut place: Place) -> Place {
-    while let Some(&parent) = parents.get(&place) {
-        let next = parents.get(&parent).copied().unwrap_or(parent);
-        parents.insert(place, next);
-        place = next;
-    }
-    place
-}
-
 impl Places {
     /// `parts` are all subterms of the assertions.
     pub fn new(problem: &Problem, parts: &[Term]) -> Places {
         let (terms, mut places) = (&*problem.terms, Places::default());
         let rigid = rigid_sorts(problem, parts);
         let is_rigid = |&(_, argument): &(Place, Term)| terms.sort(argument).is_some_and(|sort| rigid.contains(&sort));
-        let mut parents = FxHashMap::default();
+        let mut classes = Partition::default();
         for assertion in problem.assertions.iter().filter(|_| !rigid.is_empty()) {
             let open = terms.subterms([assertion.formula], |term| terms.has_variable(term));
             let mut first: FxHashMap<Term, Place> = FxHashMap::default();
             for (place, variable) in arguments(terms, &open).filter(|pair| is_rigid(pair) && terms.has_variable(pair.1))
             {
-                let [a, b] = [place, *first.entry(variable).or_insert(place)].map(|place| root(&mut parents, place));
-                parents.extend((a != b).then_some((a, b)));
+                classes.merge(place, *first.entry(variable).or_insert(place));
             }
         }
         for (place, _) in arguments(terms, parts).filter(is_rigid) {
-            let kind = *places.kinds.entry(root(&mut parents, place)).or_insert_with(|| {
+            let kind = *places.kinds.entry(classes.root(place)).or_insert_with(|| {
                 places.sorts.push(terms.symbol(place.0).arguments[place.1]);
                 Kind(places.sorts.len() as u32 - 1)
             });

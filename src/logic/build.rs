@@ -4,13 +4,15 @@
 //! not depend on the order in which they were created, because a certificate is read into another
 //! store. A change to the normal form changes what stored certificates mean.
 
+use smallvec::SmallVec;
+
 use super::{Comparison, Node, Sort, Symbol, Term, Terms};
 use crate::arith::{Atom, Linear, Rational, Relation};
 
 impl Terms {
     /// Nested conjunctions stay nested: flattening would lose sharing.
     pub fn and(&self, formulas: impl IntoIterator<Item = Term>) -> Term {
-        let mut children: Vec<Term> = formulas.into_iter().filter(|&f| f != Term::TRUE).collect();
+        let mut children: SmallVec<[Term; 8]> = formulas.into_iter().filter(|&f| f != Term::TRUE).collect();
         children.sort_unstable();
         children.dedup();
         match children[..] {
@@ -18,7 +20,7 @@ impl Terms {
             [only] => only,
             [Term::FALSE, ..] => Term::FALSE,
             _ if children.windows(2).any(|pair| pair[0] == !pair[1]) => Term::FALSE,
-            _ => self.intern(Node::And(children.into())),
+            _ => self.intern(Node::And(children[..].into())),
         }
     }
 
@@ -115,7 +117,7 @@ impl Terms {
 
     /// The linear combination of any terms, sums and numbers included, over leaves.
     pub fn combine(&self, parts: impl IntoIterator<Item = (Term, Rational)>, mut constant: Rational) -> Linear<Term> {
-        let mut monomials = smallvec::SmallVec::<[(Term, Rational); 4]>::new();
+        let mut monomials = SmallVec::<[(Term, Rational); 4]>::new();
         for (term, factor) in parts {
             match self.node(term) {
                 Node::Number(value) => constant += value * factor,
@@ -205,6 +207,11 @@ impl Terms {
             Comparison::Equal if bound.is_integer() => node(comparison, bound),
             Comparison::Equal => Term::FALSE,
         }
+    }
+
+    /// `form ≤ value` and `form ≥ value`, which together make an equation.
+    pub fn both_bounds(&self, form: Term, value: &Rational) -> [Term; 2] {
+        [Comparison::AtMost, Comparison::AtLeast].map(|side| self.bound(form, side, value.clone()))
     }
 
     /// A comparison of one or two Booleans becomes their truth table, and stays out of arithmetic.

@@ -47,10 +47,17 @@ impl Problem {
     pub(crate) fn has_array(&self) -> bool {
         self.assertions.iter().any(|assertion| self.terms.has_array(assertion.formula))
     }
-}
 
-impl Problem {
-    /// What an answer needs of a self. A model names its arguments after the variables of the assertions.
+    /// The declared sorts that are no enumerations.
+    pub(crate) fn opaque_sorts(&self) -> impl Iterator<Item = Sort> {
+        self.sorts.iter().copied().filter(|sort| matches!(sort, Sort::Opaque(_)))
+    }
+
+    pub(crate) fn has_opaque_sort(&self) -> bool {
+        self.opaque_sorts().next().is_some()
+    }
+
+    /// What an answer needs of a problem. A model names its arguments after the variables of the assertions.
     pub(crate) fn declarations(&self) -> Problem {
         let Problem { terms, sorts, symbols, assertions, conjecture, start_variables } = self;
         Problem {

@@ -21,6 +21,11 @@ impl Terms {
         found
     }
 
+    /// How many different subterms it has, itself included.
+    pub fn size(&self, term: Term) -> usize {
+        self.subterms([term], |_| true).len()
+    }
+
     /// The formulas under nested conjunctions, each once; none for `true`.
     pub fn conjuncts(&self, formula: Term) -> Vec<Term> {
         let mut seen = FxHashSet::default();

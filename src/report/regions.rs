@@ -90,7 +90,7 @@ impl RegionPicture {
             let sorts = model.interpretation.argument_sorts(terms, symbol);
             let names = print::formal_names(sorts.len());
             let root = if info.result.is_none() { graph.add(body) } else { None };
-            let is_printed = terms.subterms([body], |_| true).len() <= PRINTED_NODES;
+            let is_printed = terms.size(body) <= PRINTED_NODES;
             let text = if is_printed { print::formula(terms, body, Format::Scl, &names) } else { "…".to_owned() };
             let link = if info.result.is_none() { "iff" } else { "=" };
             predicates.push(DrawnPredicate {

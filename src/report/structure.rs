@@ -118,7 +118,7 @@ impl StructurePicture {
         let mut cells_left = CELLS;
         let mut nodes_left = EVALUATED_NODES;
         for &symbol in symbols {
-            let nodes = terms.subterms([model.interpretation.definition(terms, symbol)], |_| true).len().max(1);
+            let nodes = terms.size(model.interpretation.definition(terms, symbol)).max(1);
             let room = CELLS_PER_TABLE.min(cells_left).min(nodes_left / nodes);
             let Some(points) = print::points(&model.interpretation.argument_sorts(terms, symbol), room) else {
                 self.too_large.push(terms.symbol(symbol).name.clone());

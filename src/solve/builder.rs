@@ -151,7 +151,7 @@ impl Builder {
         body: logic::Term,
         names: Vec<String>,
     ) -> Assertion {
-        let is_short = self.terms.subterms([body], |_| true).len() <= PRINTED_PARTS;
+        let is_short = self.terms.size(body) <= PRINTED_PARTS;
         let text = if is_short { print::formula(&self.terms, body, Format::Scl, &names) } else { "…".to_owned() };
         let line = state.assertions.len() + 1;
         Assertion { formula: self.terms.forall(formals, body), variable_names: names, line, column: 1, text }

@@ -218,7 +218,7 @@ impl<'a> Graph<'a> {
         };
         let mut body: Vec<LocatedAtom> = atoms(rule).zip(places).map(occurrence).collect();
         let head = body.drain(rule.body.len()..).next();
-        Transfer { constraint, size: self.terms.subterms([constraint], |_| true).len(), body, head }
+        Transfer { constraint, size: self.terms.size(constraint), body, head }
     }
 
     /// Sorts the rules by the last of their locations in reverse postorder, and indexes them.

@@ -56,8 +56,7 @@ impl Magnitudes {
                 Node::Compare { form, comparison: Comparison::Equal, bound }
                     if !literal.is_negated() && terms.linear(*form).variables().any(|leaf| self.0.contains(&leaf)) =>
                 {
-                    let sides = [Comparison::AtMost, Comparison::AtLeast];
-                    literals.extend(sides.map(|side| terms.bound(*form, side, bound.clone())));
+                    literals.extend(terms.both_bounds(*form, bound));
                 }
                 _ => literals.push(literal),
             }

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use super::automorphisms::{Automorphism, ColouredGraph, Vertex};
 use crate::arith::{Linear, Rational, Relation};
 use crate::budget::{Budget, Exhausted};
-use crate::logic::{Argument, Clause, ClauseSystem, Node, Sort, Symbol, Term, Terms};
+use crate::logic::{Argument, Clause, ClauseSystem, Node, Partition, Sort, Symbol, Term, Terms};
 
 /// The steps for the search. What it has found by then is used.
 const ALLOWANCE: u64 = 500_000;
@@ -70,7 +70,7 @@ struct Drawing<'a> {
     /// Each occurrence of a number that may be a name.
     numbers: Vec<(Vertex, Rational)>,
     /// The vertices between which values are copied or compared, and those that are ordered or computed with.
-    copies: Vec<(Vertex, Vertex)>,
+    copies: Partition<Vertex>,
     magnitudes: Vec<Vertex>,
     /// For each vertex, the least one that copies connect it with.
     classes: Vec<Vertex>,
@@ -94,7 +94,7 @@ impl<'a> Drawing<'a> {
             vertices: FxHashMap::default(),
             pending: Vec::new(),
             numbers: Vec::new(),
-            copies: Vec::new(),
+            copies: Partition::default(),
             magnitudes: Vec::new(),
             classes: Vec::new(),
             names: Vec::new(),
@@ -122,7 +122,7 @@ impl<'a> Drawing<'a> {
                 if argument.as_variable().is_none_or(|variable| !is_idle[variable as usize]) {
                     let actual = self.attach(atom, clause.argument_term(terms, argument), Tint::Part);
                     self.graph.add_edge(actual, formal, Tint::Argument(literal.positive, *rank));
-                    self.copies.push((actual, formal));
+                    self.copies.merge(actual, formal);
                 }
             }
             *rank += 1;
@@ -171,7 +171,7 @@ impl<'a> Drawing<'a> {
                 self.attach(vertex, condition, Tint::Part);
                 for (place, branch) in [then, otherwise].into_iter().enumerate() {
                     let branch = self.attach(vertex, branch, Tint::Operand(place));
-                    self.copies.push((vertex, branch));
+                    self.copies.merge(vertex, branch);
                 }
             }
             Node::Compare { .. } => self.expand_comparison(term, vertex),
@@ -206,7 +206,7 @@ impl<'a> Drawing<'a> {
             }
         };
         let [left, right] = sides.map(|side| self.attach(vertex, side, Tint::Part));
-        self.copies.push((left, right));
+        self.copies.merge(left, right);
     }
 
     fn add_sum(&mut self, parent: Vertex, sum: &Linear<Term>) {
@@ -220,7 +220,7 @@ impl<'a> Drawing<'a> {
 
     /// Ties the occurrences of each name to one vertex. The same number in another class is another name.
     fn add_names(&mut self) {
-        self.classes = components(self.graph.len(), &self.copies);
+        self.classes = (0..self.graph.len()).map(|vertex| self.copies.root(Vertex(vertex))).collect();
         let mut is_magnitude = vec![false; self.graph.len()];
         self.magnitudes.iter().for_each(|vertex| is_magnitude[self.classes[vertex.0].0] = true);
         let mut occurrences: BTreeMap<(Vertex, Rational), Vec<Vertex>> = BTreeMap::new();
@@ -281,22 +281,4 @@ fn idle_variables(clause: &Clause, is_constrained: impl Fn(u32) -> bool) -> Vec<
         }
     }
     is_idle
-}
-
-/// For each of so many vertices, the least one that the pairs connect it with.
-fn components(count: usize, pairs: &[(Vertex, Vertex)]) -> Vec<Vertex> {
-    // A parent is never greater than its child.
-    let mut parents: Vec<Vertex> = (0..count).map(Vertex).collect();
-    for &(a, b) in pairs {
-        let [a, b] = [a, b].map(|mut vertex| {
-            while parents[vertex.0] != vertex {
-                parents[vertex.0] = parents[parents[vertex.0].0];
-                vertex = parents[vertex.0];
-            }
-            vertex
-        });
-        parents[a.max(b).0] = a.min(b);
-    }
-    (0..count).for_each(|vertex| parents[vertex] = parents[parents[vertex].0]);
-    parents
 }

@@ -70,7 +70,7 @@ pub(super) fn report(
 fn show_definition(terms: &Terms, predicate: Symbol, body: Option<Term>) -> String {
     let (info, body) = (terms.symbol(predicate), body.unwrap_or(Term::FALSE));
     let names = print::formal_names(info.arguments.len());
-    let is_printed = terms.subterms([body], |_| true).len() <= PRINTED_PARTS;
+    let is_printed = terms.size(body) <= PRINTED_PARTS;
     let text = if is_printed { print::formula(terms, body, Format::Scl, &names) } else { "…".into() };
     let arguments = if names.is_empty() { String::new() } else { format!("({})", names.join(", ")) };
     format!("{}{arguments} iff {text}.", info.name)

@@ -30,7 +30,7 @@ pub(super) fn for_each_consequence(terms: &Terms, formula: Term, mut visit: impl
             visit(&[condition, otherwise.negated_if(negated)]);
         }
         Node::Compare { form, comparison: Comparison::Equal, ref bound } => {
-            let sides = [Comparison::AtMost, Comparison::AtLeast].map(|side| terms.bound(form, side, bound.clone()));
+            let sides = terms.both_bounds(form, bound);
             if negated { visit(&sides.map(|side| !side)) } else { sides.chunks(1).for_each(visit) }
         }
         _ => {}

@@ -107,7 +107,7 @@ impl Series {
         let owned = self.dialogue.get_or_insert_with(|| {
             OwnedDialogue::new((problem.terms.clone(), Arc::default()), |(terms, proof)| Dialogue::new(terms, proof))
         });
-        let may_be_symmetric = problem.sorts.iter().any(|sort| matches!(sort, Sort::Opaque(_)));
+        let may_be_symmetric = problem.has_opaque_sort();
         let allowance = if may_be_symmetric { STEPS_BEFORE_SOLVING_ALONE } else { u64::MAX };
         let ask = || owned.with_dependent_mut(|_, dialogue| dialogue.ask(lasting, assumed, budget));
         Ok(budget.within(allowance, ask)?.map(|refutation| match refutation {

@@ -92,7 +92,7 @@ impl<'a> InputNames<'a> {
             _ => {
                 let actuals: Vec<_> =
                     formals.into_iter().zip(places().map(|(term, sort)| self.element(term, sort))).collect();
-                let is_short = terms.subterms([definition], |_| true).len() <= MAX_UNFOLDED;
+                let is_short = terms.size(definition) <= MAX_UNFOLDED;
                 match is_short.then(|| terms.substitute_all(&[definition], &actuals)).flatten() {
                     Some(unfolded) => format!("({})", self.formula(unfolded[0], names)),
                     None => applied(&info.name),

@@ -2,7 +2,7 @@
 
 use crate::arith::Rational;
 use crate::budget::{Budget, Exhausted, Limits};
-use crate::logic::{Comparison, Problem, Term, Terms};
+use crate::logic::{Problem, Term, Terms};
 use crate::solve::decide::{Answer, Obstacle, Settings, decide};
 
 /// `None` if the steps did not suffice. They are charged to the budget.
@@ -27,8 +27,5 @@ pub(super) fn solve_within(
 /// That the constants have these values. A solver would substitute an equation, and its refutation would then
 /// hold for that value alone; so this has two bounds for each.
 pub(super) fn pinned(terms: &Terms, constants: &[Term], values: &[Rational]) -> Term {
-    let bounds = |(&constant, value): (&Term, &Rational)| {
-        [Comparison::AtMost, Comparison::AtLeast].map(|side| terms.bound(constant, side, value.clone()))
-    };
-    terms.and(constants.iter().zip(values).flat_map(bounds))
+    terms.and(constants.iter().zip(values).flat_map(|(&constant, value)| terms.both_bounds(constant, value)))
 }

@@ -86,7 +86,7 @@ impl Synthesis {
         let short = |region| shorten(terms, region, parametric.domain, steps, &Budget::unlimited()).unwrap_or(region);
         let union =
             |is_sat: bool| terms.or(pieces.iter().filter(|piece| piece.is_sat() == is_sat).map(|piece| piece.region));
-        let size = |region: Term| terms.subterms([region], |_| true).len();
+        let size = |region: Term| terms.size(region);
         let (sat, unsat) = match (short(union(true)), short(union(false))) {
             (sat, unsat) if !is_complete => (sat, unsat),
             // Either describes both, and their atoms come from different sources.
