@@ -1,4 +1,4 @@
-//! When to restart and when to delete learned clauses, counted in conflicts.
+//! When to restart, to shuffle the decisions and to delete learned clauses, counted in conflicts.
 
 /// A restart by glue needs this many conflicts since the last, and recent glue this far above the usual.
 const RESTART_GAP: u64 = 50;
@@ -6,6 +6,8 @@ const RESTART_MARGIN: f64 = 1.1;
 /// The conflicts over which the recent and the usual glue are averaged.
 const RECENT_WINDOW: u64 = 32;
 const USUAL_WINDOW: u64 = 8192;
+/// The first shuffle needs this many conflicts, and each later one twice as many as the last.
+const FIRST_SHUFFLE: u64 = 1000;
 
 /// The intervals of one search, in conflicts.
 #[derive(Clone, Copy)]
@@ -29,6 +31,7 @@ pub(crate) struct Cadence {
     conflicts: u64,
     last_restart: u64,
     luby_restarts: u64,
+    last_shuffle: u64,
     /// Moving averages of the glue: the number of decision levels in a learned clause.
     recent_glue: f64,
     usual_glue: f64,
@@ -67,6 +70,16 @@ impl Cadence {
         if due {
             self.last_restart = self.conflicts;
             self.luby_restarts += 1;
+        }
+        due
+    }
+
+    /// Whether a restart should begin in another order too; it is then counted as done. Activities lead a search
+    /// back to where it was, and a problem that is hard there can be easy elsewhere.
+    pub fn take_shuffle(&mut self) -> bool {
+        let due = self.conflicts >= FIRST_SHUFFLE.max(2 * self.last_shuffle);
+        if due {
+            self.last_shuffle = self.conflicts;
         }
         due
     }

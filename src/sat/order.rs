@@ -73,6 +73,16 @@ impl Order {
         }
     }
 
+    /// Forgets all bumps, and orders the propositions at random.
+    pub fn shuffle(&mut self, random: &mut fastrand::Rng) {
+        self.increment = 1.0;
+        self.activities.fill_with(|| random.f64() * TIE_BREAK);
+        for (_, proposition) in std::mem::take(&mut self.heap) {
+            self.positions[proposition.index()] = ABSENT;
+            self.insert(proposition);
+        }
+    }
+
     /// Makes later bumps count for more than earlier ones.
     pub fn decay(&mut self) {
         self.increment /= DECAY;
@@ -112,5 +122,28 @@ impl Order {
             position = child;
         }
         self.place(position, entry);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_shuffle_keeps_the_propositions_and_forgets_their_activities() {
+        let mut order = Order::default();
+        (0..50).for_each(|_| order.add_proposition(None));
+        let present: Vec<Proposition> = (0..50).step_by(2).map(Proposition::new).collect();
+        for &proposition in &present {
+            order.insert(proposition);
+            (0..100).for_each(|_| order.decay());
+            order.bump(proposition);
+        }
+        order.shuffle(&mut fastrand::Rng::with_seed(1));
+        order.bump(present[3]);
+        let mut popped: Vec<Proposition> = std::iter::from_fn(|| order.pop()).collect();
+        assert!(popped[0] == present[3] && !popped[1..].is_sorted_by(|a, b| a.index() > b.index()));
+        popped.sort_unstable_by_key(|proposition| proposition.index());
+        assert!(popped == present);
     }
 }

@@ -5,7 +5,7 @@ use super::solver::Solver;
 use super::symmetry;
 use crate::budget::{Budget, Exhausted};
 use crate::certificate::{Inference, Interpretation, Proof, StepId};
-use crate::logic::{Problem, Sort, Term};
+use crate::logic::{Problem, Term};
 
 /// A problem that search decides in so many steps is not examined for symmetry.
 const STEPS_BEFORE_SYMMETRY: u64 = 2000;
@@ -26,21 +26,21 @@ pub(crate) fn decide(
 ) -> Result<Decision, Exhausted> {
     let terms = &*problem.terms;
     let inputs: Vec<Term> = problem.assertions.iter().map(|assertion| assertion.formula).collect();
-    let has_opaque_sort = problem.sorts.iter().any(|sort| matches!(sort, Sort::Opaque(_)));
     let mut solver = Solver::configured(terms, proof, laziness, seed);
+    solver.encoder.sat.shuffles = true;
     let mut steps = Vec::new();
     for &input in &inputs {
         let step = proof.map(|proof| proof.add([input], Inference::Input));
         steps.extend(step);
         solver.add_clause(&[input], step);
-        if has_opaque_sort {
+        if problem.has_opaque_sort() {
             solver.learn_common_equations(input, budget)?;
         }
     }
     solver.prepare(budget)?;
     let mut restrictions = Vec::new();
     let mut verdict = None;
-    if has_opaque_sort {
+    if problem.has_opaque_sort() {
         verdict = budget.within(STEPS_BEFORE_SYMMETRY, || solver.check(&[], budget))?;
         if verdict.is_none() {
             restrictions = symmetry::restrictions(terms, &inputs, &[], budget)?;

@@ -40,8 +40,11 @@ pub(crate) struct Cdcl<'a> {
     /// Set once the clauses alone are contradictory.
     pub(super) contradiction: Option<FailedCheck>,
     pub(super) steps_charged: u64,
-    /// Orders propositions at random; without it the oldest come first.
-    shuffle: Option<fastrand::Rng>,
+    pub(super) random: fastrand::Rng,
+    /// Whether new propositions are ordered at random; otherwise the oldest come first.
+    starts_at_random: bool,
+    /// Whether some restarts shuffle the order, which suits one long search and not many short ones.
+    pub shuffles: bool,
 }
 
 impl<'a> Cdcl<'a> {
@@ -60,7 +63,9 @@ impl<'a> Cdcl<'a> {
             suggestion: None,
             contradiction: None,
             steps_charged: 0,
-            shuffle: (seed != 0).then(|| fastrand::Rng::with_seed(seed)),
+            random: fastrand::Rng::with_seed(seed),
+            starts_at_random: seed != 0,
+            shuffles: false,
         }
     }
 
@@ -86,7 +91,7 @@ impl<'a> Cdcl<'a> {
     pub fn add_proposition(&mut self, formula: Term) -> Proposition {
         let proposition = self.trail.add_proposition();
         self.clauses.watches.make_room(proposition.index() + 1);
-        self.order.add_proposition(self.shuffle.as_mut());
+        self.order.add_proposition(self.starts_at_random.then_some(&mut self.random));
         self.goals.add_proposition();
         self.analysis.marks.make_room(proposition.index() + 1);
         self.log.add_proposition(formula);

@@ -114,6 +114,9 @@ impl Cdcl<'_> {
             self.backtrack(0);
         } else if self.cadence.take_luby_restart() {
             self.backtrack(self.assumptions.len() as u32);
+            if self.shuffles && self.cadence.take_shuffle() {
+                self.order.shuffle(&mut self.random);
+            }
         }
         self.trail.level() < level
     }
