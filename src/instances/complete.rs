@@ -24,7 +24,14 @@ pub(super) enum Completion {
 }
 
 impl Completion {
-    pub const ALL: [Completion; 3] = [Completion::Points, Completion::Steps, Completion::Lines];
+    /// Those that can differ. All are the same unless some symbol takes a number.
+    pub fn of(problem: &Problem) -> &'static [Completion] {
+        let mut arguments = problem.symbols.iter().flat_map(|&symbol| &problem.terms.symbol(symbol).arguments);
+        match arguments.any(|sort| matches!(sort, Sort::Int | Sort::Real)) {
+            true => &[Completion::Points, Completion::Steps, Completion::Lines],
+            false => &[Completion::Points],
+        }
+    }
 }
 
 /// The values of a structure's elements in a model: the elements of an uninterpreted sort count from 0.

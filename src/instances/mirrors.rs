@@ -4,7 +4,7 @@
 
 use super::pool::{Pool, SchemaRecord};
 use crate::budget::{Budget, Exhausted};
-use crate::certificate::{Inference, Instance, Proof, StepId};
+use crate::certificate::{Instance, Proof, StepId};
 use crate::logic::{Problem, Term, Terms};
 use crate::smt::symmetry::{SymmetryBreaker, lift, restrictions};
 
@@ -27,8 +27,7 @@ impl Mirrors {
     pub fn find(problem: &Problem, pool: &mut Pool, proof: Option<&Proof>, budget: &Budget) -> Result<Self, Exhausted> {
         let terms = pool.terms;
         let inputs: Vec<Term> = problem.assertions.iter().map(|assertion| assertion.formula).collect();
-        let input_step = |&input: &Term| Some(proof?.add([input], Inference::Input));
-        let mut steps: Vec<StepId> = inputs.iter().filter_map(input_step).collect();
+        let mut steps = pool.input_steps.clone();
         let mut known: Vec<Term> = pool.solver.nodes().map(|node| pool.solver.term(node)).collect();
         known.retain(|&term| pool.lineage.support(terms, [term]).is_empty());
         let mut ranges = Vec::new();

@@ -104,7 +104,10 @@ pub(super) struct Pool<'a> {
     pub existentials: FxHashMap<Term, SourceId>,
     /// For each uninterpreted sort without a constant, the source of its spare element.
     pub spares: Vec<(Sort, SourceId)>,
+    /// The constants from `add_name`.
+    pub names: FxHashSet<Term>,
     /// Only with a proof.
+    pub input_steps: Vec<StepId>,
     pub instance_log: Vec<UsedInstance>,
     pub witness_log: Vec<UsedWitness>,
     proof: Option<&'a Proof>,
@@ -128,6 +131,8 @@ impl<'a> Pool<'a> {
             universals: FxHashMap::default(),
             existentials: FxHashMap::default(),
             spares: Vec::new(),
+            names: FxHashSet::default(),
+            input_steps: Vec::new(),
             instance_log: Vec::new(),
             witness_log: Vec::new(),
             proof,
@@ -153,11 +158,13 @@ impl<'a> Pool<'a> {
         self.solver.prefer_false_atoms();
         self.lineage.date(terms, &formulas, 0);
         self.code.places = Places::new(problem, &parts);
+        self.input_steps =
+            formulas.iter().filter_map(|&input| Some(self.proof?.add([input], Inference::Input))).collect();
         for (assertion, &formula) in formulas.iter().enumerate() {
-            self.solver.add_clause(&[formula], self.proof.map(|proof| proof.add([formula], Inference::Input)));
+            self.solver.add_clause(&[formula], self.input_steps.get(assertion).copied());
             self.demands.extend(demands(terms, formula, &Ancestry { assertion, values: Values::new() }));
         }
-        let mut nameless: Vec<Sort> = problem.sorts.iter().copied().filter(|s| matches!(s, Sort::Opaque(_))).collect();
+        let mut nameless: Vec<Sort> = problem.opaque_sorts().collect();
         for term in parts {
             if let (Node::Apply(_, arguments), Some(sort @ Sort::Opaque(_))) = (terms.node(term), terms.sort(term))
                 && arguments.is_empty()
@@ -167,14 +174,28 @@ impl<'a> Pool<'a> {
             }
         }
         for sort in nameless {
-            let [x, y] = [(); 2].map(|()| terms.fresh_variable(sort));
-            let quantifier = terms.forall(&[x, y], terms.equal(x, y));
-            let witness = terms.witness(quantifier, x);
+            let (quantifier, witness) = self.add_unknown(sort);
             self.spares.push((sort, self.lineage.add_source(quantifier)));
             self.sources.push(Source { quantifier: None, witnesses: vec![witness], demands: Vec::new() });
-            self.witness_log.push(UsedWitness { witness, assertion: None, arguments: Vec::new() });
-            self.solver.mention(witness);
         }
+    }
+
+    /// A new constant of which nothing is known, as the witness of a quantifier that is never asserted.
+    fn add_unknown(&mut self, sort: Sort) -> (Term, Term) {
+        let terms = self.terms;
+        let [x, y] = [(); 2].map(|()| terms.fresh_variable(sort));
+        let quantifier = terms.forall(&[x, y], terms.equal(x, y));
+        let witness = terms.witness(quantifier, x);
+        self.witness_log.push(UsedWitness { witness, assertion: None, arguments: Vec::new() });
+        self.solver.mention(witness);
+        (quantifier, witness)
+    }
+
+    /// A new constant that is always live, and that names its class before any other term.
+    pub fn add_name(&mut self, sort: Sort) -> Term {
+        let (_, name) = self.add_unknown(sort);
+        self.names.insert(name);
+        name
     }
 
     pub fn clause(&self, id: SchemaId) -> &SchemaRecord {

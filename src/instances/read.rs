@@ -20,6 +20,7 @@ struct KnownNode {
     term: Term,
     sort: Sort,
     generation: u32,
+    is_name: bool,
     is_leaf: bool,
     is_atom: bool,
     support: Support,
@@ -65,7 +66,7 @@ impl StructureReader {
         let groups = self.groups.iter().zip([&true].into_iter().chain(&needs.is_live)).filter(|group| *group.1);
         let live = groups.flat_map(|group| group.0).filter(|known| needs.are_live(&known.support));
         let (atoms, mut values): (Vec<&KnownNode>, Vec<&KnownNode>) = live.partition(|known| known.is_atom);
-        values.sort_by_key(|known| known.generation);
+        values.sort_by_key(|known| (known.generation, !known.is_name));
 
         structure.clear();
         for &sort in [Sort::Bool].iter().chain(&self.finite_sorts) {
@@ -103,6 +104,7 @@ impl StructureReader {
                 term,
                 sort,
                 generation: if is_unnaming { UNNAMING } else { pool.lineage.generation(term) },
+                is_name: pool.names.contains(&term),
                 is_leaf: matches!(terms.node(term), Node::Witness { .. } | Node::Apply(..))
                     && !terms.has_function(term),
                 is_atom: matches!(terms.node(term), Node::Truth(_)),

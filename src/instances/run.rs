@@ -37,6 +37,15 @@ pub(crate) enum Tactic {
     Patterns,
     /// As `Falsified`, under bounds on the universes that are raised when they have to be.
     Finite,
+    /// As `Finite`, with a constant for each element, so that the instances for one bound are few.
+    Named,
+}
+
+impl Tactic {
+    /// Whether it tries the small universes first.
+    pub fn is_bounded(self) -> bool {
+        matches!(self, Tactic::Finite | Tactic::Named)
+    }
 }
 
 pub(crate) enum Ending {
@@ -118,7 +127,10 @@ impl<'a> Run<'a> {
         budget: &'a Budget,
     ) -> Result<Self, Exhausted> {
         let mut pool = Pool::new(problem, log, wants_proof, budget);
-        let sizes = if tactic == Tactic::Finite { Sizes::least(&mut pool, &problem.sorts)? } else { Sizes::default() };
+        let sizes = match tactic.is_bounded() {
+            true => Sizes::least(&mut pool, problem, tactic == Tactic::Named)?,
+            false => Sizes::default(),
+        };
         Ok(Run {
             problem,
             tactic,
@@ -244,7 +256,7 @@ impl<'a> Run<'a> {
         };
         // Each clause is the first in turn, so that none is starved.
         let (front, back) = clauses.split_at(self.rounds as usize % clauses.len().max(1));
-        for completion in Completion::ALL {
+        for &completion in Completion::of(self.problem) {
             let model =
                 interpretation(self.problem, &numbering, &self.pool.code.places, &constant, completion, self.budget)?;
             let candidate = Candidate { terms, numbering: &numbering, model };

@@ -9,7 +9,7 @@ use crate::quantifiers::oracle::{Generator, assert, check_step, declare, is_mode
 use crate::read::Format;
 use crate::verify::prove_obligations;
 
-const TACTICS: [Tactic; 3] = [Tactic::Falsified, Tactic::Patterns, Tactic::Finite];
+const TACTICS: [Tactic; 4] = [Tactic::Falsified, Tactic::Patterns, Tactic::Finite, Tactic::Named];
 
 /// The model, or `Err` after a refutation; `None` if the steps were too few. The kernel checks either answer.
 fn checked(problem: &Problem, tactic: Tactic, steps: u64) -> Option<Result<Interpretation, ()>> {
@@ -114,14 +114,14 @@ fn answers_agree_with_brute_force_over_small_universes() {
                 Some(Ok(model)) => {
                     assert!(is_model(&problem, &model), "seed {seed}");
                     let size = *model.universes.values().next().unwrap();
-                    assert!(least.map_or(size > 2, |least| size == least || tactic != Tactic::Finite), "seed {seed}");
+                    assert!(least.map_or(size > 2, |least| size == least || !tactic.is_bounded()), "seed {seed}");
                     seen[usize::from(size > 1)] += 1;
                 }
                 Some(Err(())) => {
                     assert_eq!(least, None, "seed {seed}");
                     seen[2] += 1;
                 }
-                None => assert!(tactic != Tactic::Finite || least.is_none(), "seed {seed}"),
+                None => assert!(!tactic.is_bounded() || least.is_none(), "seed {seed}"),
             }
         }
     }
@@ -146,6 +146,8 @@ fn stratified_problems_are_decided() {
         add_assertions(&mut problem, sorts, &mut rng);
         if Strata::of(&problem, &Budget::unlimited()).unwrap().is_decidable() {
             let answer = checked(&problem, TACTICS[seed as usize % 3], 10_000_000).expect("it is decided");
+            let by_names = checked(&problem, Tactic::Named, if answer.is_ok() { 10_000_000 } else { 5000 });
+            assert_eq!(by_names.is_some_and(|answer| answer.is_ok()), answer.is_ok(), "seed {seed}");
             assert!(answer.iter().all(|model| is_model(&problem, model)), "seed {seed}");
             seen[usize::from(answer.is_ok())] += 1;
         }
@@ -164,7 +166,8 @@ fn answers_over_numbers_pass_the_kernel() {
         }
         declare(&mut problem, &[number], None);
         add_assertions(&mut problem, &[sort, number], &mut rng);
-        let answers = [Tactic::Falsified, Tactic::Patterns].map(|tactic| checked(&problem, tactic, 20_000));
+        let answers =
+            [Tactic::Falsified, Tactic::Patterns, Tactic::Named].map(|tactic| checked(&problem, tactic, 20_000));
         answers.iter().flatten().for_each(|answer| seen[usize::from(answer.is_ok())] += 1);
     }
     assert!(seen.iter().all(|&count| count > 30), "{seen:?}");
@@ -208,9 +211,11 @@ fn a_finite_model_is_found_where_terms_never_end() {
         "(declare-sort U 0) (declare-fun f (U) U)
          (assert (forall ((x U)) (and (distinct (f x) x) (distinct (f (f x)) x))))",
     );
-    let model = checked(&problem, Tactic::Finite, 1_000_000).unwrap().unwrap();
-    let next = |element: Rational| model.value(&problem.terms, problem.symbols[0], &[element]);
-    assert_eq!(next(next(next(Rational::ZERO))), Rational::ZERO);
+    for tactic in [Tactic::Finite, Tactic::Named] {
+        let model = checked(&problem, tactic, 1_000_000).unwrap().unwrap();
+        let next = |element: Rational| model.value(&problem.terms, problem.symbols[0], &[element]);
+        assert_eq!(next(next(next(Rational::ZERO))), Rational::ZERO);
+    }
 }
 
 #[test]
@@ -227,7 +232,8 @@ fn an_element_stays_in_the_places_where_an_instance_has_put_it() {
          (assert (forall ((z D)) (=> (W z) (exists ((y A) (u C)) (and (R u y) (not (Q y)) (not (Z z y)))))))",
     );
     for tactic in TACTICS {
-        assert!(matches!(checked(&problem, tactic, 1_000_000), Some(Err(()))), "{tactic:?}");
+        let answer = checked(&problem, tactic, 1_000_000);
+        assert!(answer.map_or(tactic == Tactic::Named, |answer| answer.is_err()), "{tactic:?}");
     }
 }
 
@@ -243,6 +249,7 @@ fn the_constants_that_list_a_universe_are_tried_in_one_order_only() {
             Vec::from_iter(names('p', pigeons)).join(" "),
         ));
         assert_eq!(checked(&problem, Tactic::Falsified, 1_000_000).unwrap().is_ok(), fits);
+        assert!(checked(&problem, Tactic::Named, 300_000).is_none_or(|answer| answer.is_ok() == fits));
     }
 }
 

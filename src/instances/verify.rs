@@ -45,27 +45,31 @@ impl Candidate<'_> {
     /// Whether the ground formulas are true, given the needed quantifiers. The search has seen to that, and
     /// this is a second look. A quantifier that is not needed gets the value that helps least.
     pub fn meets(&self, problem: &Problem, pool: &Pool, needs: &Needs, budget: &Budget) -> Result<bool, Exhausted> {
-        let (terms, halt) = (self.terms, Cell::new(None));
+        let (terms, steps) = (self.terms, Cell::new(0));
         let mut evaluator = Evaluator::new(terms, |leaf, point: &[Rational]| match terms.node(leaf) {
             Node::Forall(..) if needs.literals.contains(&leaf) => Rational::ONE,
             Node::Forall(..) if needs.literals.contains(&!leaf) => Rational::ZERO,
             Node::Forall(..) => i64::from(pool.solver.assigned(leaf) == Some(false)).into(),
-            _ => self.value(leaf, point, budget).map_err(|exhausted| halt.set(Some(exhausted))).unwrap_or_default(),
+            _ => self.value(leaf, point, &steps),
         });
         let assertions = problem.assertions.iter().map(|assertion| assertion.formula);
-        let mut formulas = assertions.chain(needs.demands.iter().map(|demand| demand.formula));
-        let holds = formulas.all(|formula| evaluator.holds(formula));
-        halt.get().map_or(Ok(holds), Err)
+        for formula in assertions.chain(needs.demands.iter().map(|demand| demand.formula)) {
+            let holds = evaluator.holds(formula);
+            budget.spend(steps.take())?;
+            if !holds {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
-    /// A definition is as long as its table, so it is read only between the entries.
-    fn value(&self, leaf: Term, point: &[Rational], budget: &Budget) -> Result<Rational, Exhausted> {
-        let Node::Apply(symbol, _) = *self.terms.node(leaf) else { return Ok(self.numbering.leaf(leaf)) };
-        if let Some(value) = self.numbering.entry(self.terms, symbol, point) {
-            return Ok(value);
-        }
-        budget.spend(self.numbering.structure.table(symbol).len() as u64)?;
-        Ok(self.model.value(self.terms, symbol, point))
+    /// A definition is as long as its table, so it is read only between the entries. That adds to `steps`.
+    fn value(&self, leaf: Term, point: &[Rational], steps: &Cell<u64>) -> Rational {
+        let Node::Apply(symbol, _) = *self.terms.node(leaf) else { return self.numbering.leaf(leaf) };
+        self.numbering.entry(self.terms, symbol, point).unwrap_or_else(|| {
+            steps.update(|steps| steps + self.numbering.structure.table(symbol).len() as u64);
+            self.model.value(self.terms, symbol, point)
+        })
     }
 
     fn counterexample(&self, schema: &Schema, budget: &Budget) -> Result<Option<Values>, Exhausted> {
@@ -89,13 +93,13 @@ impl Candidate<'_> {
         let formula = images[&violation.positive()].negated_if(violation.is_negated());
         let unknowns: Vec<Term> = schema.variables.iter().map(|variable| images[variable]).collect();
         let solution = quantifiers::solution(terms, formula, &unknowns, budget)?;
-        Ok(solution.map(|numbers| self.terms_for(schema, &numbers)))
+        solution.map(|numbers| self.terms_for(schema, &numbers, budget)).transpose()
     }
 
     /// A term of the structure where one has the value. Other numbers are put in terms of those by the bounds
     /// that they meet, which covers a whole region at once, unless a symbol is applied to them.
-    fn terms_for(&self, schema: &Schema, numbers: &[Rational]) -> Values {
-        let (terms, structure) = (self.terms, self.numbering.structure);
+    fn terms_for(&self, schema: &Schema, numbers: &[Rational], budget: &Budget) -> Result<Values, Exhausted> {
+        let (terms, structure, steps) = (self.terms, self.numbering.structure, Cell::new(0));
         let existing = |(&variable, number): (&Term, &Rational)| {
             let sort = terms.sort(variable)?;
             let point = structure.domain(sort).iter().find(|point| self.numbering.value(point.element) == *number);
@@ -110,8 +114,7 @@ impl Candidate<'_> {
             let conditions: Vec<Term> = plain.map(|&literal| terms.substitute(!literal, &substitution)).collect();
             let mut evaluator = Evaluator::new(terms, |leaf, point: &[Rational]| {
                 let position = schema.variables.iter().position(|&variable| variable == leaf);
-                let unlimited = || self.value(leaf, point, &Budget::unlimited()).unwrap_or_default();
-                position.map_or_else(unlimited, |position| numbers[position].clone())
+                position.map_or_else(|| self.value(leaf, point, &steps), |position| numbers[position].clone())
             });
             let mut value = |term| evaluator.value(term);
             let mut literals = implicant(terms, &conditions, &mut value);
@@ -121,6 +124,7 @@ impl Candidate<'_> {
             literals.extend(pinned.map(|variable| terms.equal(variable, terms.number(value(variable)))));
             substitution.extend(project(terms, &literals, &open, &mut value).witnesses(terms));
         }
-        schema.variables.iter().map(|&variable| terms.substitute(variable, &substitution)).collect()
+        budget.spend(steps.get())?;
+        Ok(schema.variables.iter().map(|&variable| terms.substitute(variable, &substitution)).collect())
     }
 }

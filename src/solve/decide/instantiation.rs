@@ -8,10 +8,12 @@ use super::types::{Answer, Obstacle, Refuted, Settings};
 use crate::budget::{Budget, Exhausted};
 use crate::certificate::Proof;
 use crate::instances::{self, Ending, Stop, Strata, Tactic};
-use crate::logic::{Problem, Sort};
+use crate::logic::Problem;
 
 /// How long, in microseconds of a method of weight 1, the later tactics wait for the first.
 const SOON: u64 = 2000;
+/// The same for the tactic that can hardly refute.
+const LATE: u64 = 30_000;
 /// How long, in microseconds, the first choice for function-free clauses runs by itself.
 const HEAD_START: u64 = 30_000;
 const HEAD_START_OVER_NUMBERS: u64 = 300_000;
@@ -40,8 +42,7 @@ impl<'a> Instantiation<'a> {
     pub fn suits(problem: &Problem) -> bool {
         let terms = &*problem.terms;
         let mut quantified = problem.assertions.iter().filter(|assertion| terms.has_quantifier(assertion.formula));
-        let has_opaque_sort = problem.sorts.iter().any(|sort| matches!(sort, Sort::Opaque(_)));
-        quantified.any(|assertion| has_opaque_sort || terms.has_function(assertion.formula))
+        quantified.any(|assertion| problem.has_opaque_sort() || terms.has_function(assertion.formula))
     }
 
     pub fn new(
@@ -71,17 +72,17 @@ impl<'a> Instantiation<'a> {
 
     /// The tactics, of which the first has this share.
     pub fn entrants<T: Send + From<Named>>(&self, first: Share) -> Vec<Entrant<'_, T, Obstacle>> {
-        let later = |eighths: u64| Share {
+        let later = |wait: u64, eighths: u64| Share {
             weight: (first.weight * eighths).div_ceil(8),
-            delay: first.delay + SOON / first.weight,
+            delay: first.delay + wait / first.weight,
         };
-        let has_opaque_sort = self.problem.sorts.iter().any(|sort| matches!(sort, Sort::Opaque(_)));
+        let is_decidable = self.strata.is_decidable();
         let mut tactics = vec![(Tactic::Falsified, first)];
-        if !self.strata.is_decidable() {
-            tactics.push((Tactic::Patterns, later(8)));
+        tactics.extend((!is_decidable).then(|| (Tactic::Patterns, later(SOON, 8))));
+        if self.problem.has_opaque_sort() {
+            tactics.push((Tactic::Finite, later(SOON, if is_decidable { 1 } else { 4 })));
+            tactics.extend((!is_decidable).then(|| (Tactic::Named, later(LATE, 2))));
         }
-        tactics
-            .extend(has_opaque_sort.then(|| (Tactic::Finite, later(if self.strata.is_decidable() { 1 } else { 4 }))));
         let entrant = |(tactic, share)| {
             let work = move |budget: &Budget, on_focus: &dyn Fn()| {
                 let answer = guarded(name(tactic), || self.answer(tactic, on_focus, budget))?;
@@ -96,7 +97,7 @@ impl<'a> Instantiation<'a> {
         let Settings { proof, explain, .. } = *self.settings;
         let finding = instances::run(self.problem, tactic, self.proof, proof || explain, budget);
         match finding {
-            Ok(Ending::Model(model)) if tactic != Tactic::Finite && self.leads() => {
+            Ok(Ending::Model(model)) if !tactic.is_bounded() && self.leads() => {
                 on_focus();
                 Ok(Answer::Sat(instances::shrunk(self.problem, model, budget)))
             }
@@ -122,5 +123,6 @@ fn name(tactic: Tactic) -> &'static str {
         Tactic::Falsified => "instances",
         Tactic::Patterns => "patterns",
         Tactic::Finite => "finite models",
+        Tactic::Named => "named elements",
     }
 }
