@@ -29,6 +29,9 @@ impl Mirrors {
         let inputs: Vec<Term> = problem.assertions.iter().map(|assertion| assertion.formula).collect();
         let mut steps = pool.input_steps.clone();
         let mut known: Vec<Term> = pool.solver.nodes().map(|node| pool.solver.term(node)).collect();
+        // The kernel exchanges no constants in a formula that has a witness. Only names have no source.
+        let is_name = |part: &Term| pool.names.contains(part);
+        known.retain(|&term| pool.names.is_empty() || !terms.subterms([term], |_| true).iter().any(is_name));
         known.retain(|&term| pool.lineage.support(terms, [term]).is_empty());
         let mut ranges = Vec::new();
         for SchemaRecord { schema, origin, .. } in pool.clauses.iter().filter(|clause| lists_a_universe(terms, clause))

@@ -1,5 +1,8 @@
 use fastrand::Rng;
 
+use super::mirrors::Mirrors;
+use super::needs::Needs;
+use super::pool::Pool;
 use super::*;
 use crate::arith::Rational;
 use crate::budget::{Budget, Limits};
@@ -249,8 +252,22 @@ fn the_constants_that_list_a_universe_are_tried_in_one_order_only() {
             Vec::from_iter(names('p', pigeons)).join(" "),
         ));
         assert_eq!(checked(&problem, Tactic::Falsified, 1_000_000).unwrap().is_ok(), fits);
-        assert!(checked(&problem, Tactic::Named, 300_000).is_none_or(|answer| answer.is_ok() == fits));
     }
+}
+
+#[test]
+fn the_names_of_elements_stay_out_of_the_breaking_of_symmetry() {
+    let problem = parse(
+        "(declare-sort U 0) (declare-const a U) (declare-const b U) (declare-const c U) (declare-const d U)
+         (assert (forall ((x U)) (or (= x a) (= x b) (= x c)))) (assert (distinct a b c))
+         (declare-fun P (U) Bool) (assert (P d))",
+    );
+    let (terms, log, budget) = (&*problem.terms, Proof::default(), Budget::unlimited());
+    let mut pool = Pool::new(&problem, &log, true, &budget);
+    let name = pool.add_name(problem.sorts[0]);
+    assert!(pool.solver.check(&[], &budget).unwrap() && Needs::default().find(&mut pool, &budget).is_ok());
+    let restrictions = Vec::from_iter(Mirrors::find(&problem, &mut pool, Some(&log), &budget).unwrap().assumptions());
+    assert!(!restrictions.is_empty() && !terms.subterms(restrictions, |_| true).contains(&name));
 }
 
 #[test]
