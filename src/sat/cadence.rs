@@ -1,4 +1,4 @@
-//! When to restart, to shuffle the decisions and to delete learned clauses, counted in conflicts.
+//! When to restart and when to delete learned clauses, counted in conflicts, and when to shuffle the decisions.
 
 /// A restart by glue needs this many conflicts since the last, and recent glue this far above the usual.
 const RESTART_GAP: u64 = 50;
@@ -6,8 +6,8 @@ const RESTART_MARGIN: f64 = 1.1;
 /// The conflicts over which the recent and the usual glue are averaged.
 const RECENT_WINDOW: u64 = 32;
 const USUAL_WINDOW: u64 = 8192;
-/// The first shuffle needs this many conflicts, and each later one twice as many as the last.
-const FIRST_SHUFFLE: u64 = 1000;
+/// Shuffles are counted in steps, since beside the simplex a conflict can cost any amount.
+const STEPS_BEFORE_SHUFFLE: u64 = 200_000;
 
 /// The intervals of one search, in conflicts.
 #[derive(Clone, Copy)]
@@ -31,7 +31,6 @@ pub(crate) struct Cadence {
     conflicts: u64,
     last_restart: u64,
     luby_restarts: u64,
-    last_shuffle: u64,
     /// Moving averages of the glue: the number of decision levels in a learned clause.
     recent_glue: f64,
     usual_glue: f64,
@@ -74,16 +73,6 @@ impl Cadence {
         due
     }
 
-    /// Whether a restart should begin in another order too; it is then counted as done. Activities lead a search
-    /// back to where it was, and a problem that is hard there can be easy elsewhere.
-    pub fn take_shuffle(&mut self) -> bool {
-        let due = self.conflicts >= FIRST_SHUFFLE.max(2 * self.last_shuffle);
-        if due {
-            self.last_shuffle = self.conflicts;
-        }
-        due
-    }
-
     pub fn reduction_due(&self) -> bool {
         self.conflicts - self.last_reduction
             >= self.tempo.first_reduction + self.tempo.reduction_growth * self.reductions
@@ -92,6 +81,31 @@ impl Cadence {
     pub fn note_reduction(&mut self) {
         self.reductions += 1;
         self.last_reduction = self.conflicts;
+    }
+}
+
+/// When a restart begins in a random order. Activities lead a search back to where it was, and a problem that is hard
+/// there can be easy elsewhere.
+pub(crate) struct Shuffles {
+    start: u64,
+    /// The steps from the start to the next one.
+    wait: u64,
+}
+
+impl Shuffles {
+    /// For a search that begins when so many steps have been spent.
+    pub fn since(start: u64) -> Shuffles {
+        Shuffles { start, wait: STEPS_BEFORE_SHUFFLE }
+    }
+
+    /// Whether one is due; it is then counted as done, and the next comes when the search is twice as long.
+    pub fn take(&mut self, spent: u64) -> bool {
+        let length = spent - self.start;
+        let due = length >= self.wait;
+        if due {
+            self.wait = 2 * length;
+        }
+        due
     }
 }
 

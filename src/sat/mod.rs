@@ -9,7 +9,7 @@ mod order;
 mod reduce;
 mod watch;
 
-pub(crate) use cadence::{Cadence, Tempo};
+pub(crate) use cadence::{Cadence, Shuffles, Tempo};
 pub(crate) use literal::{Lit, Proposition, Signed};
 pub(crate) use minimise::{ImplicationGraph, Marks};
 pub(crate) use order::Order;

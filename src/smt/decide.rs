@@ -6,6 +6,7 @@ use super::symmetry;
 use crate::budget::{Budget, Exhausted};
 use crate::certificate::{Inference, Interpretation, Proof, StepId};
 use crate::logic::{Problem, Term};
+use crate::sat::Shuffles;
 
 /// A problem that search decides in so many steps is not examined for symmetry.
 const STEPS_BEFORE_SYMMETRY: u64 = 2000;
@@ -27,7 +28,6 @@ pub(crate) fn decide(
     let terms = &*problem.terms;
     let inputs: Vec<Term> = problem.assertions.iter().map(|assertion| assertion.formula).collect();
     let mut solver = Solver::configured(terms, proof, laziness, seed);
-    solver.encoder.sat.shuffles = true;
     let mut steps = Vec::new();
     for &input in &inputs {
         let step = proof.map(|proof| proof.add([input], Inference::Input));
@@ -38,6 +38,7 @@ pub(crate) fn decide(
         }
     }
     solver.prepare(budget)?;
+    solver.encoder.sat.shuffles = Some(Shuffles::since(budget.spent()));
     let mut restrictions = Vec::new();
     let mut verdict = None;
     if problem.has_opaque_sort() {

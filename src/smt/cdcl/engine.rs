@@ -12,7 +12,7 @@ use super::log::SearchLog;
 use super::trail::{Antecedent, BooleanTrail, Relevance};
 use crate::certificate::{Proof, StepId};
 use crate::logic::Term;
-use crate::sat::{Cadence, Lit, Order, Proposition};
+use crate::sat::{Cadence, Lit, Order, Proposition, Shuffles};
 
 /// Why there is no solution.
 #[derive(Clone, Default)]
@@ -43,8 +43,8 @@ pub(crate) struct Cdcl<'a> {
     pub(super) random: fastrand::Rng,
     /// Whether new propositions are ordered at random; otherwise the oldest come first.
     starts_at_random: bool,
-    /// Whether some restarts shuffle the order, which suits one long search and not many short ones.
-    pub shuffles: bool,
+    /// They suit one long search, and not many short ones.
+    pub shuffles: Option<Shuffles>,
 }
 
 impl<'a> Cdcl<'a> {
@@ -65,7 +65,7 @@ impl<'a> Cdcl<'a> {
             steps_charged: 0,
             random: fastrand::Rng::with_seed(seed),
             starts_at_random: seed != 0,
-            shuffles: false,
+            shuffles: None,
         }
     }
 

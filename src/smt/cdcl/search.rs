@@ -52,7 +52,7 @@ impl Cdcl<'_> {
                 // The theory has implied something.
             } else if complete {
                 return Ok(None);
-            } else if self.tidy() {
+            } else if self.tidy(budget) {
                 // Back at level 0.
             } else if let Some(&assumption) = self.assumptions.get(self.trail.level() as usize) {
                 if self.trail.is_true(!assumption) {
@@ -99,7 +99,7 @@ impl Cdcl<'_> {
     }
 
     /// Restarts and deletes clauses as scheduled; true if that changed the trail.
-    fn tidy(&mut self) -> bool {
+    fn tidy(&mut self, budget: &Budget) -> bool {
         let level = self.trail.level();
         if level == 0 {
             let reduce = self.cadence.reduction_due();
@@ -114,7 +114,7 @@ impl Cdcl<'_> {
             self.backtrack(0);
         } else if self.cadence.take_luby_restart() {
             self.backtrack(self.assumptions.len() as u32);
-            if self.shuffles && self.cadence.take_shuffle() {
+            if self.shuffles.as_mut().is_some_and(|shuffles| shuffles.take(budget.spent())) {
                 self.order.shuffle(&mut self.random);
             }
         }
