@@ -2,6 +2,8 @@
 //! fifth of a short run. The library, and the command in a dev build, are linked as usual.
 //!
 //! `-C target-feature=+crt-static` does the same, but a package cannot set it for one binary alone.
+//!
+//! The code that short runs call is put side by side, so that the system has fewer pages to map for them.
 
 use std::path::Path;
 use std::process::Command;
@@ -12,9 +14,11 @@ const LIBRARIES: [(&str, &str); 7] =
     [("c", "c"), ("m", "m"), ("dl", "dl"), ("rt", "rt"), ("util", "util"), ("pthread", "pthread"), ("gcc_s", "gcc_eh")];
 /// Threads and unwinding are what an unsuitable C library gets wrong.
 const PROBE: &str = "fn main() { assert!(std::thread::spawn(|| panic!()).join().is_err()) }";
+const CODE_ORDER: &str = "link/order.ld";
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
+    println!("cargo::rerun-if-changed={CODE_ORDER}");
     if is_wanted() {
         let arguments = static_arguments(Path::new(&setting("OUT_DIR")));
         arguments.into_iter().flatten().for_each(|argument| println!("cargo::rustc-link-arg-bins={argument}"));
@@ -34,18 +38,23 @@ fn is_wanted() -> bool {
 }
 
 /// `None` unless a program that is linked with these arguments runs. Not every system has the archives.
-fn static_arguments(folder: &Path) -> Option<[String; 3]> {
+fn static_arguments(folder: &Path) -> Option<Vec<String>> {
     // The linker finds these scripts before the shared libraries of the same names.
     for (shared, archive) in LIBRARIES {
         let script = format!("GROUP(-l:lib{archive}.a -l:libgcc_eh.a -l:libgcc.a)");
         fs::write(folder.join(format!("lib{shared}.so")), script).ok()?;
     }
     // At a fixed address the command has no pointers to adjust when it starts.
-    let arguments = ["-no-pie".to_owned(), "-static".to_owned(), format!("-L{}", folder.to_str()?)];
+    let plain = vec!["-no-pie".to_owned(), "-static".to_owned(), format!("-L{}", folder.to_str()?)];
+    // Not every linker reads such a script.
+    let ordered = [plain.clone(), vec![format!("-T{}/{CODE_ORDER}", setting("CARGO_MANIFEST_DIR"))]].concat();
     fs::write(folder.join("probe.rs"), PROBE).ok()?;
+    [ordered, plain].into_iter().find(|arguments| probe_runs(folder, arguments))
+}
+
+fn probe_runs(folder: &Path, arguments: &[String]) -> bool {
     let flags = arguments.iter().map(|argument| format!("-Clink-arg={argument}"));
     let succeeds = |command: &mut Command| command.current_dir(folder).output().is_ok_and(|run| run.status.success());
-    let works = succeeds(Command::new(setting("RUSTC")).arg("probe.rs").args(flags))
-        && succeeds(&mut Command::new(folder.join("probe")));
-    works.then_some(arguments)
+    succeeds(Command::new(setting("RUSTC")).arg("probe.rs").args(flags))
+        && succeeds(&mut Command::new(folder.join("probe")))
 }
